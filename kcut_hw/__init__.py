@@ -1,0 +1,1 @@
+"""QAOA for weighted MAX k-CUT on IBM quantum devices."""

@@ -1,0 +1,1 @@
+"""Encodings and mixers as small tables of numbers."""

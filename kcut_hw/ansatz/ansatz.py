@@ -1,0 +1,93 @@
+"""An encoding paired with a mixer, and the angles of its layers."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from math import isfinite
+
+from kcut_hw.ansatz.encoding import Encoding, encode_classes
+from kcut_hw.ansatz.encodings import DEFAULT_ENCODING, ENCODINGS, make_encoding
+from kcut_hw.ansatz.mixer import Mixer
+from kcut_hw.ansatz.mixers import MIXERS
+from kcut_hw.errors import InputError, unknown_name
+
+
+@dataclass(frozen=True)
+class Ansatz:
+    """From the start state, each layer applies `exp(-i*gamma*C)`, C being the cut, and then the mixer."""
+
+    encoding: Encoding
+    mixer: Mixer
+
+    @property
+    def name(self) -> str:
+        return f"{self.encoding.name}+{self.mixer.name}"
+
+
+@dataclass(frozen=True)
+class Angles:
+    """One gamma and one beta for each layer, in radians."""
+
+    gammas: tuple[float, ...]
+    betas: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        for name in ("gammas", "betas"):
+            given = getattr(self, name)
+            try:
+                values = tuple(map(float, given))
+            except (TypeError, ValueError):
+                values = ()
+            if isinstance(given, str) or not values or not all(map(isfinite, values)):
+                raise InputError(f"{name} must be a list of finite numbers, one per layer, not {given!r}.")
+            object.__setattr__(self, name, values)
+        if len(self.gammas) != len(self.betas):
+            raise InputError(
+                f"The angle lists differ in length: gammas has {len(self.gammas)} and betas has "
+                f"{len(self.betas)}. Give one of each per layer."
+            )
+
+    @property
+    def layers(self) -> int:
+        return len(self.gammas)
+
+
+def make_ansatz(
+    k: int, encoding: str | Sequence[Iterable[int]] | None = None, mixer: str | None = None
+) -> Ansatz:
+    """Pair an encoding, by name or as colour classes such as `[[0], [1, 2], [3]]`, with a mixer.
+
+    Raises:
+        InputError: if a name is unknown, k is out of range, or the two do not go together.
+    """
+    if encoding is None or isinstance(encoding, str):
+        table = make_encoding(encoding or DEFAULT_ENCODING, k)
+    else:
+        table = encode_classes(encoding)
+        if table.k != k:
+            raise InputError(f"There are {table.k} colour classes, but k is {k}.")
+    name = mixer or _suitable_mixers(table)[0]
+    if name not in MIXERS:
+        raise unknown_name("mixer", name, MIXERS)
+    made = MIXERS[name](table)
+    if made is None:
+        tables = (
+            [make_encoding(other, k) for other in _encodings_for(k)] if table.name in ENCODINGS else [table]
+        )
+        pairs = "; ".join(f"{other.name} with {', '.join(_suitable_mixers(other))}" for other in tables)
+        raise InputError(f"The mixer {name} does not go with {table.name} for k={k}. These do: {pairs}.")
+    return Ansatz(table, made)
+
+
+def list_ansatzes(k: int) -> list[Ansatz]:
+    """Give every named pair for k colours. Encodings that coincide are listed under each of their names."""
+    return [make_ansatz(k, name, mixer) for name in _encodings_for(k) for mixer in ENCODINGS[name].mixers]
+
+
+def _encodings_for(k: int) -> list[str]:
+    return [name for name, family in ENCODINGS.items() if k <= family.largest_k]
+
+
+def _suitable_mixers(encoding: Encoding) -> Sequence[str]:
+    if encoding.name in ENCODINGS:
+        return ENCODINGS[encoding.name].mixers
+    return [name for name, make in MIXERS.items() if make(encoding)]

@@ -1,0 +1,73 @@
+"""Reading the text that users save, and writing files so that a crash never leaves half of one."""
+
+import codecs
+import os
+import uuid
+from pathlib import Path
+
+from kcut_hw.errors import InputError, KcutError
+
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode_text(content: bytes, source: str) -> str:
+    """Decode by the byte-order mark, else as UTF-8, else as Windows-1252. All line ends become LF."""
+    marked = [codec for mark, codec in _BYTE_ORDER_MARKS if content.startswith(mark)]
+    for codec in marked[:1] or ["utf-8-sig", "cp1252"]:
+        try:
+            text = content.decode(codec)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{source} is not a text file. Save it as UTF-8.")
+
+
+def read_text(path: Path) -> str:
+    """Read a user's text file.
+
+    Raises:
+        InputError: if it is missing, unreadable or not text.
+    """
+    try:
+        return decode_text(path.read_bytes(), str(path))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+def check_output_file(path: Path, suffixes: tuple[str, ...]) -> None:
+    """Refuse, before any long work, a file name that could not be written afterwards."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"Cannot tell what to write to {path}: the name must end in {', '.join(suffixes)}.")
+    if path.is_dir():
+        raise InputError(f"Cannot write {path}: it is a folder.")
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    if not os.access(path.parent, os.W_OK):
+        raise InputError(f"Cannot write {path}: the folder {path.parent} is read-only.")
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace `path` with `content`, whole or not at all.
+
+    Raises:
+        KcutError: if the disk is full or the folder cannot be written.
+    """
+    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        try:
+            with draft.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise KcutError(f"Cannot write {path}: {error.strerror}.") from error

@@ -1,0 +1,1 @@
+"""Graphs, their cuts, and the best cut that k colours allow."""

@@ -1,0 +1,120 @@
+"""A weighted graph under the user's own labels, and the MAX k-CUT problem on it."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from math import fsum
+from numbers import Integral
+
+import numpy as np
+
+from kcut_hw.arrays import Floats, Ints
+from kcut_hw.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """An undirected graph with no loops or repeated edges. Vertex i is `labels[i]`.
+
+    Attributes:
+        labels: the user's name for each vertex. They stay distinct when written as text.
+        edges: one row of two vertex numbers per edge.
+        weights: one finite number per edge, of either sign.
+    """
+
+    labels: tuple[Hashable, ...]
+    edges: Ints
+    weights: Floats
+
+    def __post_init__(self) -> None:
+        edges = np.array(self.edges, dtype=np.int64).reshape(-1, 2)
+        weights = np.array(self.weights, dtype=np.float64)
+        object.__setattr__(self, "edges", edges)
+        object.__setattr__(self, "weights", weights)
+        if weights.shape != (len(edges),):
+            raise InputError(f"The graph has {len(edges)} edges but {weights.size} weights.")
+        if not len(edges):
+            raise InputError("The graph has no edges.")
+        with np.errstate(over="ignore"):
+            if not np.isfinite(np.abs(weights).sum()):
+                raise InputError("The weights and their sum must be finite numbers.")
+        if not weights.any():
+            raise InputError("Every edge of the graph has weight 0, so there is nothing to cut.")
+        low, high = edges.min(axis=1), edges.max(axis=1)
+        if low.min() < 0 or high.max() >= self.order:
+            raise InputError(f"An edge names a vertex outside 0 to {self.order - 1}.")
+        if (low == high).any() or len(np.unique(low * self.order + high)) < len(edges):
+            raise InputError("The graph has a self-loop or a repeated edge.")
+        name, uses = Counter(self.names).most_common(1)[0]
+        if uses > 1:
+            raise InputError(f"Two vertices are both written {name!r}. Give them distinct labels.")
+
+    @property
+    def order(self) -> int:
+        """The number of vertices."""
+        return len(self.labels)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The labels as text."""
+        return tuple(map(str, self.labels))
+
+    @cached_property
+    def total_weight(self) -> float:
+        return fsum(self.weights)
+
+    @cached_property
+    def core(self) -> "Graph":
+        """The part that needs qubits: the edges of non-zero weight and their vertices, in the same order."""
+        kept = self.weights != 0
+        vertices, edges = np.unique(self.edges[kept], return_inverse=True)
+        if kept.all() and len(vertices) == self.order:
+            return self
+        return Graph(tuple(self.labels[v] for v in vertices), edges, self.weights[kept])
+
+    @cached_property
+    def adjacency(self) -> tuple[Ints, Ints, Floats]:
+        """`(starts, neighbours, weights)`: vertex v's sorted neighbours fill `starts[v]:starts[v + 1]`."""
+        tails, heads = np.concatenate([self.edges, self.edges[:, ::-1]]).T
+        order = np.lexsort((heads, tails))
+        starts = np.searchsorted(tails[order], np.arange(self.order + 1))
+        return starts.astype(np.int64), heads[order], np.tile(self.weights, 2)[order]
+
+    def cut(self, colourings: Ints) -> Floats:
+        """Give the cut of each colouring. The last axis runs over the vertices."""
+        differ = colourings[..., self.edges[:, 0]] != colourings[..., self.edges[:, 1]]
+        return np.asarray((differ * self.weights).sum(axis=-1))
+
+
+def build_graph(edges: Iterable[tuple[Hashable, Hashable, float]], labels: Iterable[Hashable] = ()) -> Graph:
+    """Make a graph from `(u, v, weight)`. Vertices are numbered as in `labels`, then as they first appear."""
+    number = {label: index for index, label in enumerate(labels)}
+    pairs, weights = [], []
+    for u, v, weight in edges:
+        pairs.append((number.setdefault(u, len(number)), number.setdefault(v, len(number))))
+        weights.append(weight)
+    return Graph(tuple(number), np.array(pairs, dtype=np.int64), np.array(weights, dtype=np.float64))
+
+
+def check_colours(k: int) -> None:
+    """Refuse a number of colours that makes no problem."""
+    if not isinstance(k, Integral) or k < 2:
+        raise InputError(f"k must be a whole number of at least 2, not {k!r}.")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Colour `graph` with `k` colours so that the edges between different colours weigh the most."""
+
+    graph: Graph
+    k: int
+
+    def __post_init__(self) -> None:
+        check_colours(self.k)
+        object.__setattr__(self, "k", int(self.k))
+
+    @property
+    def random_cut(self) -> float:
+        """The mean cut of uniformly random colourings."""
+        return self.graph.total_weight * (1 - 1 / self.k)

@@ -1,0 +1,41 @@
+"""Slow, plain QAOA from the definitions, to test the fast code against."""
+
+import itertools
+from functools import reduce
+
+import numpy as np
+from scipy.linalg import expm
+
+from kcut_hw.ansatz.mixer import mixer_generators
+from kcut_hw.problem.graph import build_graph
+
+
+def random_graph(seed, order, density=0.7):
+    """A connected graph with weights of both signs."""
+    rng = np.random.default_rng(seed)
+    pairs = {(int(rng.integers(v)), v) for v in range(1, order)}
+    pairs |= {pair for pair in itertools.combinations(range(order), 2) if rng.random() < density}
+    return build_graph([(u, v, rng.uniform(-0.5, 1.5)) for u, v in sorted(pairs)], range(order))
+
+
+def dense_state(graph, ansatz, angles):
+    """The amplitudes and the cuts, each with one axis per vertex that runs over the used levels."""
+    encoding = ansatz.encoding
+    start = reduce(np.multiply.outer, [encoding.start[encoding.levels]] * graph.order)
+    colours = encoding.level_colours[np.indices(start.shape)]
+    cuts = sum(w * (colours[u] != colours[v]) for (u, v), w in zip(graph.edges, graph.weights, strict=True))
+    state = start.astype(complex)
+    for gamma, beta in zip(angles.gammas, angles.betas, strict=True):
+        state = state * np.exp(-1j * gamma * cuts)
+        if not ansatz.mixer.per_vertex:
+            state = state + (np.exp(-1j * beta) - 1) * np.vdot(start, state) * start
+            continue
+        for term in mixer_generators(ansatz.mixer, encoding):
+            for axis in range(graph.order):
+                state = np.moveaxis(np.tensordot(expm(-1j * beta * term), state, (1, axis)), 0, axis)
+    return state, cuts
+
+
+def dense_cut(graph, ansatz, angles):
+    state, cuts = dense_state(graph, ansatz, angles)
+    return float((abs(state) ** 2 * cuts).sum())
