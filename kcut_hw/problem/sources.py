@@ -22,7 +22,13 @@ GraphSource: TypeAlias = "Graph | nx.Graph | str | os.PathLike[str] | Iterable[t
 _GENERATOR = re.compile(r"[A-Za-z][\w-]+:[^/\\]*")
 
 
-def load_graph(source: GraphSource) -> Graph:
+def load_graph(
+    source: GraphSource,
+    *,
+    format: str | None = None,
+    index: int | None = None,
+    merge_duplicates: str | None = None,
+) -> Graph:
     """Read a file, standard input (`-`), a generator's description, a NetworkX graph or a list of edges.
 
     Raises:
