@@ -53,6 +53,13 @@ class Encoding:
         return np.array([colour for colour in self.colours if colour is not None])
 
     @property
+    def distinct_colours(self) -> Ints:
+        """The colour of all 2**qubits levels, each unused level having a negative one of its own."""
+        return np.array(
+            [-1 - level if colour is None else colour for level, colour in enumerate(self.colours)]
+        )
+
+    @property
     def fills_qubits(self) -> bool:
         """Whether every level has a colour."""
         return None not in self.colours

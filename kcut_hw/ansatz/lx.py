@@ -33,7 +33,11 @@ def lx_flips(encoding: Encoding) -> tuple[Flip, ...] | None:
     if len(flips) > _EXHAUSTIVE_CANDIDATES:
         return tuple(flips)
     subsets = (subset for size in range(1, len(flips) + 1) for subset in combinations(flips, size))
-    return next(subset for subset in sorted(subsets, key=_cx_cost) if _connects(subset, levels))
+    # Of the cheapest, take the terms that move the most levels.
+    return min(
+        (subset for subset in subsets if _connects(subset, levels)),
+        key=lambda subset: (_cx_cost(subset), -sum(sum(map(flip.acts_on, levels)) for flip in subset)),
+    )
 
 
 def _widest_flips(encoding: Encoding, bit: int) -> list[Flip]:

@@ -1,0 +1,101 @@
+"""The whole QAOA circuit, where every pair of qubits is coupled."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from qiskit import QuantumCircuit, transpile
+
+from kcut_hw.ansatz.ansatz import Angles, Ansatz
+from kcut_hw.circuits.gates import ROTATIONS, Gate, count_two_qubit, invert, place
+from kcut_hw.circuits.mixer import mixer_gates, telltale_bits, undo_start
+from kcut_hw.circuits.parities import edge_phase
+from kcut_hw.circuits.separator import edge_gates, vertex_terms
+from kcut_hw.circuits.start import start_gates
+from kcut_hw.circuits.walk import walk_parities
+from kcut_hw.problem.graph import Graph
+
+
+def build_circuit(graph: Graph, ansatz: Ansatz, angles: Angles) -> QuantumCircuit:
+    """Give the unmeasured circuit. With b qubits a vertex, bit j of the core's vertex v is qubit v*b + j."""
+    graph, encoding = graph.core, ansatz.encoding
+    size = encoding.qubits
+    registers = [list(range(v * size, (v + 1) * size)) for v in range(graph.order)]
+    inside = [
+        walk_parities(t) for t in vertex_terms(graph, encoding, [edge_phase(encoding)] * len(graph.edges))
+    ]
+    edges = _edges_in_rounds(graph)
+    circuit = QuantumCircuit(graph.order * size)
+    for wires in registers:
+        append_gates(circuit, place(start_gates(encoding.start), wires))
+    for gamma, beta in zip(angles.gammas, angles.betas, strict=True):
+        for wires, gates in zip(registers, inside, strict=True):
+            append_gates(circuit, place(gates, wires, gamma))
+        for u, v, weight in edges:
+            append_gates(circuit, place(edge_gates(encoding), registers[u] + registers[v], gamma * weight))
+        if ansatz.mixer.per_vertex:
+            for wires in registers:
+                append_gates(circuit, place(mixer_gates(ansatz), wires, beta))
+        else:
+            _append_global_grover(circuit, ansatz, registers, beta)
+    return circuit
+
+
+def append_gates(circuit: QuantumCircuit, gates: Iterable[Gate]) -> None:
+    """Append gates whose angles are fixed."""
+    for gate in gates:
+        arguments = (gate.angle, *gate.wires) if gate.name in ROTATIONS else gate.wires
+        getattr(circuit, gate.name)(*arguments)
+
+
+def count_unrouted(graph: Graph, ansatz: Ansatz, layers: int) -> int:
+    """Count the CX and CZ gates of `build_circuit`, with Qiskit's multi-controlled phase for `grover`."""
+    graph, encoding = graph.core, ansatz.encoding
+    start = graph.order * count_two_qubit(start_gates(encoding.start))
+    inside = vertex_terms(graph, encoding, [edge_phase(encoding)] * len(graph.edges))
+    layer = len(graph.edges) * count_two_qubit(edge_gates(encoding))
+    layer += sum(count_two_qubit(walk_parities(terms)) for terms in inside)
+    if ansatz.mixer.per_vertex:
+        layer += graph.order * count_two_qubit(mixer_gates(ansatz))
+    else:
+        phase = QuantumCircuit(graph.order * len(telltale_bits(encoding)))
+        phase.mcp(1.0, phase.qubits[1:], 0)
+        layer += 2 * graph.order * count_two_qubit(undo_start(encoding)) + count_cx(phase)
+    return start + layers * layer
+
+
+def count_cx(circuit: QuantumCircuit) -> int:
+    """Count CX gates once Qiskit has unrolled the circuit, with no optimisation."""
+    unrolled = transpile(circuit, basis_gates=["cx", "u"], optimization_level=0, qubits_initially_zero=False)
+    return int(unrolled.count_ops().get("cx", 0))
+
+
+def _edges_in_rounds(graph: Graph) -> list[tuple[int, int, float]]:
+    """Order the edges so that those with no vertex in common come together and can run side by side."""
+    left = [(u, v, w) for (u, v), w in zip(graph.edges.tolist(), graph.weights.tolist(), strict=True)]
+    ordered = []
+    while left:
+        degree = Counter(vertex for u, v, _ in left for vertex in (u, v))
+        busy: set[int] = set()
+        postponed = []
+        for edge in sorted(left, key=lambda edge: -degree[edge[0]] - degree[edge[1]]):
+            if busy.isdisjoint(edge[:2]):
+                busy.update(edge[:2])
+                ordered.append(edge)
+            else:
+                postponed.append(edge)
+        left = postponed
+    return ordered
+
+
+def _append_global_grover(
+    circuit: QuantumCircuit, ansatz: Ansatz, registers: list[list[int]], beta: float
+) -> None:
+    """Append `exp(-i*beta*|s><s|)`, with `|s>` the start state of all vertices together."""
+    bits = telltale_bits(ansatz.encoding)
+    undo = (*undo_start(ansatz.encoding), *(Gate("x", (bit,)) for bit in bits))
+    target, *controls = (wires[bit] for wires in registers for bit in bits)
+    for wires in registers:
+        append_gates(circuit, place(undo, wires))
+    circuit.mcp(-beta, controls, target)
+    for wires in registers:
+        append_gates(circuit, place(invert(undo), wires))

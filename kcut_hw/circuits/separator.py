@@ -1,0 +1,41 @@
+"""The phase separator `exp(-i*gamma*C)`, where C is the weight of the cut."""
+
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+
+from kcut_hw.ansatz.encoding import Encoding
+from kcut_hw.circuits.gates import Gates, count_two_qubit, cx, set_bits
+from kcut_hw.circuits.parities import EdgePhase, edge_phase, fit_parities
+from kcut_hw.circuits.walk import walk_parities
+from kcut_hw.problem.graph import Graph
+
+
+@cache
+def edge_gates(encoding: Encoding) -> Gates:
+    """Give the cross parities of one edge, for `t = gamma * weight`. The first vertex has the low wires.
+
+    XOR-ing some bits of one vertex onto the other first shortens many parities at once.
+    """
+    size = encoding.qubits
+    cross = edge_phase(encoding).cross
+
+    def walk_after_xor(bits: int) -> Gates:
+        xor = tuple(cx(bit, size + bit) for bit in set_bits(bits))
+        terms = {m ^ (n & bits) | n << size: c for (m, n), c in cross.items()}
+        return (*xor, *walk_parities(terms), *xor)
+
+    choices = range(1 << size) if size <= 4 else (0, (1 << size) - 1)
+    return min(map(walk_after_xor, choices), key=count_two_qubit)
+
+
+def vertex_terms(graph: Graph, encoding: Encoding, phases: Iterable[EdgePhase]) -> list[dict[int, float]]:
+    """Give the parities inside each vertex, summed over its edges. `phases` has an entry for each edge."""
+    sums = np.zeros((graph.order, len(encoding.levels)))
+    for (u, v), weight, phase in zip(graph.edges, graph.weights, phases, strict=True):
+        sums[u] += weight * phase.first
+        sums[v] += weight * phase.second
+    # Rounding leaves a trace where the sum should be constant.
+    noise = 1e-12 * np.abs(graph.weights).max()
+    return [fit_parities(encoding.levels, row) if np.ptp(row) > noise else {} for row in sums]
