@@ -1,0 +1,157 @@
+"""The mean cut at p=1 under a per-vertex mixer, edge by edge, for a graph of any size."""
+
+from math import fsum
+
+import numpy as np
+
+from kcut_hw.ansatz.ansatz import Ansatz
+from kcut_hw.arrays import Complexes, Floats, Ints
+from kcut_hw.ideal.limits import Cost
+from kcut_hw.ideal.patterns import Factors, make_patterns
+from kcut_hw.ideal.threads import map_chunks
+from kcut_hw.kernels import kernel
+from kcut_hw.problem.graph import Graph
+
+# Gammas in hand at once, each with its own tables.
+_BATCH = 16
+
+
+class ClosedForm:
+    """The landscape of one layer. Its cost is that of the gammas: further betas are nearly free."""
+
+    def __init__(self, graph: Graph, ansatz: Ansatz, *, sample: int | None = None) -> None:
+        """With `sample`, that many edges are drawn to stand for all, and the values are estimates."""
+        self._graph, self._patterns = graph, make_patterns(ansatz)
+        edges, self._weights = (graph.edges, graph.weights) if sample is None else _draw_edges(graph, sample)
+        degrees = np.diff(graph.adjacency[0])[edges]
+        # Walking the neighbours of the lesser end keeps a hub from costing its degree squared.
+        self._edges = np.ascontiguousarray(np.where(degrees[:, :1] > degrees[:, 1:], edges[:, ::-1], edges))
+        lesser, factors = degrees.min(axis=1), self._patterns.factors
+        triangles = (lesser * degrees.max(axis=1) / graph.order).sum()
+        work = (
+            30.0 * lesser.sum()
+            + 100.0 * len(graph.edges)
+            + len(factors.own) * (4 * len(lesser) + 8 * triangles)
+        )
+        memory = len(graph.edges) * (32 + 64.0 * len(factors.lone))
+        self._batch = int(np.clip(2**28 // memory, 1, _BATCH))
+        self.cost = Cost(self._batch * memory, float(work))
+
+    def scan(self, gammas: Floats, betas: Floats) -> Floats:
+        """Give the mean cut, with a row for each gamma and a column for each beta."""
+        batches = [gammas[first : first + self._batch] for first in range(0, len(gammas), self._batch)]
+        sums = np.concatenate([self._sum_factors(batch) for batch in batches])
+        spectrum = np.einsum("gp,pf->gf", sums, self._patterns.response)
+        waves = np.exp(1j * np.outer(self._patterns.frequencies, betas))
+        return np.asarray(fsum(self._weights) - np.einsum("gf,fb->gb", spectrum, waves).real)
+
+    def _sum_factors(self, gammas: Floats) -> Complexes:
+        graph, factors = self._graph, self._patterns.factors
+
+        def task(first: int, stop: int) -> list[Complexes]:
+            return [
+                _sum_edges(float(gamma), self._edges, self._weights, *graph.adjacency, factors)
+                for gamma in gammas[first:stop]
+            ]
+
+        return np.concatenate(list(map_chunks(task, len(gammas), len(gammas) * self.cost.work)))
+
+
+def _draw_edges(graph: Graph, count: int) -> tuple[Ints, Floats]:
+    """Draw edges at even steps through the sorted weights, so that every size and sign has its share."""
+    shuffled = np.random.default_rng(0).permutation(len(graph.edges))
+    order = shuffled[np.argsort(graph.weights[shuffled], kind="stable")]
+    running = np.cumsum(np.abs(graph.weights[order]))
+    share = running[-1] / count
+    drawn = order[np.searchsorted(running, (np.arange(count) + 0.5) * share)]
+    return graph.edges[drawn], share * np.sign(graph.weights[drawn])
+
+
+@kernel
+def _sum_edges(
+    gamma: float, edges: Ints, weights: Floats, starts: Ints, heads: Ints, links: Floats, factors: Factors
+) -> Complexes:
+    """Give each pattern's factor, summed over the edges with their weights."""
+    turns = np.empty(len(links), np.complex128)
+    for slot in range(len(links)):
+        turns[slot] = complex(np.cos(gamma * links[slot]), np.sin(gamma * links[slot]))
+    tree = _build_products(turns, factors.lone)
+    sums, both = np.empty(len(factors.own), np.complex128), np.empty(len(factors.own), np.complex128)
+    at_u, at_v = np.empty(len(factors.lone), np.complex128), np.empty(len(factors.lone), np.complex128)
+    sums.fill(0)
+    for edge in range(len(edges)):
+        u, v = edges[edge, 0], edges[edge, 1]
+        both.fill(1)
+        at_u.fill(1)
+        at_v.fill(1)
+        done, end = starts[v], starts[v + 1]
+        own = _bisect(heads, done, end, u)
+        for slot in range(starts[u], starts[u + 1]):
+            match = _bisect(heads, done, end, heads[slot])
+            if match < end and heads[match] == heads[slot]:
+                _multiply_shared(both, factors.shared, turns[slot], turns[match])
+                _multiply_range(at_v, tree, done, match, own)
+                done = match + 1
+            elif heads[slot] != v:
+                for row in range(len(at_u)):
+                    at_u[row] *= tree[len(turns) + slot, row]
+        _multiply_range(at_v, tree, done, end, own)
+        powers = (turns[own].conjugate(), 1 + 0j, turns[own])
+        for p in range(len(sums)):
+            lone = at_u[factors.ends[p, 0]] * at_v[factors.ends[p, 1]]
+            sums[p] += weights[edge] * powers[factors.own[p] + 1] * both[p] * lone
+    return sums
+
+
+@kernel
+def _build_products(turns: Complexes, lone: Floats) -> Complexes:
+    """Give a segment tree of the neighbours' factors. Dividing them out of a product would meet zeros."""
+    count = len(turns)
+    tree = np.empty((2 * count, len(lone)), np.complex128)
+    for node in range(2 * count - 1, 0, -1):
+        for row in range(len(lone)):
+            if node >= count:
+                change = turns[node - count] - 1
+                tree[node, row] = 1 + lone[row, 0] * change + lone[row, 1] * change.conjugate()
+            else:
+                tree[node, row] = tree[2 * node, row] * tree[2 * node + 1, row]
+    return tree
+
+
+@kernel
+def _multiply_range(product: Complexes, tree: Complexes, first: int, stop: int, skipped: int) -> None:
+    """Multiply by the leaves from `first` up to `stop`, all but `skipped`."""
+    for low, high in ((first, min(stop, skipped)), (max(first, skipped + 1), stop)):
+        left, right = low + len(tree) // 2, high + len(tree) // 2
+        while left < right:
+            for row in range(len(product)):
+                if left & 1:
+                    product[row] *= tree[left, row]
+                if right & 1:
+                    product[row] *= tree[right - 1, row]
+            left, right = (left + 1) >> 1, right >> 1
+
+
+@kernel
+def _multiply_shared(product: Complexes, shared: Floats, to_u: complex, to_v: complex) -> None:
+    # Powers 8 - n are the conjugates of powers n, and power 4 is 1.
+    powers = ((to_u * to_v).conjugate(), to_u.conjugate(), to_u.conjugate() * to_v, to_v.conjugate())
+    for p in range(len(product)):
+        real, imag = shared[p, 1, 1], 0.0
+        for n in range(4):
+            direct, mirrored = shared[p, n // 3, n % 3], shared[p, 2 - n // 3, 2 - n % 3]
+            real += (direct + mirrored) * powers[n].real
+            imag += (direct - mirrored) * powers[n].imag
+        product[p] *= complex(real, imag)
+
+
+@kernel
+def _bisect(values: Ints, low: int, high: int, wanted: int) -> int:
+    """Give the first place from `low` up to `high` whose value is not below `wanted`."""
+    while low < high:
+        middle = (low + high) >> 1
+        if values[middle] < wanted:
+            low = middle + 1
+        else:
+            high = middle
+    return low
