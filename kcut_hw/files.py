@@ -4,8 +4,11 @@ import codecs
 import os
 import uuid
 from pathlib import Path
+from typing import Protocol
 
 from kcut_hw.errors import InputError, KcutError
+
+MOST_BYTES = 128_000_000
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = (
@@ -14,6 +17,33 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+class _Stream(Protocol):
+    def read(self, size: int, /) -> bytes: ...
+
+
+def read_stream(stream: _Stream, source: str) -> bytes:
+    """Read to the end, but no further than the limit: a pipe or a zipped file does not tell its size."""
+    content = stream.read(MOST_BYTES + 1)
+    if len(content) > MOST_BYTES:
+        raise InputError(f"{source} is larger than the limit of {MOST_BYTES // 10**6} MB.")
+    return content
+
+
+def read_bytes(path: Path) -> bytes:
+    """Read a user's file.
+
+    Raises:
+        InputError: if it is missing, unreadable or too large.
+    """
+    if "\0" in str(path):
+        raise InputError(f"Cannot read {str(path)!r}: no file can have that name.")
+    try:
+        with path.open("rb") as file:
+            return read_stream(file, str(path))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
 
 
 def decode_text(content: bytes, source: str) -> str:
@@ -33,12 +63,9 @@ def read_text(path: Path) -> str:
     """Read a user's text file.
 
     Raises:
-        InputError: if it is missing, unreadable or not text.
+        InputError: if it is missing, unreadable, too large or not text.
     """
-    try:
-        return decode_text(path.read_bytes(), str(path))
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    return decode_text(read_bytes(path), str(path))
 
 
 def check_output_file(path: Path, suffixes: tuple[str, ...]) -> None:

@@ -1,0 +1,144 @@
+"""The text of a graph file, however it was zipped, encoded or pasted."""
+
+import codecs
+import gzip
+import io
+import logging
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+from kcut_hw.errors import InputError
+from kcut_hw.files import decode_text, read_stream
+from kcut_hw.problem.limits import MOST_LINE_LENGTH, MOST_LINES, over_limit
+
+log = logging.getLogger(__name__)
+
+_OTHER_FILES = {
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a workbook or a zip archive. Save the sheet as CSV, or unpack the archive",
+    rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed, but not with gzip. Unpack it first",
+    rb"\x93NUMPY": "a NumPy file. Save it with numpy.savetxt, or pass the array to the library",
+    rb"(?s).{257}ustar[\0 ]": "a tar archive. Unpack it first",
+}
+_WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]{0,80}encoding=["']([\w.-]+)""")
+# A byte-order mark, or an accented Latin letter, in UTF-8. Read as Windows-1252 they spell nothing.
+_SURELY_UTF8 = re.compile(rb"\xef\xbb\xbf|[A-Za-z]\xc3[\x80-\xbf]|\xc3[\x80-\xbf][a-z]")
+_OPENING_FENCE = re.compile(r"\s*```\w*[ \t]*(?=\n)")
+
+
+@dataclass(frozen=True)
+class Document:
+    """A file's text, with LF line ends. `index` says which graph is wanted of a file that has several."""
+
+    source: str
+    text: str
+    index: int | None = None
+
+    def where(self, line: int) -> str:
+        return f"{self.source}, line {line}"
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.where(line)}: {message}")
+
+    @property
+    def last_line(self) -> int:
+        return self.text.rstrip().count("\n") + 1
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Give the lines that are not blank, with their numbers. Only a part is split at any one time."""
+        start, first = 0, 1
+        while start < len(self.text):
+            end = len(self.text)
+            if end - start > MOST_LINE_LENGTH:
+                end = self.text.rfind("\n", start, start + MOST_LINE_LENGTH + 1)
+            if end < 0:
+                raise over_limit(self.where(first), MOST_LINE_LENGTH, "characters in a line")
+            lines = self.text[start:end].split("\n")
+            for number, line in enumerate(lines, start=first):
+                if line and not line.isspace():
+                    yield number, line
+            start, first = end + 1, first + len(lines)
+
+    def choose(self, count: int) -> int:
+        """Give the position of the wanted graph among the `count` that the file holds."""
+        return choose_index(self.source, self.index, count)
+
+
+def choose_index(source: str, index: int | None, count: int) -> int:
+    if not count:
+        raise InputError(f"{source} holds no graph.")
+    if count == 1 and index:
+        raise InputError(f"{source} holds one graph, so --index can only be 0, not {index}.")
+    if count > 1 and (index is None or index >= count):
+        raise InputError(
+            f"{source} holds {count} graphs. Choose one with --index, from 0 (the first) to {count - 1}."
+        )
+    if count > 1:
+        log.info("%s: taking the graph with index %d, of 0 to %d.", source, index, count - 1)
+    return index or 0
+
+
+def open_document(content: bytes, source: str, index: int | None) -> Document:
+    """Unzip and decode a file's content.
+
+    Raises:
+        InputError: if it is damaged, too large, empty or not text.
+    """
+    if content.startswith(b"\x1f\x8b"):
+        content = _unzip(content, source)
+    for signature, advice in _OTHER_FILES.items():
+        if re.match(signature, content):
+            raise InputError(f"{source} is {advice}.")
+    text = _tidy(decode_text(_to_known_encoding(content, source), source))
+    if not text or text.isspace():
+        raise InputError(f"{source}, line 1: the file is empty, so the graph has no edges.")
+    if text.count("\n") > MOST_LINES:
+        raise over_limit(source, MOST_LINES, "lines")
+    return Document(source, text, index)
+
+
+def _unzip(content: bytes, source: str) -> bytes:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
+            return read_stream(file, f"{source}, once unzipped,")
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{source} is a gzip file that is damaged or cut short. Copy it again.") from error
+
+
+def _to_known_encoding(content: bytes, source: str) -> bytes:
+    """Use what the content shows of its encoding beyond a byte-order mark, and say so where that is a guess."""
+    if content.startswith(_WIDE_MARKS):
+        return content
+    if re.match(rb"(?:[^\0]\0){2}", content):
+        return codecs.BOM_UTF16_LE + content
+    if re.match(rb"(?:\0[^\0]){2}", content):
+        return codecs.BOM_UTF16_BE + content
+    if content.isascii() or b"\0" in content:
+        return content
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        return _from_code_page(content, f"{source}, line {content.count(10, 0, error.start) + 1}")
+    return content
+
+
+def _from_code_page(content: bytes, where: str) -> bytes:
+    if declared := _XML_ENCODING.match(content):
+        with suppress(LookupError, UnicodeError):
+            return content.decode(declared[1].decode()).encode()
+    if _SURELY_UTF8.search(content):
+        # One name could be spelt in both encodings, and would become two vertices.
+        raise InputError(f"{where}: the text mixes UTF-8 with another encoding. Save it as UTF-8.")
+    log.warning("%s: not UTF-8, so read as Windows-1252. If names look wrong, save it as UTF-8.", where)
+    return content
+
+
+def _tidy(text: str) -> str:
+    """Drop what joining files, DOS and copying from a web page leave behind. Line numbers stay."""
+    text = text.replace("\ufeff", "").replace("\u200b", "").removesuffix("\x1a")
+    if fence := _OPENING_FENCE.match(text):
+        return "\n" * fence[0].count("\n") + text[fence.end() :].rstrip().removesuffix("```")
+    return text

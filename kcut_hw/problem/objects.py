@@ -1,0 +1,160 @@
+"""Graphs that are already in memory: NetworkX, rustworkx, NumPy, SciPy and plain lists."""
+
+import sys
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+
+from kcut_hw.errors import InputError
+from kcut_hw.problem.limits import check_size
+from kcut_hw.problem.listing import Listing
+from kcut_hw.problem.squares import judge_square
+from kcut_hw.problem.weights import EdgeAttributes
+
+_EDGE = "edge {}".format
+
+
+def list_object(source: Any, format: str | None) -> Listing:
+    """List the edges of an object. `format` says whether rows are an "edgelist" or a "matrix"."""
+    # Whoever holds a rustworkx graph has imported the library.
+    rustworkx = sys.modules.get("rustworkx")
+    if isinstance(source, nx.Graph):
+        return _list_networkx(source)
+    if rustworkx and isinstance(source, rustworkx.PyGraph | rustworkx.PyDiGraph):
+        return _list_rustworkx(source)
+    if sparse.issparse(source):
+        return list_matrix(source, "The matrix")
+    if isinstance(source, np.ndarray):
+        return _list_array(source, format)
+    if isinstance(source, list) and format != "edgelist" and holds_matrix(source, "The list", format):
+        return list_matrix(source, "The matrix")
+    # Iterating over a dictionary or a data frame would give its keys, and lose the weights.
+    if (
+        isinstance(source, Iterable)
+        and not isinstance(source, Mapping | bytes)
+        and not hasattr(source, "shape")
+    ):
+        return list_edges(source, Listing("The list of edges", _EDGE))
+    raise InputError(
+        f"Cannot make a graph of a {type(source).__name__}. "
+        "Give a file, a NetworkX or rustworkx graph, a NumPy or SciPy matrix, or a list of edges."
+    )
+
+
+def holds_matrix(rows: list[Any], source: str, format: str | None) -> bool:
+    """Say whether nested lists are an adjacency matrix. Tuples are taken for edges."""
+    if format == "matrix":
+        return True
+    if not rows or not all(isinstance(row, list) and len(row) == len(rows) for row in rows):
+        return False
+    verdict = "matrix" if len(rows) > 3 else judge_square(rows)
+    if verdict == "either":
+        raise _either(source)
+    return verdict == "matrix"
+
+
+def list_edges(edges: Iterable[Any], listing: Listing) -> Listing:
+    """Add edges given as `(u, v)`, `(u, v, weight)` or `(u, v, attributes)`."""
+    pairs, attributes = [], EdgeAttributes()
+    for place, edge in enumerate(edges, start=1):
+        if not isinstance(edge, tuple | list) or len(edge) not in (2, 3):
+            raise listing.error(place, f"expected (u, v) or (u, v, weight), found {edge!r:.60}.")
+        check_size(listing.source, edges=place)
+        pairs.append((to_label(edge[0], listing, place), to_label(edge[1], listing, place)))
+        attributes.add(
+            {} if len(edge) == 2 else edge[2] if isinstance(edge[2], Mapping) else {"weight": edge[2]}
+        )
+    for place, (pair, weight) in enumerate(
+        zip(pairs, attributes.weights(listing.source), strict=True), start=1
+    ):
+        listing.add_edge(*pair, weight, place)
+    return listing
+
+
+def to_label(given: Any, listing: Listing, place: int) -> Hashable:
+    """Give a label in plain Python. A list, which is how JSON holds a grid's coordinates, becomes a tuple."""
+    if isinstance(given, np.generic):
+        given = given.item()
+    if isinstance(given, list):
+        return tuple(to_label(part, listing, place) for part in given)
+    if given is None or not isinstance(given, Hashable) or given != given:
+        raise listing.error(place, f"{given!r:.40} cannot name a vertex. Use a number or a string.")
+    return given
+
+
+def list_matrix(matrix: Any, source: str) -> Listing:
+    """List the entries that are not 0. Vertices are the rows, numbered from 0."""
+    if not sparse.issparse(matrix):
+        try:
+            matrix = np.ma.filled(matrix, 0) if np.ma.isMaskedArray(matrix) else np.asarray(matrix)
+        except ValueError as error:
+            raise InputError(
+                f"{source} has rows of different lengths, so it is no adjacency matrix."
+            ) from error
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(
+            f"{source} has shape {matrix.shape}, but an adjacency matrix is square. "
+            "If its rows are edges, pass --format edgelist."
+        )
+    if matrix.dtype.kind not in "biuf":
+        raise InputError(f"{source} must hold real numbers, not {matrix.dtype.name} values.")
+    order = matrix.shape[0]
+    entries = matrix.nnz if sparse.issparse(matrix) else int(np.count_nonzero(matrix))
+    check_size(source, vertices=order, edges=entries)
+    if sparse.issparse(matrix):
+        tails, heads, weights = sparse.find(matrix.astype(np.float64))
+    else:
+        tails, heads = np.nonzero(matrix)
+        weights = matrix[tails, heads]
+    listing = Listing(source, _locate_entry(order))
+    listing.labels = list(range(order))
+    listing.add_pairs(tails, heads, weights, tails.astype(np.int64) * order + heads)
+    return listing
+
+
+def _locate_entry(order: int) -> Callable[[int], str]:
+    return lambda place: "entry [{}, {}]".format(*divmod(place, order))
+
+
+def _either(source: str) -> InputError:
+    return InputError(
+        f"{source} could be an adjacency matrix or a list of edges. Pass --format matrix or --format edgelist."
+    )
+
+
+def _list_array(array: Any, format: str | None) -> Listing:
+    if format == "edgelist" and array.ndim == 2:
+        check_size("The array", edges=len(array))
+        # Weights make the whole array one of floats, but the vertex was 1, not 1.0.
+        rows = (
+            [int(x) if isinstance(x, float) and x.is_integer() else x for x in row] for row in array.tolist()
+        )
+        return list_edges(rows, Listing("The array", _EDGE))
+    is_lopsided = array.shape == (3, 3) and array.diagonal().any() and not np.array_equal(array, array.T)
+    if format is None and is_lopsided:
+        raise _either("The array")
+    return list_matrix(array, "The matrix")
+
+
+def _list_networkx(graph: nx.Graph) -> Listing:
+    listing = Listing("The NetworkX graph", _EDGE)
+    check_size(listing.source, vertices=len(graph), edges=graph.number_of_edges())
+    listing.add_vertices(to_label(node, listing, 0) for node in graph)
+    return list_edges(graph.edges(data=True), listing)
+
+
+def _list_rustworkx(graph: Any) -> Listing:
+    """Vertices are named by their payloads where those are distinct numbers or strings, else by index."""
+    listing = Listing("The rustworkx graph", _EDGE)
+    check_size(listing.source, vertices=graph.num_nodes(), edges=graph.num_edges())
+    payloads = [node.item() if isinstance(node, np.generic) else node for node in graph.nodes()]
+    usable = all(isinstance(node, str | int) for node in payloads) and len(set(payloads)) == len(payloads)
+    labels = dict(zip(graph.node_indices(), payloads if usable else graph.node_indices(), strict=True))
+    listing.add_vertices(labels.values())
+    edges = (
+        (labels[u], labels[v], {} if data is None else data) for u, v, data in graph.weighted_edge_list()
+    )
+    return list_edges(edges, listing)
