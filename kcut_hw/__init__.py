@@ -1,1 +1,48 @@
-"""QAOA for weighted MAX k-CUT on IBM quantum devices."""
+"""QAOA for weighted MAX k-CUT on IBM quantum devices.
+
+The names here are the public interface. They load on first use, so that importing the package is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from kcut_hw.errors import InputError, KcutError
+
+if TYPE_CHECKING:
+    from kcut_hw.problem.sources import load_graph
+    from kcut_hw.workflow.compiling import compile_circuit
+    from kcut_hw.workflow.noiseless import inspect, simulate
+    from kcut_hw.workflow.result import Result
+    from kcut_hw.workflow.running import collect, run
+
+__all__ = [
+    "InputError",
+    "KcutError",
+    "Result",
+    "collect",
+    "compile_circuit",
+    "inspect",
+    "load_graph",
+    "run",
+    "simulate",
+]
+
+_HOMES = {
+    "Result": "workflow.result",
+    "collect": "workflow.running",
+    "compile_circuit": "workflow.compiling",
+    "inspect": "workflow.noiseless",
+    "load_graph": "problem.sources",
+    "run": "workflow.running",
+    "simulate": "workflow.noiseless",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,1 +1,1 @@
-"""."""
+"""From shots to ratios with error bars."""

@@ -1,1 +1,45 @@
-"""."""
+"""The `kcut-hw` command. Commands import their work when they run, so that `--help` answers at once."""
+
+from typing import Any
+
+import click
+
+from kcut_hw.cli.compiling import compile_command
+from kcut_hw.cli.listing import backends_command, profiles_command
+from kcut_hw.cli.noiseless import inspect_command, simulate_command
+from kcut_hw.cli.running import collect_command, run_command
+from kcut_hw.cli.session import plain_errors
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        with plain_errors():
+            return super().invoke(ctx)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(package_name="kcut-hw", prog_name="kcut-hw")
+def main() -> None:
+    """QAOA for weighted MAX k-CUT on IBM quantum devices.
+
+    GRAPH is a file, - for standard input, or a generator such as regular:n=20,d=3,seed=1.
+
+    Exit status: 0 done, 1 failed, 2 bad input or usage, 3 job not finished yet.
+    """
+
+
+for _command in (
+    inspect_command,
+    simulate_command,
+    compile_command,
+    run_command,
+    collect_command,
+    backends_command,
+    profiles_command,
+):
+    main.add_command(_command)

@@ -1,1 +1,1 @@
-"""."""
+"""Sampler jobs on simulators and devices."""

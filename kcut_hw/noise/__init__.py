@@ -1,1 +1,1 @@
-"""."""
+"""A device's noise, as channels for a given circuit."""

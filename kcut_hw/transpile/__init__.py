@@ -1,1 +1,1 @@
-"""."""
+"""Devices, profiles, placement, routing and lowering to native gates."""

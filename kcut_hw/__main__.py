@@ -1,0 +1,3 @@
+from kcut_hw.cli import main
+
+main(prog_name="kcut-hw")

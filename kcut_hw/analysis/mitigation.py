@@ -1,0 +1,116 @@
+"""M3 readout mitigation, edge by edge.
+
+M3 moves weight only between the strings that it is shown. The whole string of a broad distribution has hardly
+any observed neighbours, so correcting it does nothing. The cut needs only each edge's marginal, which is small.
+"""
+
+import numpy as np
+from mthree import M3Mitigation
+
+from kcut_hw.analysis.decode import NO_COLOUR, Decoded, score_shots
+from kcut_hw.arrays import Floats, Ints
+from kcut_hw.execution.samples import Samples
+from kcut_hw.problem.graph import Graph
+from kcut_hw.transpile.readout import Readout
+
+# Up to this many strings, M3 is shown all of them and inverts the readout exactly.
+_ALL_STRINGS = 1024
+# A bit's two error rates add up to 1 where its reading says nothing about its state.
+_LEAST_CONTRAST = 0.2
+
+
+def misread_rates(samples: Samples) -> Floats:
+    """Give, in row b and column c, the share of readings of classical bit c that were wrong when it was b."""
+    wrong, trials = np.zeros((2, 2, samples.prepared.shape[1]))
+    columns = np.arange(samples.prepared.shape[1])
+    for pattern, shots in zip(samples.prepared, samples.calibration, strict=True):
+        wrong[pattern.astype(int), columns] += (shots != pattern).sum(axis=0)
+        trials[pattern.astype(int), columns] += len(shots)
+    return np.asarray(wrong / trials)
+
+
+def unreadable_bits(rates: Floats) -> list[int]:
+    """List the classical bits whose readout is too poor to invert."""
+    return [int(bit) for bit in np.flatnonzero(1 - rates.sum(axis=0) < _LEAST_CONTRAST)]
+
+
+def mitigate_cut(graph: Graph, decoded: Decoded, readout: Readout, rates: Floats) -> float:
+    """Give the mean cut after mthree has corrected each edge's marginal."""
+    # Without a backend, mthree can never send a job of its own.
+    mitigator = M3Mitigation()
+    mitigator.cals_from_matrices([_confusion(column) for column in rates.T])
+    total = 0.0
+    for (u, v), weight in zip(graph.edges, graph.weights, strict=True):
+        if not weight:
+            continue
+        clbits, low = readout[u].clbits + readout[v].clbits, len(readout[u].clbits)
+        seen = np.bincount(decoded.values[u] | decoded.values[v] << low, minlength=1 << len(clbits))
+        counts = {f"{string:0{len(clbits)}b}": int(seen[string]) for string in _support(seen, decoded, u, v)}
+        quasi = mitigator.apply_correction(counts, list(clbits), distance=-1, method="direct")
+        differ = (1 - decoded.chances(v) @ decoded.chances(u).T).ravel()
+        shares = np.array(list(quasi.values()), dtype=np.float64)
+        total += weight * (shares @ differ[[int(string, 2) for string in quasi]]) / shares.sum()
+    return float(total)
+
+
+def mitigated_stderr(graph: Graph, decoded: Decoded, readout: Readout, samples: Samples) -> float:
+    """Give the standard error of `mitigate_cut`, from the shots and from the calibration, to first order."""
+    rates = misread_rates(samples)
+    chances = [
+        _corrected(decoded.chances(v), rates[:, list(entry.clbits)]) for v, entry in enumerate(readout)
+    ]
+    cuts = score_shots(graph, decoded, chances)
+    variance = cuts.var(ddof=1) / len(cuts)
+    slopes = _rate_slopes(graph, decoded, readout, rates, chances)
+    columns = np.arange(rates.shape[1])
+    sizes = np.array([len(shots) for shots in samples.calibration])
+    for pattern, shots in zip(samples.prepared, samples.calibration, strict=True):
+        trials = sizes @ (samples.prepared == pattern)
+        influence = (shots != pattern) @ (slopes[pattern.astype(int), columns] / trials)
+        variance += len(shots) * influence.var()
+    return float(np.sqrt(variance))
+
+
+def _confusion(rates: Floats) -> Floats:
+    """Give `M[measured, prepared]` for one bit."""
+    return np.array([[1 - rates[0], rates[1]], [rates[0], 1 - rates[1]]])
+
+
+def _support(seen: Ints, decoded: Decoded, u: int, v: int) -> Ints:
+    """Choose the strings to show M3. It cannot take weight back from a string that it is not shown."""
+    if len(seen) <= _ALL_STRINGS:
+        return np.arange(len(seen))
+    coloured = np.flatnonzero(np.outer(decoded.tables[v] != NO_COLOUR, decoded.tables[u] != NO_COLOUR))
+    one_flip = coloured[:, None] ^ 1 << np.arange(len(seen).bit_length() - 1)
+    return np.unique(np.concatenate([np.flatnonzero(seen), coloured, one_flip.ravel()]))
+
+
+def _corrected(chances: Floats, rates: Floats) -> Floats:
+    """Turn a vertex's colour chances into the quasi-chances that undo its readout errors on average."""
+    inverse: Floats = np.eye(1)
+    for column in rates.T:
+        inverse = np.asarray(np.kron(np.linalg.inv(_confusion(column)), inverse), dtype=np.float64)
+    return inverse.T @ chances
+
+
+def _rate_slopes(
+    graph: Graph, decoded: Decoded, readout: Readout, rates: Floats, chances: list[Floats]
+) -> Floats:
+    """Give the derivative of the mitigated cut by each entry of `rates`."""
+    slopes = np.zeros_like(rates)
+    starts, neighbours, weights = graph.adjacency
+    step = 1e-6
+    for v, entry in enumerate(readout):
+        pull = np.zeros_like(chances[v])
+        for u, weight in zip(
+            neighbours[starts[v] : starts[v + 1]], weights[starts[v] : starts[v + 1]], strict=True
+        ):
+            pairs = decoded.values[v] * len(chances[u]) + decoded.values[u]
+            joint = np.bincount(pairs, minlength=len(chances[v]) * len(chances[u])) / len(pairs)
+            pull -= weight * joint.reshape(len(chances[v]), -1) @ chances[u]
+        for state, bit in np.ndindex(2, len(entry.clbits)):
+            nudged = rates[:, list(entry.clbits)]
+            nudged[state, bit] += step
+            change = _corrected(decoded.chances(v), nudged) - chances[v]
+            slopes[state, entry.clbits[bit]] = (pull * change).sum() / step
+    return slopes

@@ -1,0 +1,28 @@
+"""`compile`."""
+
+from typing import Any
+
+import click
+
+from kcut_hw.cli.options import ansatz_options, device_options, json_option, problem_options, take_graph
+from kcut_hw.cli.progress import show_progress
+from kcut_hw.cli.session import emit
+
+
+@click.command("compile")
+@problem_options
+@ansatz_options
+@device_options
+@click.option(
+    "--out", type=click.Path(), required=True, help="The circuit's file: .qpy or .qasm (OpenQASM 3)."
+)
+@json_option
+def compile_command(as_json: bool, **options: Any) -> None:
+    """Write the circuit for a device. With --json, `readout` tells how to decode its shots."""
+    graph = take_graph(options)
+    with show_progress() as progress:
+        from kcut_hw.report.summaries import show_compilation
+        from kcut_hw.workflow.compiling import compile_circuit
+
+        compilation = compile_circuit(graph, progress=progress, **options)
+    emit(as_json, compilation.to_dict(), lambda: show_compilation(compilation))

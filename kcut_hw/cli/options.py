@@ -1,0 +1,74 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from kcut_hw.problem.graph import Graph
+
+Command = Callable[..., Any]
+
+
+def combine(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _parse_angles(ctx: click.Context, param: click.Parameter, text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not a list of numbers such as 0.4,0.7.") from None
+
+
+problem_options = combine(
+    click.argument("graph", type=click.Path(allow_dash=True, readable=False)),
+    click.option("-k", type=int, required=True, help="Number of colours."),
+    click.option(
+        "--format", metavar="NAME", help="The graph file's format, where its content leaves a doubt."
+    ),
+    click.option("--index", type=int, help="Which graph of a file that holds several."),
+    click.option("--merge-duplicates", metavar="sum|max|first", help="What to do with an edge listed twice."),
+)
+layers_option = click.option("-p", "--layers", type=int, help="Number of QAOA layers.  [default: 1]")
+seed_option = click.option(
+    "--seed", type=int, default=0, show_default=True, help="Fixes routing and simulated shots."
+)
+ansatz_options = combine(
+    click.option("--encoding", metavar="NAME", help="subspace (default), less-than-k, balanced or one-hot."),
+    click.option(
+        "--mixer", metavar="NAME", help="lx, x, xy, grover-box or grover. The default suits the encoding."
+    ),
+    layers_option,
+    click.option(
+        "--gammas", metavar="A,B,..", callback=_parse_angles, help="Phase angles. Trained if left out."
+    ),
+    click.option(
+        "--betas", metavar="A,B,..", callback=_parse_angles, help="Mixer angles. Trained if left out."
+    ),
+    seed_option,
+)
+profile_option = click.option(
+    "--profile", metavar="NAME|FILE", default="default", show_default=True, help="See `kcut-hw profiles`."
+)
+device_options = combine(
+    click.option(
+        "--backend", metavar="NAME", required=True, help="Such as fake_fez. See `kcut-hw backends`."
+    ),
+    profile_option,
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def take_graph(options: dict[str, Any]) -> "Graph":
+    """Read the graph, and take the options that describe it out of `options`."""
+    from kcut_hw.problem.sources import load_graph
+
+    reading = {key: options.pop(key) for key in ("format", "index", "merge_duplicates")}
+    return load_graph(options.pop("graph"), **reading)

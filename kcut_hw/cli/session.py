@@ -1,0 +1,85 @@
+"""What every command does around its work: notices, errors and the final output."""
+
+import json
+import logging
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import click
+
+from kcut_hw.errors import KcutError
+from kcut_hw.report.text import printable
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+_INTERRUPTED = 130
+# Output that goes to a file or a pipe is not wrapped to a terminal's width.
+_PIPE_WIDTH = 200
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _say(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Send notices to standard error, and end on a short message where Python would give a traceback."""
+    log, handler = logging.getLogger("kcut_hw"), _Notices()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    debug = bool(os.environ.get("KCUT_HW_DEBUG"))
+    try:
+        with warnings.catch_warnings(action="default" if debug else "ignore"):
+            yield
+    except (click.exceptions.Exit, click.exceptions.NoArgsIsHelpError, click.Abort, BrokenPipeError):
+        raise
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "kcut-hw"
+        _fail(f"{error.format_message()}\nSee `{command} --help`.", error.exit_code)
+    except KeyboardInterrupt as interrupt:
+        _say(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", [])]))
+        # A simulator's thread cannot be stopped, and Python would wait for it.
+        if threading.active_count() > 1 and sys.stdout is sys.__stdout__:
+            os._exit(_INTERRUPTED)
+        sys.exit(_INTERRUPTED)
+    except Exception as error:
+        if debug:
+            raise
+        if isinstance(error, KcutError):
+            _fail(str(error), error.exit_status)
+        _fail(
+            f"Unexpected {type(error).__name__}: {str(error)[:300]}\nSet KCUT_HW_DEBUG=1 for the traceback.",
+            1,
+        )
+    finally:
+        log.removeHandler(handler)
+
+
+def emit(as_json: bool, data: dict[str, Any], render: Callable[[], "RenderableType"]) -> None:
+    """Print one JSON object, or the report for people."""
+    if as_json:
+        click.echo(json.dumps(data, allow_nan=False))
+        return
+    from rich.console import Console
+
+    console = Console(highlight=False, markup=False, width=None if sys.stdout.isatty() else _PIPE_WIDTH)
+    with console.capture() as captured:
+        console.print(render())
+    text = "\n".join(line.rstrip() for line in captured.get().splitlines())
+    click.echo(text.encode(console.encoding, "backslashreplace").decode(console.encoding))
+
+
+def _say(message: str) -> None:
+    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    _say(f"Error: {message}")
+    sys.exit(status)

@@ -1,0 +1,124 @@
+"""Terminal reports of an inspection, a simulation, a compilation and a run."""
+
+from typing import TYPE_CHECKING
+
+from rich.console import Group, RenderableType
+
+from kcut_hw.analysis.score import Score
+from kcut_hw.ansatz.ansatz import Angles, Ansatz
+from kcut_hw.report.terminal import Facts, fact_list, table
+from kcut_hw.report.text import listed, number, percent, ratio
+from kcut_hw.units import format_seconds
+
+if TYPE_CHECKING:
+    from kcut_hw.workflow.compiling import Compilation
+    from kcut_hw.workflow.noiseless import Inspection, Simulation
+    from kcut_hw.workflow.result import Result
+
+_CHECKS = {
+    "algebraic": "checked against the ansatz, gate by gate",
+    "simulated": "checked against the ansatz by simulation",
+    "unchecked": "not checked against the ansatz (too wide to simulate)",
+}
+
+
+def show_inspection(inspection: "Inspection") -> RenderableType:
+    random = inspection.random
+    ratio_text = "" if random.ratio is None else f" (ratio {ratio(random.ratio)})"
+    return fact_list([*_problem_facts(inspection), ("Random", f"mean cut {number(random.cut)}{ratio_text}")])
+
+
+def show_simulation(simulation: "Simulation") -> RenderableType:
+    facts = [
+        *_problem_facts(simulation),
+        *_ansatz_facts(simulation.ansatz, simulation.angles, simulation.angles_origin),
+    ]
+    facts.append(("Method", simulation.ideal_method))
+    return Group(fact_list(facts), "", _scores({"ideal": simulation.ideal, "random": simulation.random}))
+
+
+def show_compilation(compilation: "Compilation") -> RenderableType:
+    facts = _ansatz_facts(compilation.ansatz, compilation.angles, compilation.angles_origin)
+    return fact_list([*facts, ("Device", compilation.backend), *circuit_facts(compilation)])
+
+
+def show_result(result: "Result") -> RenderableType:
+    record = result.record
+    facts = [*_problem_facts(result), *_ansatz_facts(result.ansatz, result.angles, result.angles_origin)]
+    scaled = "" if record.noise_scale == 1 else f", errors times {number(record.noise_scale)}"
+    source = (
+        f"SIMULATED (engine {record.engine}{scaled}: {record.noise_model})"
+        if record.simulated
+        else "hardware"
+    )
+    facts += [("Device", f"{record.backend}, {source}"), *circuit_facts(result.compilation)]
+    scores = {name: getattr(result, name) for name in ("ideal", "mitigated", "raw", "postselected", "random")}
+    return Group(fact_list(facts), "", _scores(scores), "", fact_list(_findings(result)))
+
+
+def circuit_facts(compilation: "Compilation") -> Facts:
+    cost = compilation.compiled.cost
+    return [
+        (
+            "Circuit",
+            f"{cost.qubits} qubits, {cost.two_qubit_gates:,} two-qubit gates ({cost.unrouted_two_qubit_gates:,} "
+            f"unrouted), two-qubit depth {cost.two_qubit_depth:,}",
+        ),
+        (
+            "",
+            f"{format_seconds(cost.duration_seconds)} a shot, estimated fidelity {cost.estimated_fidelity:.2g}",
+        ),
+        ("Routing", f"by {cost.router} (profile {compilation.profile}), {_CHECKS[cost.check]}"),
+    ]
+
+
+def _problem_facts(inspection: "Inspection") -> Facts:
+    graph, optimum = inspection.problem.graph, inspection.optimum
+    sizes = f"{graph.order:,} vertices, {len(graph.edges):,} edges, total weight {number(graph.total_weight)}"
+    best = f"{number(optimum.value)} for k={inspection.problem.k}, "
+    if optimum.proven:
+        best += "proven"
+    else:
+        best += f"the best cut known, NOT proven (upper bound {number(optimum.upper_bound)}). Ratios are over this cut."
+    if optimum.value <= 0:
+        best += " (not above 0, so there are no ratios)"
+    return [("Graph", sizes), ("Optimum", best)]
+
+
+def _ansatz_facts(ansatz: Ansatz, angles: Angles, origin: str) -> Facts:
+    gammas, betas = (",".join(map(number, values)) for values in (angles.gammas, angles.betas))
+    size = ansatz.encoding.qubits
+    return [
+        ("Ansatz", f"{ansatz.name}, p={angles.layers}, {size} qubit{'s' * (size > 1)} a vertex"),
+        ("Angles", f"gammas {gammas}  betas {betas}  ({origin})"),
+    ]
+
+
+def _scores(scores: dict[str, Score]) -> RenderableType:
+    rows = [(name, number(score.cut), ratio(score.ratio, score.stderr)) for name, score in scores.items()]
+    return table(("", "mean cut", "ratio"), rows, right=(1,))
+
+
+def _findings(result: "Result") -> Facts:
+    facts: Facts = []
+    if result.lead_kept is not None:
+        facts.append(
+            ("Signal", f"{percent(result.lead_kept)} of the ideal's lead over random was kept (mitigated)")
+        )
+    outside = (
+        ""
+        if result.ansatz.encoding.fills_qubits
+        else f", {percent(result.outside_share)} of them left the subspace"
+    )
+    best = result.best
+    facts.append(("Shots", f"{result.shots:,}{outside}; ± is one standard error"))
+    facts.append(
+        ("Best shot", f"cut {number(best.cut)} (as many random colourings reach {number(best.random_cut)})")
+    )
+    for colour in sorted(set(best.colouring.values())):
+        members = [label for label, own in best.colouring.items() if own == colour]
+        facts.append(("", f"colour {colour}: {listed(members, 40)}"))
+    if result.ideal.cut is None:
+        facts.append(("Note", f"No ideal value: {result.ideal_method}"))
+    facts += [("Note", note) for note in result.notes]
+    return [*facts, ("Saved in", str(result.folder))]

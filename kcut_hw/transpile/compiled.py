@@ -1,0 +1,46 @@
+"""What the compiler hands on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from qiskit import QuantumCircuit
+
+from kcut_hw.transpile.native import NativeCircuit, write_circuit
+from kcut_hw.transpile.readout import Readout
+
+
+@dataclass(frozen=True)
+class Cost:
+    """What a compiled circuit takes, and how it was made.
+
+    Attributes:
+        qubits: the physical qubits touched, spare ones included.
+        unrouted_two_qubit_gates: CX gates of the same ansatz if every pair of qubits were coupled.
+        duration_seconds: of the gates of one shot, without the readout.
+        estimated_fidelity: the chance of a shot with no error at all, idle time and readout included.
+        check: how the circuit was shown to equal the ansatz.
+    """
+
+    qubits: int
+    two_qubit_gates: int
+    two_qubit_depth: int
+    unrouted_two_qubit_gates: int
+    duration_seconds: float
+    estimated_fidelity: float
+    router: Literal["kcut-hw", "qiskit"]
+    check: Literal["algebraic", "simulated", "unchecked"]
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """One bound, measured circuit that is valid for a device of `width` qubits."""
+
+    native: NativeCircuit
+    width: int
+    readout: Readout
+    cost: Cost
+
+    @cached_property
+    def circuit(self) -> QuantumCircuit:
+        return write_circuit(self.native, self.width)

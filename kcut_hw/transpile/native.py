@@ -1,0 +1,94 @@
+"""A device circuit as a plain list of native gates, and the check that a device can run it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import pi
+from typing import NamedTuple
+
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit.circuit import CircuitInstruction
+from qiskit.circuit.library import get_standard_gate_name_mapping
+
+from kcut_hw.errors import KcutError
+from kcut_hw.transpile.device import Device
+
+REGISTER = "meas"
+
+
+class NativeGate(NamedTuple):
+    name: str
+    qubits: tuple[int, ...]
+    angles: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class NativeCircuit:
+    """Gates on physical qubits that start in `|0>`. At the end, `measured[c]` is read into classical bit c."""
+
+    gates: tuple[NativeGate, ...]
+    measured: tuple[int, ...]
+
+    @cached_property
+    def qubits(self) -> tuple[int, ...]:
+        """The physical qubits touched, in ascending order."""
+        return tuple(sorted({qubit for gate in self.gates for qubit in gate.qubits} | set(self.measured)))
+
+    @cached_property
+    def two_qubit_gates(self) -> int:
+        return sum(len(gate.qubits) == 2 for gate in self.gates)
+
+    @cached_property
+    def two_qubit_depth(self) -> int:
+        depth = dict.fromkeys(self.qubits, 0)
+        for a, b in (gate.qubits for gate in self.gates if len(gate.qubits) == 2):
+            depth[a] = depth[b] = max(depth[a], depth[b]) + 1
+        return max(depth.values())
+
+
+def read_circuit(circuit: QuantumCircuit) -> NativeCircuit:
+    """Read a bound circuit that measures each classical bit once, at its end."""
+    number = {bit: index for bits in (circuit.qubits, circuit.clbits) for index, bit in enumerate(bits)}
+    gates, measured = [], {}
+    for step in circuit.data:
+        qubits = tuple(number[qubit] for qubit in step.qubits)
+        if step.name == "measure":
+            measured[number[step.clbits[0]]] = qubits[0]
+        elif step.name not in ("barrier", "delay", "id"):
+            if any(qubit in qubits for qubit in measured.values()):
+                raise KcutError(f"The circuit applies {step.name} to a qubit that it has already measured.")
+            gates.append(NativeGate(step.name, qubits, tuple(map(float, step.params))))
+    return NativeCircuit(tuple(gates), tuple(measured[clbit] for clbit in range(circuit.num_clbits)))
+
+
+def write_circuit(native: NativeCircuit, width: int) -> QuantumCircuit:
+    """Give the Qiskit circuit on a device of `width` qubits, with its bits in the register `meas`."""
+    circuit = QuantumCircuit(
+        QuantumRegister(width, "q"), ClassicalRegister(len(native.measured), REGISTER), name="kcut"
+    )
+    wires, standard = circuit.qubits, get_standard_gate_name_mapping()
+    for name, qubits, angles in native.gates:
+        operation = standard[name].base_class(*angles) if angles else standard[name]
+        circuit._append(CircuitInstruction(operation, [wires[qubit] for qubit in qubits]))
+    # Without the barrier a qubit could be read while its neighbours still run gates.
+    circuit.barrier(native.measured)
+    circuit.measure(native.measured, range(len(native.measured)))
+    return circuit
+
+
+def check_native(native: NativeCircuit, device: Device) -> None:
+    """Check every gate against the device's `Target`. IBM's client would send anything.
+
+    Raises:
+        KcutError: naming the first gate that the device cannot run.
+    """
+    measures = (("measure", (qubit,)) for qubit in native.measured)
+    for name, qubits in dict.fromkeys([*(gate[:2] for gate in native.gates), *measures]):
+        if not device.target.instruction_supported(name, qubits):
+            raise KcutError(f"{device.name} cannot run {name} on qubits {list(qubits)}.")
+        if name != "measure" and device.calibration.by_gate[name, qubits].error >= 1:
+            raise KcutError(f"The {name} gate on qubits {list(qubits)} of {device.name} is dead.")
+    for gate in native.gates:
+        if gate.name == "rzz" and not 0 <= gate.angles[0] <= pi / 2:
+            raise KcutError(f"{device.name} takes rzz angles from 0 to pi/2, not {gate.angles[0]}.")
+    if len(set(native.measured)) < len(native.measured):
+        raise KcutError("The circuit measures a qubit twice.")

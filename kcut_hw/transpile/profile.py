@@ -1,0 +1,79 @@
+"""Transpile profiles: TOML files that say how a circuit is mapped onto a device."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from kcut_hw.errors import InputError, unknown_name
+from kcut_hw.files import read_text
+
+# A wheel has the profiles inside the package. A checkout has them beside it.
+_FOLDERS = [parent / "transpile_profiles" for parent in Path(__file__).parents[1:3]]
+_SHIPPED = next(filter(Path.is_dir, _FOLDERS), _FOLDERS[0])
+
+
+class Profile(BaseModel):
+    """The resolved settings. `transpile_profiles/default.toml` explains each one and gives its default."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
+
+    name: str
+    description: str
+    effort: float = Field(ge=0, le=1000)
+    qiskit_seeds: int = Field(ge=0, le=1000)
+    qiskit_level: Literal[0, 1, 2, 3]
+    max_gate_error: float = Field(ge=0, lt=1)
+    max_readout_error: float = Field(ge=0, lt=0.5)
+
+
+def list_profiles() -> list[Profile]:
+    """Give the profiles that come with the package."""
+    return [load_profile(name) for name in _shipped_names()]
+
+
+def load_profile(source: str | os.PathLike[str] | Profile) -> Profile:
+    """Give a shipped profile by name, or read a file. A key left out is as in its `base`, or in `default`.
+
+    Raises:
+        InputError: if there is no such profile, or a key or value is wrong.
+    """
+    if isinstance(source, Profile):
+        return source
+    if source in _shipped_names():
+        return _resolve(_read_shipped(str(source)), str(source), f"The profile {source}")
+    path = Path(source)
+    if not path.exists() and not path.suffix and len(path.parts) <= 1:
+        raise unknown_name(
+            "profile", str(source), _shipped_names(), hint="A TOML file of your own works too."
+        )
+    try:
+        settings = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from error
+    return _resolve(settings, path.stem, str(path))
+
+
+def _shipped_names() -> list[str]:
+    return sorted(file.stem for file in _SHIPPED.glob("*.toml"))
+
+
+def _read_shipped(name: str) -> dict[str, Any]:
+    return tomllib.loads(read_text(_SHIPPED / f"{name}.toml"))
+
+
+def _resolve(settings: dict[str, Any], name: str, source: str) -> Profile:
+    base = settings.pop("base", "default")
+    if base not in _shipped_names():
+        raise InputError(f"{source}: {unknown_name('base profile', str(base), _shipped_names())}")
+    for key in settings:
+        if key not in Profile.model_fields:
+            raise InputError(f"{source}: {unknown_name('key', key, [*Profile.model_fields, 'base'])}")
+    merged = _read_shipped("default") | _read_shipped(base) | {"name": name, "description": ""} | settings
+    try:
+        return Profile.model_validate(merged)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{source}: {first['loc'][0]} = {first['input']!r:.40}. {first['msg']}.") from error

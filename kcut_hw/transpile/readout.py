@@ -1,0 +1,33 @@
+"""How to decode a circuit's shots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from kcut_hw.problem.graph import Graph
+
+Colours = tuple[int | None, ...]
+
+
+@dataclass(frozen=True)
+class VertexReadout:
+    """Read the value whose bit j is classical bit `clbits[j]`, and look it up in `colours`.
+
+    A vertex with no edge to cut has no bits and the colour 0.
+    """
+
+    vertex: str
+    clbits: tuple[int, ...]
+    colours: Colours
+
+
+Readout = tuple[VertexReadout, ...]
+
+
+def make_readout(graph: Graph, tables: Sequence[Colours]) -> Readout:
+    """Give each vertex of `graph.core` the next few classical bits, and its own table of colours."""
+    size = len(tables[0]).bit_length() - 1
+    entries = {
+        name: VertexReadout(name, tuple(range(v * size, (v + 1) * size)), table)
+        for v, (name, table) in enumerate(zip(graph.core.names, tables, strict=True))
+    }
+    return tuple(entries.get(name, VertexReadout(name, (), (0,))) for name in graph.names)

@@ -1,0 +1,61 @@
+"""When each gate runs, how long qubits wait, and the chance that nothing goes wrong."""
+
+from dataclasses import dataclass
+from math import exp, inf
+
+from kcut_hw.transpile.device import Calibration, QubitData
+from kcut_hw.transpile.native import NativeCircuit
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Every gate runs as late as it can, as on IBM's devices, and all qubits are read together.
+
+    Attributes:
+        waits: for each gate, the seconds that each of its qubits then idles. A qubit is safe in `|0>` before
+            its first gate, and of no interest after its last unless it is measured, so those waits are 0.
+        seconds: from the first gate to the start of the readout.
+    """
+
+    waits: tuple[tuple[float, ...], ...]
+    seconds: float
+
+
+def schedule_circuit(native: NativeCircuit, calibration: Calibration) -> Schedule:
+    # Time runs backwards from the readout.
+    next_start = dict.fromkeys(native.measured, 0.0)
+    waits = []
+    for name, qubits, _ in reversed(native.gates):
+        end = max(next_start.get(qubit, 0.0) for qubit in qubits)
+        gaps = (end - next_start.get(qubit, end) for qubit in qubits)
+        waits.append(tuple(gap if gap > 1e-13 else 0.0 for gap in gaps))
+        next_start.update(dict.fromkeys(qubits, end + calibration.by_gate[name, qubits].seconds))
+    return Schedule(tuple(reversed(waits)), max(next_start.values()))
+
+
+def decay(qubit: QubitData, seconds: float) -> tuple[float, float]:
+    """Give the shares of population and of coherence that are left after `seconds`. T2 is capped at 2*T1."""
+    t1 = qubit.t1 or inf
+    t2 = min(qubit.t2 or inf, 2 * t1)
+    return exp(-seconds / t1), exp(-seconds / t2)
+
+
+def idle_fidelity(qubit: QubitData, seconds: float) -> float:
+    """Give the process fidelity of waiting."""
+    population, coherence = decay(qubit, seconds)
+    return (1 + population + 2 * coherence) / 4
+
+
+def estimate_fidelity(native: NativeCircuit, calibration: Calibration) -> float:
+    """Give the chance of a shot with no error in any gate, wait or reading, were all errors Pauli errors."""
+    fidelity = 1.0
+    for (name, qubits, _), waits in zip(
+        native.gates, schedule_circuit(native, calibration).waits, strict=True
+    ):
+        fidelity *= max(1 - calibration.by_gate[name, qubits].error * (1 + 0.5 ** len(qubits)), 0.0)
+        for qubit, wait in zip(qubits, waits, strict=True):
+            if wait:
+                fidelity *= idle_fidelity(calibration.qubits[qubit], wait)
+    for qubit in native.measured:
+        fidelity *= 1 - calibration.qubits[qubit].readout_error
+    return fidelity

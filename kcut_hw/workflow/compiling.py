@@ -1,0 +1,113 @@
+"""One circuit for one device, and its file."""
+
+import io
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from qiskit import QuantumCircuit, qasm3, qpy
+
+from kcut_hw.ansatz.ansatz import Angles, Ansatz
+from kcut_hw.execution.backends import BackendSource, open_backend
+from kcut_hw.files import check_output_file, write_atomically
+from kcut_hw.problem.sources import GraphSource
+from kcut_hw.progress import Progress, silent
+from kcut_hw.transpile.compiled import Compiled
+from kcut_hw.transpile.compiler import compile_qaoa
+from kcut_hw.transpile.device import Device
+from kcut_hw.transpile.profile import Profile, load_profile
+from kcut_hw.transpile.usable import require_room
+from kcut_hw.workflow.noiseless import describe_ansatz
+from kcut_hw.workflow.request import EncodingSource, Qaoa, check_seed, choose_angles, make_qaoa
+
+ProfileSource: TypeAlias = str | os.PathLike[str] | Profile
+CIRCUIT_SUFFIXES = (".qpy", ".qasm")
+
+
+@dataclass(frozen=True)
+class Compilation:
+    """A bound, measured circuit that the backend can run, with its cost and its readout map."""
+
+    backend: str
+    profile: str
+    ansatz: Ansatz = field(repr=False)
+    angles: Angles
+    angles_origin: str
+    compiled: Compiled = field(repr=False)
+
+    @property
+    def circuit(self) -> QuantumCircuit:
+        return self.compiled.circuit
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give what the command prints with `--json`."""
+        readout = [
+            {"vertex": entry.vertex, "clbits": list(entry.clbits), "colours": list(entry.colours)}
+            for entry in self.compiled.readout
+        ]
+        return {
+            **describe_ansatz(self.ansatz, self.angles, self.angles_origin),
+            "backend": self.backend,
+            "profile": self.profile,
+            **asdict(self.compiled.cost),
+            "measured_qubits": list(self.compiled.native.measured),
+            "readout": readout,
+        }
+
+
+def compile_circuit(
+    graph: GraphSource,
+    k: int,
+    *,
+    backend: BackendSource,
+    encoding: EncodingSource = None,
+    mixer: str | None = None,
+    layers: int | None = None,
+    gammas: Sequence[float] | None = None,
+    betas: Sequence[float] | None = None,
+    profile: ProfileSource = "default",
+    seed: int = 0,
+    out: str | os.PathLike[str] | None = None,
+    progress: Progress = silent,
+) -> Compilation:
+    """Map the QAOA circuit onto a device, and write it to `out` (QPY or OpenQASM 3) if that is given."""
+    check_seed(seed)
+    if out is not None:
+        check_output_file(Path(out), CIRCUIT_SUFFIXES)
+    qaoa = make_qaoa(graph, k, encoding, mixer, layers, gammas, betas)
+    compilation = compile_for_device(
+        qaoa, open_backend(backend).device, load_profile(profile), seed, progress
+    )
+    if out is not None:
+        is_qasm = Path(out).suffix.lower() == ".qasm"
+        write_atomically(
+            Path(out), _qasm_bytes(compilation.circuit) if is_qasm else qpy_bytes([compilation.circuit])
+        )
+    return compilation
+
+
+def compile_for_device(
+    qaoa: Qaoa, device: Device, profile: Profile, seed: int, progress: Progress
+) -> Compilation:
+    graph = qaoa.problem.graph
+    require_room(device, profile, graph.core.order, qaoa.ansatz.encoding.qubits)
+    training = choose_angles(qaoa, progress)
+    compiled = compile_qaoa(
+        graph, qaoa.ansatz, training.angles, device, profile, seed=seed, progress=progress
+    )
+    return Compilation(device.name, profile.name, qaoa.ansatz, training.angles, training.origin, compiled)
+
+
+def qpy_bytes(circuits: list[QuantumCircuit]) -> bytes:
+    content = io.BytesIO()
+    qpy.dump(circuits, content)
+    return content.getvalue()
+
+
+def _qasm_bytes(circuit: QuantumCircuit) -> bytes:
+    # Only a circuit with a layout is written on physical qubits ($0, $1, ...), as a device needs it.
+    placed = circuit.copy()
+    placed.ensure_physical()
+    return str(qasm3.dumps(placed, disable_constants=True)).encode()

@@ -1,0 +1,148 @@
+"""A run folder on disk. `run.json` is written first and once: a folder without it holds no run."""
+
+import io
+import json
+import logging
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from filelock import FileLock, Timeout
+from pydantic import ValidationError
+
+from kcut_hw.errors import InputError, KcutError
+from kcut_hw.execution.samples import Samples
+from kcut_hw.files import write_atomically
+from kcut_hw.workflow.record import FORMAT, RunRecord
+
+log = logging.getLogger(__name__)
+
+RECORD, CIRCUITS, SHOTS, RESULT = "run.json", "circuits.qpy", "shots.npz", "result.json"
+
+
+def find_run(folder: Path, request: str) -> RunRecord | None:
+    """Give the record of this request if the folder has it, or None if the folder is free for it.
+
+    Raises:
+        InputError: if the folder holds another run or cannot be written.
+    """
+    if (folder / RECORD).exists():
+        record = read_record(folder)
+        if record.request != request:
+            raise InputError(
+                f"{folder} already holds another run ({record.graph_name}, k={record.k}, {record.ansatz.name}, "
+                f"{record.backend}, {record.shots} shots, seed {record.seed}). Choose a new folder with --out."
+            )
+        return record
+    for name in (CIRCUITS, SHOTS, RESULT):
+        if (folder / name).exists():
+            raise InputError(f"{folder} holds {name} of another run. Choose a new folder with --out.")
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(
+            f"Cannot make the run folder {folder}: {nearest} is not a folder that can be written."
+        )
+    return None
+
+
+@contextmanager
+def hold_folder(folder: Path) -> Iterator[None]:
+    """Make the folder and keep other processes out of it. The lock ends with the process, however it ends."""
+    lock = FileLock(folder / ".lock")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            log.warning("Another process is working on %s. Waiting for it.", folder)
+            lock.acquire()
+    except OSError as error:
+        raise KcutError(f"Cannot write to {folder}: {error.strerror}.") from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def write_record(folder: Path, record: RunRecord) -> None:
+    write_atomically(folder / RECORD, record.model_dump_json().encode())
+
+
+def read_record(folder: Path) -> RunRecord:
+    """Read `run.json`.
+
+    Raises:
+        InputError: if there is none.
+        KcutError: if it is damaged, or of a later format.
+    """
+    path = folder / RECORD
+    if not path.is_file():
+        raise InputError(f"{folder} is not a run folder: it has no {RECORD}.")
+    try:
+        stored = json.loads(path.read_bytes())
+        if isinstance(stored, dict) and isinstance(stored.get("format"), int) and stored["format"] > FORMAT:
+            raise KcutError(
+                f"{path} has format {stored['format']}, from a later kcut-hw. Upgrade to read it."
+            )
+        record = RunRecord.model_validate(stored)
+        if [entry.vertex for entry in record.compiled.readout] != list(record.problem.graph.names):
+            raise ValueError("its readout map and its graph differ")
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise damaged(path, f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from error
+    except (OSError, ValueError, TypeError, RecursionError) as error:
+        raise damaged(path, str(error)) from error
+    return record
+
+
+def write_samples(folder: Path, samples: Samples) -> None:
+    arrays = {f"calibration_{index}": shots for index, shots in enumerate(samples.calibration)}
+    arrays |= {
+        "shots": samples.shots,
+        "prepared": samples.prepared,
+        "job_ids": np.array(samples.job_ids, str),
+    }
+    content = io.BytesIO()
+    np.savez_compressed(content, allow_pickle=False, **arrays)
+    write_atomically(folder / SHOTS, content.getvalue())
+
+
+def read_samples(folder: Path, record: RunRecord) -> Samples | None:
+    """Read the raw shots, or give None if they have not come yet.
+
+    Raises:
+        KcutError: if the file is damaged.
+    """
+    path = folder / SHOTS
+    if not path.exists():
+        return None
+    try:
+        with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as stored:
+            checks = tuple(stored[f"calibration_{index}"] for index in range(len(stored["prepared"])))
+            samples = Samples(stored["shots"], checks, stored["prepared"], tuple(stored["job_ids"].tolist()))
+    except (
+        OSError,
+        ValueError,
+        KeyError,
+        EOFError,
+        TypeError,
+        NotImplementedError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as error:
+        raise damaged(path, "it is not a whole NPZ file of shots") from error
+    width = len(record.compiled.native.measured)
+    if any(
+        a.dtype != bool or a.shape[1:] != (width,) or not len(a)
+        for a in (samples.shots, samples.prepared, *checks)
+    ):
+        raise damaged(path, f"it does not hold shots of {width} bits")
+    return samples
+
+
+def damaged(path: Path, reason: str) -> KcutError:
+    return KcutError(f"{path} is damaged ({reason[:120]}). Restore it from a copy; nothing was changed.")
