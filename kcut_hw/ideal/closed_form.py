@@ -1,5 +1,6 @@
 """The mean cut at p=1 under a per-vertex mixer, edge by edge, for a graph of any size."""
 
+from functools import partial
 from math import fsum
 
 import numpy as np
@@ -12,8 +13,8 @@ from kcut_hw.ideal.threads import map_chunks
 from kcut_hw.kernels import kernel
 from kcut_hw.problem.graph import Graph
 
-# Gammas in hand at once, each with its own tables.
-_BATCH = 16
+# From this many steps on, one gamma is split among the threads, which also lets Ctrl-C through.
+_HEAVY_ROW = 2e7
 
 
 class ClosedForm:
@@ -23,6 +24,7 @@ class ClosedForm:
         """With `sample`, that many edges are drawn to stand for all, and the values are estimates."""
         self._graph, self._patterns = graph, make_patterns(ansatz)
         edges, self._weights = (graph.edges, graph.weights) if sample is None else _draw_edges(graph, sample)
+        self._total = fsum(self._weights)
         degrees = np.diff(graph.adjacency[0])[edges]
         # Walking the neighbours of the lesser end keeps a hub from costing its degree squared.
         self._edges = np.ascontiguousarray(np.where(degrees[:, :1] > degrees[:, 1:], edges[:, ::-1], edges))
@@ -33,28 +35,29 @@ class ClosedForm:
             + 100.0 * len(graph.edges)
             + len(factors.own) * (4 * len(lesser) + 8 * triangles)
         )
-        memory = len(graph.edges) * (32 + 64.0 * len(factors.lone))
-        self._batch = int(np.clip(2**28 // memory, 1, _BATCH))
-        self.cost = Cost(self._batch * memory, float(work))
+        self.cost = Cost(len(graph.edges) * (200 + 64.0 * len(factors.lone)), float(work))
 
     def scan(self, gammas: Floats, betas: Floats) -> Floats:
         """Give the mean cut, with a row for each gamma and a column for each beta."""
-        batches = [gammas[first : first + self._batch] for first in range(0, len(gammas), self._batch)]
-        sums = np.concatenate([self._sum_factors(batch) for batch in batches])
+
+        def sum_rows(first: int, stop: int) -> list[Complexes]:
+            return [self._sum_factors(gamma) for gamma in gammas[first:stop]]
+
+        # The threads share out either the gammas or the edges, never both.
+        work = len(gammas) * self.cost.work if self.cost.work < _HEAVY_ROW else 0
+        sums = np.concatenate(list(map_chunks(sum_rows, len(gammas), work)))
         spectrum = np.einsum("gp,pf->gf", sums, self._patterns.response)
         waves = np.exp(1j * np.outer(self._patterns.frequencies, betas))
-        return np.asarray(fsum(self._weights) - np.einsum("gf,fb->gb", spectrum, waves).real)
+        return np.asarray(self._total - np.einsum("gf,fb->gb", spectrum, waves).real)
 
-    def _sum_factors(self, gammas: Floats) -> Complexes:
-        graph, factors = self._graph, self._patterns.factors
-
-        def task(first: int, stop: int) -> list[Complexes]:
-            return [
-                _sum_edges(float(gamma), self._edges, self._weights, *graph.adjacency, factors)
-                for gamma in gammas[first:stop]
-            ]
-
-        return np.concatenate(list(map_chunks(task, len(gammas), len(gammas) * self.cost.work)))
+    def _sum_factors(self, gamma: float) -> Complexes:
+        starts, heads, links = self._graph.adjacency
+        factors, turns = self._patterns.factors, np.exp(1j * gamma * links)
+        tree = _build_products(turns, factors.lone)
+        task = partial(_sum_edges, self._edges, self._weights, starts, heads, turns, tree, factors)
+        if self.cost.work < _HEAVY_ROW:
+            return task(0, len(self._edges))
+        return np.asarray(np.sum(list(map_chunks(task, len(self._edges), self.cost.work)), axis=0))
 
 
 def _draw_edges(graph: Graph, count: int) -> tuple[Ints, Floats]:
@@ -69,17 +72,21 @@ def _draw_edges(graph: Graph, count: int) -> tuple[Ints, Floats]:
 
 @kernel
 def _sum_edges(
-    gamma: float, edges: Ints, weights: Floats, starts: Ints, heads: Ints, links: Floats, factors: Factors
+    edges: Ints,
+    weights: Floats,
+    starts: Ints,
+    heads: Ints,
+    turns: Complexes,
+    tree: Complexes,
+    factors: Factors,
+    first: int,
+    stop: int,
 ) -> Complexes:
-    """Give each pattern's factor, summed over the edges with their weights."""
-    turns = np.empty(len(links), np.complex128)
-    for slot in range(len(links)):
-        turns[slot] = complex(np.cos(gamma * links[slot]), np.sin(gamma * links[slot]))
-    tree = _build_products(turns, factors.lone)
+    """Give each pattern's factor, summed over these edges with their weights."""
     sums, both = np.empty(len(factors.own), np.complex128), np.empty(len(factors.own), np.complex128)
     at_u, at_v = np.empty(len(factors.lone), np.complex128), np.empty(len(factors.lone), np.complex128)
     sums.fill(0)
-    for edge in range(len(edges)):
+    for edge in range(first, stop):
         u, v = edges[edge, 0], edges[edge, 1]
         both.fill(1)
         at_u.fill(1)

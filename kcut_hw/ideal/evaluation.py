@@ -39,6 +39,7 @@ def evaluate_ideal(
         return Ideal(None, f"a phase of over {_LARGEST_PHASE:.0e} radians would be lost to rounding")
     surface = plan_surface(graph, ansatz, limits) if angles.layers == 1 else None
     if surface is not None and not isinstance(surface, str):
+        progress("Computing the ideal cut", 0, None)
         return Ideal(float(surface.scan(table[0], table[1])[0, 0]), surface.method)
     simulator = plan_simulation(graph, ansatz, angles.layers, limits)
     if isinstance(simulator, str):

@@ -87,10 +87,8 @@ class Trainer:
         """See `train_angles`."""
         if not isinstance(layers, Integral) or layers < 1:
             raise InputError(f"The number of layers must be a whole number of at least 1, not {layers!r}.")
-        if layers > 1 and self._plan(layers) is None:
-            rung = self._transferred_rung(layers)
-        else:
-            rung = self._rung(layers)
+        within_reach = layers == 1 or self._plan(layers) is not None
+        rung = self._rung(layers) if within_reach else self._transferred_rung(layers)
         best = rung.chains[0]
         gammas, betas = best.angles[0] / self._scale, wrap_angles(best.angles[1], 2 * np.pi)
         cut = None if np.isnan(best.cut) else best.cut * self._scale
