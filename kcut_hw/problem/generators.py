@@ -22,10 +22,15 @@ class _Family:
     size: Callable[..., float]
 
 
+def _build_regular(n: int, d: int, seed: int) -> nx.Graph:
+    """NetworkX tries pairings until one has no repeat, which in a nearly complete graph takes for ever."""
+    if n / 2 < d < n:
+        return nx.complement(nx.random_regular_graph(n - 1 - d, n, seed))
+    return nx.random_regular_graph(d, n, seed)
+
+
 _FAMILIES = {
-    "regular": _Family(
-        ("n", "d"), lambda n, d, seed: nx.random_regular_graph(d, n, seed), lambda n, d: n * d / 2
-    ),
+    "regular": _Family(("n", "d"), _build_regular, lambda n, d: n * d / 2),
     "erdos-renyi": _Family(("n", "p"), nx.fast_gnp_random_graph, lambda n, p: p * n * n / 2),
     "barabasi-albert": _Family(("n", "m"), nx.barabasi_albert_graph, lambda n, m: n * m),
     "complete": _Family(("n",), lambda n, _: nx.complete_graph(n), lambda n: n * n / 2),

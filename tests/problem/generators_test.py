@@ -20,8 +20,9 @@ def test_sizes_follow_from_the_settings(description, order, size):
     assert (graph.labels, len(graph.edges), graph.total_weight) == (tuple(range(order)), size, size)
 
 
-def test_a_regular_graph_is_regular():
-    assert set(np.bincount(generate_graph("regular:n=30,d=5").edges.ravel())) == {5}
+@pytest.mark.parametrize("degree", [5, 95, 99])
+def test_a_regular_graph_is_regular(degree):
+    assert np.bincount(generate_graph(f"regular:n=100,d={degree}").edges.ravel()).tolist() == [degree] * 100
 
 
 def test_the_seed_decides_edges_and_weights():

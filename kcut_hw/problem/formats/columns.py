@@ -11,16 +11,24 @@ _DIRECTIONS = [
         ("source", "sink"),
         ("src", "dst"),
     ],
-    *[("src", "dest"), ("src", "tgt"), ("src", "trg"), ("from", "to"), ("origin", "destination")],
-    *[("tail", "head"), ("start", "end"), ("von", "nach"), ("quelle", "ziel"), ("source", "cible")],
-    *[("origen", "destino"), ("fra", "til")],
+    *[
+        ("src", "dest"),
+        ("src", "tgt"),
+        ("src", "trg"),
+        ("from", "to"),
+        ("origin", "destination"),
+        ("tail", "head"),
+    ],
+    *[("von", "nach"), ("quelle", "ziel"), ("source", "cible"), ("origen", "destino"), ("fra", "til")],
+    ("start", "end"),
 ]
 _THINGS = ("node", "vertex", "id", "nodeid", "name", "label")
+# The first pair that a header has wins. "start" and "end" come last, as they may well hold dates.
 _PAIRS = [
-    *_DIRECTIONS,
+    *_DIRECTIONS[:-1],
     *((first + thing, second + thing) for first, second in _DIRECTIONS for thing in _THINGS),
-    *((thing + first, thing + second) for first, second in ("12", "ab", "uv", "ij") for thing in _THINGS),
-    *[("u", "v"), ("i", "j"), ("v1", "v2"), ("n1", "n2")],
+    *((thing + ends[0], thing + ends[1]) for ends in ("12", "ab", "uv", "ij") for thing in _THINGS),
+    *[("u", "v"), ("i", "j"), ("v1", "v2"), ("n1", "n2"), ("start", "end")],
 ]
 
 

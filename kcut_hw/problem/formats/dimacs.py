@@ -36,6 +36,10 @@ def read_dimacs(document: Document) -> Listing:
     # Of the files that list every edge in both directions, some count lines and some count edges.
     counts_edges = len(listing) == 2 * size and len(group_pairs(listing.arrays()[0])[1]) == size
     listing.check_count(size if counts_edges else len(listing))
+    if unweighted == 1 < len(listing) and len(cells) == 3:
+        raise document.error(
+            line, "only the last edge has no weight. The file may be cut short: add the weight."
+        )
     note_missing_weights(document.source, unweighted, len(listing))
     listing.settle_numbers()
     return listing

@@ -75,19 +75,19 @@ def check_first_row(table: Table, layout: Layout, listing: Listing) -> None:
     strangers = [
         label
         for label, vertex in zip(cells[:2], ends[0], strict=True)
-        if uses[vertex] == (ends[0] == vertex).sum() and len(label) > 1 and not is_number(label)
+        if uses[vertex] == (ends[0] == vertex).sum() and not is_number(label)
     ]
     if not strangers or len(ends) == 1:
         return
-    if all(map(is_number, listing.labels[ends[0].max() + 1 :])):
-        stands_apart = len(strangers) == 2 or len(cells) == 2
+    are_words = min(map(len, strangers)) > 1
+    if all(map(is_number, listing.labels[ends[0].max() + 1 :])) and len(listing.labels) > 2:
+        stands_apart = len(strangers) == 2 or (len(cells) == 2 and are_words)
     else:
         # Among names such as q10 and q11, or where other edges stand alone too, one more is no surprise.
         shapes = {_shape(str(label)) for label in listing.labels[2:100]}
         is_only_one = not (uses[ends[1:]] == 1).all(axis=1).any()
-        stands_apart = (
-            len(cells) == len(strangers) == 2 and is_only_one and _shape(strangers[0]) not in shapes
-        )
+        is_unlike = are_words and _shape(strangers[0]) not in shapes
+        stands_apart = len(cells) == len(strangers) == 2 and is_only_one and is_unlike
     if stands_apart:
         raise listing.error(line, f"{' '.join(cells)!r:.60} joins nothing else in the graph. {SETTLE_HEADER}")
 

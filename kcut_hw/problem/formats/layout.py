@@ -66,24 +66,26 @@ def _is_surely_edge(table: Table, cells: list[str]) -> bool:
 
 def _is_header(table: Table, line: int, cells: list[str], ends: tuple[int, int]) -> bool:
     """Rows such as `u v` and `start end` can be edges too."""
-    above = [row for number, row in table.head if number < line]
     below = [row for number, row in table.head if number > line]
     if len(cells) > 2:
         # In a sentence that happens to say "from" and "to", the words do not stand above columns.
-        return table.separator != SPACES or not below or any(len(row) == len(cells) for row in below)
-    others = _labels_below(table, line) | {cell for row in above for cell in row[:2]}
+        above_columns = any(len(row) == len(cells) for row in below) or _has_row_names(table, cells, below)
+        return table.separator != SPACES or not below or above_columns
     is_plain = plain_name(cells[ends[0]]) in ("source", "from", "src")
-    if others.isdisjoint(cells) and (is_plain or all(map(table.is_number, _labels_below(table, line)))):
+    recurs = _names_vertex(table, cells, line)
+    if not recurs and (is_plain or (below and all(_is_surely_edge(table, row) for row in below))):
         return True
-    if not is_plain and (above or not others.isdisjoint(cells)):
+    if not is_plain and (recurs or line > table.head[0][0]):
         return False
-    if others.isdisjoint(cells) and len(cells[0]) > 2:
+    if not recurs and len(cells[0]) > 2:
         return True
     raise table.document.error(line, f"{' '.join(cells)!r} could be a header or an edge. {SETTLE_HEADER}")
 
 
-def _labels_below(table: Table, line: int) -> set[str]:
-    return {cell for _, cells in table.rows(after=line) for cell in cells[:2]}
+def _names_vertex(table: Table, cells: list[str], line: int) -> bool:
+    """Say whether one of the words in `cells` is an end of a row below `line`."""
+    words = {cell for cell in cells[:2] if not table.is_number(cell) and table.document.text.count(cell) > 1}
+    return bool(words) and any(not words.isdisjoint(row[:2]) for _, row in table.rows(after=line))
 
 
 def _layout_by_names(table: Table, header: Row, weighted: bool) -> Layout:
@@ -110,9 +112,17 @@ def _has_row_names(table: Table, names: list[str], below: list[list[str]]) -> bo
 def _refuse_edges_above(table: Table, line: int, names: list[str]) -> None:
     """Sorting a sheet can move its header down among the edges."""
     for number, cells in takewhile(lambda row: row[0] < line, table.head):
-        fits = len(cells) == len(names) > 2 and all(cells) and table.is_number(cells[-1])
-        could_be_title = table.separator == SPACES and len(cells[0]) > 1 and not table.is_number(cells[0])
-        if fits and not could_be_title:
+        fits = len(cells) == len(names) and all(cells)
+        if len(cells) == 2:
+            is_edge = fits and _names_vertex(table, cells, line)
+        else:
+            could_be_title = table.separator == SPACES and len(cells[0]) > 1 and not table.is_number(cells[0])
+            is_edge = (
+                fits
+                and table.is_number(cells[-1])
+                and (not could_be_title or _names_vertex(table, cells, line))
+            )
+        if is_edge:
             message = f"this looks like an edge above the header on line {line}. Move or remove it."
             raise table.document.error(number, message)
 
@@ -152,12 +162,7 @@ def _rows_above_edges(table: Table) -> list[Row]:
         return numbered or any(map(is_weight_name, cells)) or (len(cells[0]) > 1 and (weighted or width == 2))
 
     above = list(takewhile(is_prose, table.head[:-1]))
-    labels = _labels_below(table, above[-1][0]) if above else set()
-    return list(
-        takewhile(
-            lambda row: labels.isdisjoint(cell for cell in row[1][:2] if not table.is_number(cell)), above
-        )
-    )
+    return list(takewhile(lambda row: not _names_vertex(table, row[1], above[-1][0]), above))
 
 
 def _layout_by_position(table: Table, above: list[Row], weighted: bool) -> Layout:

@@ -49,6 +49,13 @@ def read_matrix(table: Table) -> Listing:
     return listing
 
 
+def names_both_sides(table: Table) -> bool:
+    """Say whether the rows start with the names above the columns. That proves a matrix, whatever the names."""
+    frame = _find_frame(table)
+    starts = {cells[0] for line, cells in table.head if line > frame.after}
+    return frame.rows_are_named and len(starts) > 1 and starts <= set(frame.names or [])
+
+
 def looks_like_matrix(table: Table) -> bool:
     """Say whether a table that names no columns of ends is a matrix.
 
@@ -57,11 +64,14 @@ def looks_like_matrix(table: Table) -> bool:
     """
     frame = _find_frame(table)
     if frame.names and frame.rows_are_named:
-        return True
+        return frame.order > 2
     rows = [(line, cells[frame.rows_are_named :]) for line, cells in table.head if line > frame.after]
     if frame.order > 3 or frame.rows_are_named:
         return frame.order > 2 and all(map(table.is_number, rows[0][1]))
     verdict = judge_square([[cell.replace(",", ".") for cell in cells] for _, cells in rows])
+    if verdict == "either" and table.head[0][1] == ["3", "3"] and frame.order == 3:
+        # Three vertices and three edges, as the header says.
+        return False
     if verdict == "either":
         raise table.document.error(
             rows[0][0],
@@ -91,9 +101,12 @@ def _find_frame(table: Table) -> _Frame:
     else:
         position = len(head) - 1
     line, cells = head[position]
-    if not table.is_number(cells[0]):
-        return _Frame(line - 1, len(cells) - 1, None, rows_are_named=True)
     above = head[position - 1][1] if position else []
+    if not table.is_number(cells[0]):
+        # Columns under other names than the rows' are another kind of table, which reading will report.
+        order = len(cells) - 1
+        has_names = len(above) == order + 1 and not above[0]
+        return _Frame(line - 1, order, above[1:] if has_names else None, rows_are_named=True)
     if len(above) == len(cells):
         return _Frame(line - 1, len(cells), above, rows_are_named=False)
     if _numbers_columns(table, head[position:]):
@@ -111,7 +124,9 @@ def _names_of_both_sides(cells: list[str], below: list[Row], is_whole: bool) -> 
         # With an empty corner it is a matrix even if rows are missing, and is reported as cut short.
         complete = len(starts) == len(names) or not is_whole or not cells[0]
         are_values = all(not cell or not cell[0].isalpha() for _, row in below[:1] for cell in row[1:])
-        if fits and complete and are_values and set(starts) <= set(names):
+        # Two numbers above rows of three are more likely to be counts, or an edge.
+        is_clear = len(names) > 2 or not cells[0] or not any(map(is_number, names))
+        if fits and complete and is_clear and are_values and set(starts) <= set(names):
             return names
     return None
 

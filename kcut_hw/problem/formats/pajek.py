@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from kcut_hw.problem.formats.cells import split_words
 from kcut_hw.problem.formats.document import Document
 from kcut_hw.problem.formats.numbered import NumberedListing, read_counts
 from kcut_hw.problem.formats.records import choose_labels
@@ -13,9 +12,10 @@ from kcut_hw.problem.listing import Listing, to_number
 
 _PART = re.compile(r"^[ \t]*\*(network|partition|vector|permutation|cluster|hierarchy)\b", re.I | re.M)
 _VERTICES = re.compile(r"^[ \t]*\*vertices", re.I | re.M)
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
 _SECTIONS = ("*vertices", "*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 # The drawing options that may follow an edge's ends where it has no weight.
-_OPTION = re.compile(r"[wcpsal]|ap|l[prc]|la|lphi|fos|font|[hak][12]|\[.*", re.I)
+_OPTION = re.compile(r"[wcpsal]|ap|l[prc]|la|lphi|fos|font|[hak][12]|[\[%].*", re.I)
 
 
 def read_pajek(document: Document) -> Listing:
@@ -66,8 +66,8 @@ def _network_rows(document: Document) -> Iterator[tuple[int, list[str]]]:
     start, end = spans[document.choose(len(spans))]
     above = text.count("\n", 0, start)
     for number, line in replace(document, text=text[start:end]).lines():
-        if line.lstrip()[0] not in "%#" and (cells := split_words(line)):
-            yield above + number, cells
+        if line.lstrip()[0] not in "%#":
+            yield above + number, [quoted or word for quoted, word in _WORD.findall(line)]
 
 
 def _read_vertex(listing: NumberedListing, names: dict[int, str], cells: list[str], line: int) -> None:

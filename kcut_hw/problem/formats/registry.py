@@ -13,7 +13,7 @@ from kcut_hw.problem.formats.gml import read_gml
 from kcut_hw.problem.formats.graphml import read_graphml
 from kcut_hw.problem.formats.json_graphs import read_json
 from kcut_hw.problem.formats.layout import find_header
-from kcut_hw.problem.formats.matrix import looks_like_matrix, read_matrix
+from kcut_hw.problem.formats.matrix import looks_like_matrix, names_both_sides, read_matrix
 from kcut_hw.problem.formats.matrix_market import read_matrix_market
 from kcut_hw.problem.formats.pajek import read_pajek
 from kcut_hw.problem.formats.rudy import opens_with_counts, read_rudy
@@ -97,6 +97,8 @@ def _sniff(head: str) -> str | None:
 
 
 def _read_any_table(table: Table) -> tuple[Listing, str]:
+    if names_both_sides(table):
+        return read_matrix(table), "matrix"
     if find_header(table):
         return read_edge_list(table, asked=False), "edgelist"
     name = "matrix" if looks_like_matrix(table) else "rudy" if opens_with_counts(table) else None
