@@ -133,7 +133,7 @@ def compare_costs() -> Section:
     # Qiskit stays out of the processes whose memory is measured.
     from kcut_hw.circuits.costs import cost_table
 
-    costs = {(cost.encoding, cost.k): cost for cost in cost_table(range(2, 9))}
+    costs = {(cost.encoding, cost.k): cost for cost in cost_table(PAPER_VERTEX)}
     edges, vertices, misses = [], [], []
     for (encoding, k), (own, pauli, ancilla) in PAPER_EDGE.items():
         cost = costs[encoding, k]

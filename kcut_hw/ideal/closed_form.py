@@ -30,11 +30,8 @@ class ClosedForm:
         self._edges = np.ascontiguousarray(np.where(degrees[:, :1] > degrees[:, 1:], edges[:, ::-1], edges))
         lesser, factors = degrees.min(axis=1), self._patterns.factors
         triangles = (lesser * degrees.max(axis=1) / graph.order).sum()
-        work = (
-            30.0 * lesser.sum()
-            + 100.0 * len(graph.edges)
-            + len(factors.own) * (4 * len(lesser) + 8 * triangles)
-        )
+        per_pattern = 12 * len(lesser) + 3 * triangles
+        work = 150 * len(graph.edges) + 300 * len(lesser) + 35 * lesser.sum() + len(factors.own) * per_pattern
         self.cost = Cost(len(graph.edges) * (200 + 64.0 * len(factors.lone)), float(work))
 
     def scan(self, gammas: Floats, betas: Floats) -> Floats:
@@ -85,29 +82,55 @@ def _sum_edges(
     """Give each pattern's factor, summed over these edges with their weights."""
     sums, both = np.empty(len(factors.own), np.complex128), np.empty(len(factors.own), np.complex128)
     at_u, at_v = np.empty(len(factors.lone), np.complex128), np.empty(len(factors.lone), np.complex128)
+    common, gaps = np.empty((len(starts), 2), np.complex128), np.empty((len(starts), 2), np.int64)
     sums.fill(0)
     for edge in range(first, stop):
         u, v = edges[edge, 0], edges[edge, 1]
         both.fill(1)
         at_u.fill(1)
         at_v.fill(1)
-        done, end = starts[v], starts[v + 1]
-        own = _bisect(heads, done, end, u)
-        for slot in range(starts[u], starts[u + 1]):
-            match = _bisect(heads, done, end, heads[slot])
-            if match < end and heads[match] == heads[slot]:
-                _multiply_shared(both, factors.shared, turns[slot], turns[match])
-                _multiply_range(at_v, tree, done, match, own)
-                done = match + 1
-            elif heads[slot] != v:
-                for row in range(len(at_u)):
-                    at_u[row] *= tree[len(turns) + slot, row]
-        _multiply_range(at_v, tree, done, end, own)
+        own = _bisect(heads, starts[v], starts[v + 1], u)
+        count = _match_neighbours(starts, heads, turns, tree, u, v, at_u, common, gaps)
+        _multiply_gaps(at_v, tree, gaps, count + 1, own)
+        _multiply_shared(both, factors.shared, common, count)
         powers = (turns[own].conjugate(), 1 + 0j, turns[own])
         for p in range(len(sums)):
             lone = at_u[factors.ends[p, 0]] * at_v[factors.ends[p, 1]]
             sums[p] += weights[edge] * powers[factors.own[p] + 1] * both[p] * lone
     return sums
+
+
+@kernel
+def _match_neighbours(
+    starts: Ints,
+    heads: Ints,
+    turns: Complexes,
+    tree: Complexes,
+    u: int,
+    v: int,
+    at_u: Complexes,
+    common: Complexes,
+    gaps: Ints,
+) -> int:
+    """Count the common neighbours, noting their turns and the gaps between them in v's list.
+
+    The factors of u's other neighbours go into `at_u`.
+    """
+    count, match, end = 0, starts[v], starts[v + 1]
+    gaps[0, 0] = match
+    for slot in range(starts[u], starts[u + 1]):
+        # In a dense graph the next neighbour of v is most often the one.
+        if match < end and heads[match] < heads[slot]:
+            match = _bisect(heads, match + 1, end, heads[slot])
+        if match < end and heads[match] == heads[slot]:
+            common[count, 0], common[count, 1] = turns[slot], turns[match]
+            gaps[count, 1], gaps[count + 1, 0] = match, match + 1
+            count, match = count + 1, match + 1
+        elif heads[slot] != v:
+            for row in range(len(at_u)):
+                at_u[row] *= tree[len(turns) + slot, row]
+    gaps[count, 1] = end
+    return count
 
 
 @kernel
@@ -126,30 +149,35 @@ def _build_products(turns: Complexes, lone: Floats) -> Complexes:
 
 
 @kernel
-def _multiply_range(product: Complexes, tree: Complexes, first: int, stop: int, skipped: int) -> None:
-    """Multiply by the leaves from `first` up to `stop`, all but `skipped`."""
-    for low, high in ((first, min(stop, skipped)), (max(first, skipped + 1), stop)):
-        left, right = low + len(tree) // 2, high + len(tree) // 2
-        while left < right:
-            for row in range(len(product)):
-                if left & 1:
-                    product[row] *= tree[left, row]
-                if right & 1:
-                    product[row] *= tree[right - 1, row]
-            left, right = (left + 1) >> 1, right >> 1
+def _multiply_gaps(product: Complexes, tree: Complexes, gaps: Ints, count: int, skipped: int) -> None:
+    """Multiply by the leaves in the first `count` ranges, all but `skipped`."""
+    leaves = len(tree) // 2
+    for gap in range(count):
+        first, stop = gaps[gap, 0], gaps[gap, 1]
+        for after in range(2):
+            left = leaves + (max(first, skipped + 1) if after else first)
+            right = leaves + (stop if after else min(stop, skipped))
+            while left < right:
+                for row in range(len(product)):
+                    if left & 1:
+                        product[row] *= tree[left, row]
+                    if right & 1:
+                        product[row] *= tree[right - 1, row]
+                left, right = (left + 1) >> 1, right >> 1
 
 
 @kernel
-def _multiply_shared(product: Complexes, shared: Floats, to_u: complex, to_v: complex) -> None:
-    # Powers 8 - n are the conjugates of powers n, and power 4 is 1.
-    powers = ((to_u * to_v).conjugate(), to_u.conjugate(), to_u.conjugate() * to_v, to_v.conjugate())
-    for p in range(len(product)):
-        real, imag = shared[p, 1, 1], 0.0
-        for n in range(4):
-            direct, mirrored = shared[p, n // 3, n % 3], shared[p, 2 - n // 3, 2 - n % 3]
-            real += (direct + mirrored) * powers[n].real
-            imag += (direct - mirrored) * powers[n].imag
-        product[p] *= complex(real, imag)
+def _multiply_shared(product: Complexes, shared: Floats, common: Complexes, count: int) -> None:
+    """Multiply by the factors of the first `count` common neighbours, given as their turns to the two ends."""
+    for neighbour in range(count):
+        to_u, to_v = common[neighbour, 0], common[neighbour, 1]
+        plus, minus = to_u * to_v, to_u * to_v.conjugate()
+        for p in range(len(product)):
+            real = shared[0, p] * plus.real + shared[1, p] * to_u.real + shared[2, p] * minus.real
+            imag = shared[5, p] * plus.imag + shared[6, p] * to_u.imag + shared[7, p] * minus.imag
+            product[p] *= complex(
+                real + shared[3, p] * to_v.real + shared[4, p], imag + shared[8, p] * to_v.imag
+            )
 
 
 @kernel

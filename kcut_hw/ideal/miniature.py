@@ -47,11 +47,17 @@ def _draw_alike(graph: Graph, order: int) -> Graph:
     count = min(len(graph.edges) * order / graph.order, max(density, 0.6) * len(pairs))
     weights = _pick_weights(graph.weights, int(np.clip(round(count), order - 1, len(pairs))))
     rng = np.random.default_rng(0)
-    draws = [
-        Graph(tuple(range(order)), rng.permutation(pairs)[: len(weights)], weights).core
-        for _ in range(_DRAWS)
-    ]
-    wanted = _describe(graph)
+
+    def join(shuffled: Ints) -> Graph:
+        return Graph(tuple(range(order)), shuffled[: len(weights)], weights).core
+
+    draws, wanted = [join(rng.permutation(pairs)) for _ in range(_DRAWS)], _describe(graph)
+    if wanted[0] > max(_describe(draw)[0] for draw in draws):
+        # Even chances make no hubs, so the first vertices are favoured, more with each draw.
+        ranks = np.log(pairs + 0.1).sum(axis=1)
+        for bias in np.linspace(0, 4, _DRAWS):
+            chosen = np.argsort(bias * ranks - rng.gumbel(size=len(pairs)))[: len(weights)]
+            draws.append(join(rng.permutation(pairs[chosen])))
     return min(draws, key=lambda draw: round(float(np.abs(_describe(draw) - wanted).sum()), 9))
 
 

@@ -26,7 +26,8 @@ class Factors(NamedTuple):
         own: the edge itself gives `z**own[pattern]`.
         lone: a neighbour of one end gives `1 + lone[row, 0] * (z - 1) + lone[row, 1] * (1/z - 1)`.
         ends: the row of `lone` for each pattern, at the first end and at the second.
-        shared: a neighbour of both ends gives the sum of `shared[pattern, i, j] * z_u**(i-1) * z_v**(j-1)`.
+        shared: a neighbour of both ends gives a sum of the real parts of `z_u*z_v`, `z_u`, `z_u/z_v`, `z_v`
+            and 1, and then of i times the first four's imaginary parts. These are the nine rows of coefficients.
     """
 
     own: Ints
@@ -90,10 +91,13 @@ def _respond(ansatz: Ansatz, beta: float, pattern: Ints) -> Complexes:
 
 def _make_factors(colours: Ints, shares: Floats) -> Factors:
     u_ket, u_bra, v_ket, v_bra = colours
-    shared = np.zeros((colours.shape[1], 3, 3))
+    # The coefficient of z_u**(1 - i) * z_v**(1 - j) in a shared neighbour's factor.
+    powers = np.zeros((colours.shape[1], 3, 3))
     for colour, share in enumerate(shares):
         is_it = (colours == colour).astype(np.int64)
-        shared[np.arange(len(shared)), 1 + is_it[0] - is_it[1], 1 + is_it[2] - is_it[3]] += share
+        powers[np.arange(len(powers)), 1 - is_it[0] + is_it[1], 1 - is_it[2] + is_it[3]] += share
+    direct, conjugate = powers.reshape(-1, 9).T[:4], powers.reshape(-1, 9).T[:4:-1]
+    shared = np.ascontiguousarray(np.vstack([direct + conjugate, powers[:, 1, 1], direct - conjugate]))
     kets, bras = colours[::2].T, colours[1::2].T
     rows = np.stack([shares[kets], shares[bras]], axis=-1) * (kets != bras)[..., None]
     lone, ends = np.unique(rows.reshape(-1, 2), axis=0, return_inverse=True)

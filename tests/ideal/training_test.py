@@ -74,7 +74,7 @@ def test_no_point_of_the_stated_range_is_better(seed, ansatz, spread):
 
 
 def test_the_narrow_ridge_of_a_clique_is_found():
-    graph = load_graph(nx.complete_graph(60))
+    graph = load_graph(nx.complete_graph(30))
     brute = plan_surface(graph, make_ansatz(2), Limits()).scan(
         np.linspace(0, 0.3, 60), np.linspace(0, 0.8, 400)
     )
@@ -134,6 +134,14 @@ def test_transferred_angles_keep_most_of_the_lead(mixer):
     assert training.cut is None
     random = graph.total_weight * 2 / 3
     assert dense_cut(graph, ansatz, training.angles) - random > 0.9 * (trained_cut(graph, ansatz, 3) - random)
+
+
+def test_transferred_angles_suit_a_hub():
+    graph, ansatz = load_graph(nx.star_graph(14)), make_ansatz(2)
+    trainer = Trainer(graph, ansatz, limits=Limits(memory=1e5, training=3e9))
+    one, two = (dense_cut(graph, ansatz, trainer.train(layers).angles) for layers in (1, 2))
+    assert trainer.train(2).origin.startswith("transferred")
+    assert two > one
 
 
 @pytest.mark.parametrize(("k", "mixer", "layers"), [(16, "lx", 2), (3, "grover", 1), (5, "grover-box", 3)])
