@@ -27,6 +27,10 @@ class Profile(BaseModel):
     qiskit_level: Literal[0, 1, 2, 3]
     max_gate_error: float = Field(ge=0, lt=1)
     max_readout_error: float = Field(ge=0, lt=0.5)
+    dynamical_decoupling: Literal["off", "XX", "XpXm", "XY4"]
+    twirl_gates: bool
+    twirl_measurements: bool
+    fractional_gates: bool
 
 
 def list_profiles() -> list[Profile]:
