@@ -64,7 +64,7 @@ def search_layer(scan: Scan, window: Window, *, climbs: int = 2000, progress: Pr
         tops[peak] = _climb_peak(scan, window, rows[peak], columns[peak], tie)
         highest = max(highest, tops[peak].cut)
     best = min((top for top in tops.values() if top.cut >= highest - tie), key=_size)
-    leads = grid[rows, columns] - grid[0].mean()
+    leads = grid[rows, columns] - grid[0, np.abs(window.betas).argmin()]
     distances = window.gammas[rows] / max(best.angles[0, 0], window.gammas[1]) + np.abs(window.betas[columns])
     peak = int(np.where(leads >= _GOOD_LEAD * leads.max(), distances, np.inf).argmin())
     nearest = tops.get(peak) or _climb_peak(scan, window, rows[peak], columns[peak], tie)

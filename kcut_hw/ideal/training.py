@@ -167,9 +167,9 @@ class Trainer:
     @cached_property
     def _units(self) -> Floats:
         """A typical gamma above a typical beta."""
-        if self._first and self._first.peaks.nearest.angles.all():
-            return np.abs(self._first.peaks.nearest.angles)
-        return np.array([[natural_gamma(self._graph, self._ansatz)], [_PLAIN_BETA]])
+        plain = np.array([[natural_gamma(self._graph, self._ansatz)], [_PLAIN_BETA]])
+        # A peak on an axis gives no scale.
+        return np.maximum(np.abs(self._first.peaks.nearest.angles), plain / 20) if self._first else plain
 
     @cached_property
     def _miniature(self) -> "Trainer":
