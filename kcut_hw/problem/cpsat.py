@@ -14,8 +14,13 @@ from kcut_hw.progress import Progress
 _WORK = 4.0
 
 
-def solve_colouring(graph: Graph, k: int, known: Ints, progress: Progress) -> tuple[Ints, int]:
-    """Give a colouring no worse than `known`, and a number that no cut exceeds. Weights must be whole."""
+def solve_colouring(
+    graph: Graph, k: int, known: Ints, progress: Progress, *, linear: bool = False
+) -> tuple[Ints, int]:
+    """Give a colouring no worse than `known`, and a number that no cut exceeds. Weights must be whole.
+
+    The bound comes from unsatisfiable cores, or with `linear` from linear programming.
+    """
     model = cp_model.CpModel()
     has_colour = _add_colours(model, graph, k)
     lost = [
@@ -25,6 +30,8 @@ def solve_colouring(graph: Graph, k: int, known: Ints, progress: Progress) -> tu
     model.minimize(cp_model.LinearExpr.weighted_sum(lost, [int(abs(weight)) for weight in graph.weights]))
 
     solver = cp_model.CpSolver()
+    solver.parameters.optimize_with_core = not linear
+    solver.parameters.linearization_level = 2 if linear else 0
     status = _solve_interruptibly(solver, model, progress)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         found = np.array([[solver.boolean_value(flag) for flag in row] for row in has_colour]).argmax(axis=1)
@@ -62,9 +69,6 @@ def _solve_interruptibly(solver: Any, model: Any, progress: Progress) -> Any:
     parameters.num_workers = 1
     parameters.max_deterministic_time = _WORK
     parameters.absolute_gap_limit = 0
-    # Annealing has found a good cut already. Cores work on what is missing, the bound.
-    parameters.optimize_with_core = True
-    parameters.linearization_level = 0
     # CP-SAT's own handler would swallow Ctrl-C and return as if the budget had ended.
     parameters.catch_sigint_signal = False
     with ThreadPoolExecutor(1) as pool:

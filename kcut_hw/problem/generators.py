@@ -9,7 +9,7 @@ import numpy as np
 from kcut_hw.arrays import Floats
 from kcut_hw.errors import InputError, unknown_name
 from kcut_hw.problem.graph import Graph
-from kcut_hw.problem.limits import MOST_EDGES, MOST_VERTICES
+from kcut_hw.problem.limits import MOST_EDGES
 from kcut_hw.seeds import derive_seed
 
 
@@ -66,10 +66,8 @@ def generate_graph(description: str) -> Graph:
     weights = given.get("weights", "unit")
     if weights not in _WEIGHTS:
         raise unknown_name("kind of weights", weights, _WEIGHTS)
-    if max(values) > MOST_VERTICES or family.size(*values) > MOST_EDGES:
-        raise InputError(
-            f"{description} is too large: the limits are {MOST_VERTICES:,} vertices and {MOST_EDGES:,} edges."
-        )
+    if max(values) > MOST_EDGES or family.size(*values) > MOST_EDGES:
+        raise InputError(f"{description} is too large: the limit is {MOST_EDGES:,} edges or vertices.")
     try:
         built = nx.convert_node_labels_to_integers(family.build(*values, seed), ordering="sorted")
         edges = np.array(sorted(map(sorted, built.edges)), dtype=np.int64)

@@ -2,8 +2,9 @@
 
 from kcut_hw.errors import InputError
 
-MOST_VERTICES = 1_000_000
 MOST_EDGES = 2_000_000
+# No list of edges can pass this limit without passing the one above, which is far quicker to check.
+MOST_VERTICES = 2 * MOST_EDGES
 MOST_NESTING = 64
 MOST_LINES = 20_000_000
 MOST_LINE_LENGTH = 1_000_000

@@ -11,18 +11,20 @@ from kcut_hw.arrays import Floats, Ints
 from kcut_hw.errors import InputError
 from kcut_hw.problem.limits import MOST_EDGES, MOST_VERTICES, check_size
 
+_NOT_REAL = (bool, np.complexfloating, np.ndarray)
+
 
 def to_number(given: Any) -> float:
     """Give the real number that `given` is or spells, and NaN if there is none."""
-    if isinstance(given, str):
-        # Word processors write a typographic minus, and Python would take 1_0 for ten.
-        given = given.replace("\N{MINUS SIGN}", "-").replace("_", "?")
-    elif isinstance(given, bool | np.complexfloating | np.ndarray):
+    # Python would take 1_0 for ten.
+    if "_" in given if type(given) is str else isinstance(given, _NOT_REAL):
         return nan
     try:
         return float(given)
     except (TypeError, ValueError, OverflowError):
-        return nan
+        # Word processors write a typographic minus.
+        is_typeset = isinstance(given, str) and "\N{MINUS SIGN}" in given
+        return to_number(given.replace("\N{MINUS SIGN}", "-")) if is_typeset else nan
 
 
 def is_number(given: Any) -> bool:
@@ -66,7 +68,9 @@ class Listing:
         """Add an edge between two positions in `labels`."""
         number = to_number(weight)
         if not isfinite(number):
-            raise self.error(place, f"the weight {weight!r:.40} is not a finite number. Correct it.")
+            raise self.error(
+                place, f"the weight {weight!r:.40} is not a finite number. Write it like -1234.5."
+            )
         if len(self._weights) == MOST_EDGES:
             check_size(self.where(place), edges=MOST_EDGES + 1)
         self._ends.append(u)

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Any
+from typing import Any, cast
 
 import networkx as nx
 import numpy as np
@@ -76,6 +76,8 @@ def list_edges(edges: Iterable[Any], listing: Listing) -> Listing:
 
 def to_label(given: Any, listing: Listing, place: int) -> Hashable:
     """Give a label in plain Python. A list, which is how JSON holds a grid's coordinates, becomes a tuple."""
+    if type(given) in (int, str):
+        return cast(Hashable, given)
     if isinstance(given, np.generic):
         given = given.item()
     if isinstance(given, list):

@@ -16,6 +16,7 @@ from kcut_hw.progress import Progress, silent
 _MOST_BRANCHED_VERTICES = 60
 _MOST_RELAXED_VERTICES = 3_000
 _MOST_CLAUSES = 20_000
+_MOST_LINEAR_EDGES = 1_000
 
 # Where weights had to be rounded, a proof counts only if the rounding is below this share of the cut.
 _ROUNDING = 1e-12
@@ -101,11 +102,14 @@ def _solve_whole(graph: Graph, k: int, progress: Progress) -> tuple[Ints, int]:
         from kcut_hw.problem.relaxation import bound_cut
 
         bound = min(bound, floor(bound_cut(graph, k, progress)))
-    if graph.cut(colours) < bound and len(graph.edges) * k <= _MOST_CLAUSES:
-        from kcut_hw.problem.cpsat import solve_colouring
+    # Linear programming adds proofs only for two colours on sparse graphs, where odd cycles bound well.
+    is_sparse = k == 2 and len(graph.edges) <= min(3 * graph.order, _MOST_LINEAR_EDGES)
+    for linear in (False, True) if is_sparse else (False,):
+        if graph.cut(colours) < bound and len(graph.edges) * k <= _MOST_CLAUSES:
+            from kcut_hw.problem.cpsat import solve_colouring
 
-        colours, proved = solve_colouring(graph, k, colours, progress)
-        bound = min(bound, proved)
+            colours, proved = solve_colouring(graph, k, colours, progress, linear=linear)
+            bound = min(bound, proved)
     return colours, bound
 
 

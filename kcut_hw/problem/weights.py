@@ -30,6 +30,7 @@ def plain_name(name: str) -> str:
     return re.sub(r"[(\[][^()\[\]]*[)\]]|[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
+@lru_cache(maxsize=1024)
 def is_weight_name(name: str) -> bool:
     return plain_name(name) in _WEIGHT or plain_name(name) in _STAND_INS
 

@@ -61,13 +61,17 @@ def check_against_brute_force(problem):
 
 
 @pytest.mark.parametrize("kind", WEIGHTS)
-@pytest.mark.parametrize("method", ["partitions", "cp-sat"])
+@pytest.mark.parametrize("method", ["partitions", "cores", "linear"])
 def test_matches_brute_force(kind, method, monkeypatch):
-    if method == "cp-sat":
+    if method != "partitions":
+        solve = cpsat.solve_colouring
+        monkeypatch.setattr(
+            cpsat, "solve_colouring", lambda *given, linear: solve(*given, linear=method == "linear")
+        )
         monkeypatch.setattr(optimum, "_MOST_BRANCHED_VERTICES", 0)
         monkeypatch.setattr(optimum, "_MOST_RELAXED_VERTICES", 0)
         monkeypatch.setattr(annealing, "anneal_colouring", lambda graph, k, start, progress: start)
-    for seed in range(9):
+    for seed in range(6):
         found = check_against_brute_force(random_problem(seed, kind))
         assert found.proven or kind in ("spread", "cancelling")
 

@@ -11,6 +11,7 @@ _IGNORED = ("n", "d", "v", "x")
 
 
 def read_dimacs(document: Document) -> Listing:
+    document.check_rows(r"[eaEA]\s")
     lines = ((number, text.partition("#")[0].split()) for number, text in document.lines())
     rows = ((number, cells) for number, cells in lines if cells and cells[0][0] not in "cC%")
     # Whatever stands above the problem line is a title, unless it is an edge.

@@ -9,10 +9,11 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 from kcut_hw.errors import InputError
 from kcut_hw.files import decode_text, read_stream
-from kcut_hw.problem.limits import MOST_LINE_LENGTH, MOST_LINES, over_limit
+from kcut_hw.problem.limits import MOST_EDGES, MOST_LINE_LENGTH, MOST_LINES, over_limit
 
 log = logging.getLogger(__name__)
 
@@ -61,6 +62,17 @@ class Document:
                 if line and not line.isspace():
                     yield number, line
             start, first = end + 1, first + len(lines)
+
+    def check_rows(self, start: str, *, spare: int = 0, offset: int = 0) -> None:
+        """Refuse too many edges before any is read, by counting the lines that match the pattern `start`.
+
+        `spare` such lines may be something else. Counting begins at character `offset`.
+        """
+        most = MOST_EDGES + spare
+        if self.text.count("\n", offset) >= most:
+            rows = re.compile(rf"^[ \t]*+(?:{start})", re.M).finditer(self.text, offset)
+            if next(islice(rows, most, None), None):
+                raise over_limit(self.source, MOST_EDGES, "edges")
 
     def choose(self, count: int) -> int:
         """Give the position of the wanted graph among the `count` that the file holds."""

@@ -1,6 +1,7 @@
 """Edge lists: one edge a row, split by spaces, commas, semicolons or tabs, with or without a header."""
 
 from kcut_hw.errors import InputError
+from kcut_hw.problem.formats.cells import SPACES
 from kcut_hw.problem.formats.doubts import check_comments, check_first_row, check_labels
 from kcut_hw.problem.formats.layout import Layout, find_layout
 from kcut_hw.problem.formats.table import Table
@@ -13,6 +14,7 @@ def read_edge_list(
 ) -> Listing:
     """Read the edges. Unless the user `asked` for an edge list, signs that it is something else are errors."""
     layout = find_layout(table, header=header, weighted=weighted)
+    table.check_rows(layout.after)
     listing = Listing(table.document.source)
     if layout.names:
         _read_named(table, layout, listing)
@@ -51,12 +53,12 @@ def _read_named(table: Table, layout: Layout, listing: Listing) -> None:
 
 
 def _read_unnamed(table: Table, layout: Layout, listing: Listing, asked: bool) -> None:
-    unweighted = 0
+    unweighted = []
     for line, cells in table.rows(after=layout.after):
         if len(cells) < 2 or not (cells[0] and cells[1]):
             raise _no_edge(listing, line, cells)
         if len(cells) == 2 or layout.weight is None:
-            unweighted += 1
+            unweighted.append(line)
             listing.add_edge(cells[0], cells[1], 1, line)
             continue
         if len(cells) > 3 and not asked and any(map(table.is_number, cells[3:])):
@@ -66,7 +68,16 @@ def _read_unnamed(table: Table, layout: Layout, listing: Listing, asked: bool) -
                 "names with spaces, add a header, or pass --format edgelist to take the first three.",
             )
         listing.add_edge(cells[0], cells[1], table.with_point(cells[2], line), line)
-    note_missing_weights(listing.source, unweighted, len(listing))
+    if 0 < len(unweighted) < len(listing):
+        _refuse_empty_weights(table, set(unweighted))
+    note_missing_weights(listing.source, len(unweighted), len(listing))
+
+
+def _refuse_empty_weights(table: Table, lines: set[int]) -> None:
+    """An empty cell among weights is how spreadsheets and pandas write a missing value. It does not mean 1."""
+    for line, text in table.document.lines():
+        if line in lines and table.separator != SPACES and text.rstrip(" ").endswith(table.separator):
+            raise table.document.error(line, "the weight is empty. Fill it in, or remove the line.")
 
 
 def _no_edge(listing: Listing, line: int, cells: list[str]) -> InputError:

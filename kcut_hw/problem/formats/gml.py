@@ -20,7 +20,8 @@ _INTEGER = re.compile(r"[-+]?\d{1,18}")
 
 def read_gml(document: Document) -> Listing:
     text = document.text
-    check_size(document.source, edges=min(text.count("source "), text.count("target ")))
+    edges = min(text.count("source "), text.count("target "))
+    check_size(document.source, vertices=min(text.count("node"), text.count("id ")), edges=edges)
     count, records = 0, Records(document)
     for path, fields, line in _read_lists(document):
         if path == ["graph"]:

@@ -93,7 +93,7 @@ def _unpack_object(item: dict[str, Any]) -> list[Any] | None:
     fields = {plain_name(key): value for key, value in item.items()}
     # Cytoscape, JSON Graph Format and graphology keep the values one level down.
     for key in ("data", "metadata", "attributes"):
-        if isinstance(fields.get(key), dict):
+        if key in fields and isinstance(fields[key], dict):
             fields = {plain_name(name): value for name, value in fields.pop(key).items()} | fields
     for first, second in _ENDS:
         if first in fields and second in fields:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from kcut_hw.problem.formats.document import Document
-from kcut_hw.problem.limits import MOST_JSON_VALUES, MOST_NESTING, check_size, over_limit
+from kcut_hw.problem.limits import MOST_EDGES, MOST_JSON_VALUES, MOST_NESTING, over_limit
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _COMMENT_LINE = re.compile(r"^[ \t]*(?://|#).*", re.M)
+_ESCAPE = re.compile(r"\\(?:\\|ud[89ab]\w\w\\ud[c-f]\w\w|(ud[89a-f]\w\w))", re.I)
 _BETWEEN_ITEMS = re.compile(r"[\s,]*")
 
 
@@ -22,6 +23,8 @@ def parse_json(document: Document) -> Any:
     if "//" in text or "#" in text:
         text = _COMMENT_LINE.sub("", text)
     _check_structure(text, document.source)
+    if "\\u" in text:
+        _check_escapes(document)
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
@@ -29,6 +32,14 @@ def parse_json(document: Document) -> Any:
         raise document.error(error.lineno, f"the JSON is damaged or cut short ({cause}).") from error
     except ValueError as error:
         raise document.error(1, "the JSON holds a number with thousands of digits. Correct it.") from error
+
+
+def _check_escapes(document: Document) -> None:
+    """Python accepts half of a surrogate pair, but could not print or save a name that has one."""
+    for escape in _ESCAPE.finditer(document.text):
+        if escape[1]:
+            line = document.text.count("\n", 0, escape.start()) + 1
+            raise document.error(line, f"{escape[0]} is only half of a character. Remove it.")
 
 
 def _check_structure(text: str, source: str) -> None:
@@ -42,9 +53,10 @@ def _check_structure(text: str, source: str) -> None:
     if depths.max(initial=0) > MOST_NESTING:
         raise over_limit(source, MOST_NESTING, "levels of nesting")
     for depth in (1, 2, 3):
-        starts_of_parents = np.flatnonzero(depths[(depths == depth) | (depths == depth + 1)] == depth)
-        children = np.diff(starts_of_parents, append=((depths == depth) | (depths == depth + 1)).sum()) - 1
-        check_size(source, edges=int(children.max(initial=0)))
+        family = depths[(depths == depth) | (depths == depth + 1)]
+        children = np.diff(np.flatnonzero(family == depth), append=len(family)) - 1
+        if children.max(initial=0) > MOST_EDGES:
+            raise over_limit(source, MOST_EDGES, "edges or nodes in a list")
 
 
 def locate_edge(text: str, key: str | None, place: int) -> str:

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 from kcut_hw.problem.formats.cells import SPACES
 from kcut_hw.problem.formats.table import HEAD_ROWS, Row, Table
-from kcut_hw.problem.limits import check_size
+from kcut_hw.problem.limits import MOST_EDGES, check_size
 from kcut_hw.problem.listing import Listing, is_number, to_number
 from kcut_hw.problem.squares import judge_square
+
+_NONZERO_OR_GAP = bytes(ord("1") if chr(byte) in "123456789" else ord(" ") for byte in range(256))
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,8 @@ class _Frame:
 def read_matrix(table: Table) -> Listing:
     frame = _find_frame(table)
     listing = Listing(table.document.source)
-    check_size(listing.source, vertices=frame.order)
+    if len(table.document.text) > 2 * MOST_EDGES:
+        _check_entries(table, frame)
     columns = {name: column for column, name in enumerate(frame.names or [])}
     names: dict[int, str] = {}
     for count, (line, cells) in enumerate(table.rows(after=frame.after)):
@@ -79,6 +82,13 @@ def looks_like_matrix(table: Table) -> bool:
             "Pass --format matrix or --format edgelist.",
         )
     return verdict == "matrix"
+
+
+def _check_entries(table: Table, frame: _Frame) -> None:
+    """Refuse a large dense matrix before reading it, by counting the numbers that have a digit other than 0."""
+    text = table.document.text.encode()
+    marks = text.translate(_NONZERO_OR_GAP, b"0.+-eE" + b"," * (table.separator != ","))
+    check_size(table.document.source, edges=marks.count(b" 1") - 3 * frame.order - HEAD_ROWS)
 
 
 def _is_sheet(table: Table, frame: _Frame) -> bool:

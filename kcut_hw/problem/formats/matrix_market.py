@@ -21,6 +21,7 @@ def read_matrix_market(document: Document) -> Listing:
     if layout == "array":
         _read_array(listing, rows, symmetry == "general", document.last_line)
     else:
+        document.check_rows(r"\d", spare=1)
         _read_coordinates(listing, rows, field == "pattern")
     listing.settle_numbers()
     return listing

@@ -7,11 +7,11 @@ from dataclasses import replace
 from kcut_hw.problem.formats.document import Document
 from kcut_hw.problem.formats.numbered import NumberedListing, read_counts
 from kcut_hw.problem.formats.records import choose_labels
-from kcut_hw.problem.limits import MOST_EDGES, MOST_VERTICES, over_limit
 from kcut_hw.problem.listing import Listing, to_number
 
 _PART = re.compile(r"^[ \t]*\*(network|partition|vector|permutation|cluster|hierarchy)\b", re.I | re.M)
 _VERTICES = re.compile(r"^[ \t]*\*vertices", re.I | re.M)
+_EDGES = re.compile(r"\*(?:edges|arcs)", re.I)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _SECTIONS = ("*vertices", "*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 # The drawing options that may follow an edge's ends where it has no weight.
@@ -19,8 +19,8 @@ _OPTION = re.compile(r"[wcpsal]|ap|l[prc]|la|lphi|fos|font|[hak][12]|[\[%].*", r
 
 
 def read_pajek(document: Document) -> Listing:
-    if document.text.count("\n") - document.text.count("\n\n") > MOST_EDGES + MOST_VERTICES:
-        raise over_limit(document.source, MOST_EDGES + MOST_VERTICES, "lines of vertices and edges")
+    if first_edges := _EDGES.search(document.text):
+        document.check_rows(r"\d+[ \t]+\d", offset=first_edges.end())
     rows = _network_rows(document)
     line, header = next((row for row in rows if row[1][0].lower() == "*vertices"), (1, []))
     if not header:
@@ -67,7 +67,11 @@ def _network_rows(document: Document) -> Iterator[tuple[int, list[str]]]:
     above = text.count("\n", 0, start)
     for number, line in replace(document, text=text[start:end]).lines():
         if line.lstrip()[0] not in "%#":
-            yield above + number, [quoted or word for quoted, word in _WORD.findall(line)]
+            yield above + number, _split_words(line)
+
+
+def _split_words(line: str) -> list[str]:
+    return [quoted or word for quoted, word in _WORD.findall(line)] if '"' in line else line.split()
 
 
 def _read_vertex(listing: NumberedListing, names: dict[int, str], cells: list[str], line: int) -> None:

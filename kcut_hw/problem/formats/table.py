@@ -9,7 +9,6 @@ from itertools import islice
 
 from kcut_hw.problem.formats.cells import SPACES, find_separator, has_decimal_comma, split_cells
 from kcut_hw.problem.formats.document import Document
-from kcut_hw.problem.limits import check_size
 from kcut_hw.problem.listing import is_number
 
 log = logging.getLogger(__name__)
@@ -18,8 +17,8 @@ Row = tuple[int, list[str]]
 
 COMMENT_MARKS = ("#", "%", "//")
 HEAD_ROWS = 100
-_MOST_OTHER_LINES = 10_000
 _MOST_LINES_IN_A_CELL = 100
+_ROW = r"[^#%/\n]"
 _EXCEL_SEPARATOR = re.compile(r'\s*"?sep=([,;|\t])"?[,;\t ]*(?=\n)', re.I)
 # NetworkX's write_edgelist ends each line with a dictionary, unless it is told not to.
 _ATTRIBUTES = re.compile(r"(?<=[ \t,;])\{(?:'.*)?\}[ \t]*$", re.M)
@@ -31,8 +30,8 @@ class Table:
     """A document as rows. Comments and empty rows are left out, and rows can be read more than once."""
 
     def __init__(self, document: Document, separator: str | None = None) -> None:
+        document.check_rows(_ROW, spare=HEAD_ROWS)
         text = document.text
-        check_size(document.source, edges=text.count("\n") - text.count("\n\n") - _MOST_OTHER_LINES)
         if hint := _EXCEL_SEPARATOR.match(text):
             separator, text = hint[1], "\n" * hint[0].count("\n") + text[hint.end() :]
         self.document = replace(document, text=_reduce_attributes(text, document.source))
@@ -57,6 +56,10 @@ class Table:
                 line = self._close_quotes(line, number, lines)
             if number > after and (cells := split_cells(line, self.separator)):
                 yield number, cells
+
+    def check_rows(self, after: int) -> None:
+        """Refuse too many edges below line `after`, now that it is known how many rows are not edges."""
+        self.document.check_rows(_ROW, spare=sum(number <= after for number, _ in self.head))
 
     def comments(self) -> Iterator[tuple[int, str]]:
         if any(mark in self.document.text for mark in COMMENT_MARKS):

@@ -110,6 +110,8 @@ def test_encodings_and_line_ends(read, encoding, newline):
         ("source,target,cost,length\na,b,1,2\n", "could be the weight"),
         ("source,target,affinity\na,b,2\n", "'affinity' holds numbers.*edgelist-unweighted"),
         ("a,b,1\nsource,target,weight\nx,y,2\n", "line 1: .*above the header"),
+        ("a,b,2\nb,c,\n", "line 2: the weight is empty"),
+        ("source,weight\n0,5\n1,7\n", "line 1: cannot tell which columns"),
         ("a b 1\nc\n", "line 2: an edge needs two"),
         ("a,b,0,5\nb,c,1,5\n", "line 1: cannot tell which"),
         ("0,1,0,5\n1,2,1,5\n", "--format edgelist"),
