@@ -6,35 +6,40 @@ The names here are the public interface. They load on first use, so that importi
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from kcut_hw.errors import InputError, KcutError
+from kcut_hw.errors import InputError, KcutError, NotFinishedError
 
 if TYPE_CHECKING:
     from kcut_hw.problem.sources import load_graph
     from kcut_hw.workflow.compiling import compile_circuit
     from kcut_hw.workflow.noiseless import inspect, simulate
     from kcut_hw.workflow.result import Result
-    from kcut_hw.workflow.running import collect, run
+    from kcut_hw.workflow.running import cancel, collect, run, submit
 
 __all__ = [
     "InputError",
     "KcutError",
+    "NotFinishedError",
     "Result",
+    "cancel",
     "collect",
     "compile_circuit",
     "inspect",
     "load_graph",
     "run",
     "simulate",
+    "submit",
 ]
 
 _HOMES = {
     "Result": "workflow.result",
+    "cancel": "workflow.running",
     "collect": "workflow.running",
     "compile_circuit": "workflow.compiling",
     "inspect": "workflow.noiseless",
     "load_graph": "problem.sources",
     "run": "workflow.running",
     "simulate": "workflow.noiseless",
+    "submit": "workflow.running",
 }
 
 

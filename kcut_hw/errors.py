@@ -16,6 +16,30 @@ class InputError(KcutError, ValueError):
     exit_status = 2
 
 
+class NotFinishedError(KcutError):
+    """The job has not ended, as far as is known. Collect it later."""
+
+    exit_status = 3
+
+
+class JobLostError(KcutError):
+    """The job failed, was cancelled or is gone. Collecting it again will not help."""
+
+
+class ServiceError(KcutError):
+    """IBM's service could not be reached or did not do as asked.
+
+    Attributes:
+        status: the HTTP status, if there was one.
+        passing: whether the same request may well succeed later.
+    """
+
+    def __init__(self, message: str, *, status: int | None = None, passing: bool = False) -> None:
+        super().__init__(message)
+        self.status = status
+        self.passing = passing
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str], *, hint: str = "") -> InputError:
     """Make the error for a misspelt name. It offers the nearest names, or all of them if they are few."""
     names = list(known)

@@ -1,11 +1,15 @@
-"""Rules for every test: no socket leaves this machine, and property tests are seeded."""
+"""Rules for every test and its subprocesses: loopback only, no real IBM account, seeded property tests."""
 
-import ipaddress
+import atexit
 import os
-import socket
+import shutil
+import tempfile
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.isolation import loopback
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=25,
@@ -14,31 +18,29 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def require_loopback(host):
-    try:
-        local = host in (None, "", "localhost") or ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        local = False
-    if not local:
-        raise OSError(f"Tests may reach only loopback addresses, not {host}")
+def isolate():
+    """IBM's client fixes the path of its saved accounts when it is imported, so a fixture would be too late."""
+    home = tempfile.mkdtemp(prefix="kcut-hw-home-")
+    atexit.register(shutil.rmtree, home, ignore_errors=True)
+    # Matplotlib would otherwise index the fonts again in every run.
+    os.environ.setdefault("XDG_CACHE_HOME", str(Path.home() / ".cache"))
+    for name in list(os.environ):
+        if name.startswith(("QISKIT_IBM_", "IBM_", "IAM_", "GLOBAL_")) or name.lower().endswith("_proxy"):
+            del os.environ[name]
+    paths = [str(Path(loopback.__file__).parent), os.environ.get("PYTHONPATH")]
+    os.environ.update(
+        HOME=home, USERPROFILE=home, NO_PROXY="*", PYTHONPATH=os.pathsep.join(filter(None, paths))
+    )
+    loopback.install()
 
 
-@pytest.fixture(autouse=True)
-def loopback_only(monkeypatch):
-    def guard(method):
-        def guarded(self, address):
-            if self.family in (socket.AF_INET, socket.AF_INET6):
-                require_loopback(address[0])
-            return method(self, address)
+isolate()
 
-        return guarded
 
-    def resolve(host, *args, resolver=socket.getaddrinfo, **options):
-        require_loopback(host)
-        return resolver(host, *args, **options)
+@pytest.fixture
+def service(tmp_path, monkeypatch):
+    """A stand-in for IBM's service, with an account for it in the environment, in an empty working folder."""
+    from tests.standin.harness import serving
 
-    monkeypatch.setattr(socket.socket, "connect", guard(socket.socket.connect))
-    monkeypatch.setattr(socket.socket, "connect_ex", guard(socket.socket.connect_ex))
-    monkeypatch.setattr(socket, "getaddrinfo", resolve)
-    for name in [name for name in os.environ if name.startswith("QISKIT_IBM_")]:
-        monkeypatch.delenv(name)
+    with serving(tmp_path, monkeypatch) as stand_in:
+        yield stand_in

@@ -1,46 +1,44 @@
 """`backends` and `profiles`."""
 
+import logging
 from dataclasses import asdict
 
 import click
 
-from kcut_hw.cli.options import json_option
+from kcut_hw.cli.options import account_options, json_option
 from kcut_hw.cli.progress import show_progress
 from kcut_hw.cli.session import emit
 
+log = logging.getLogger(__name__)
+
 
 @click.command("backends")
+@click.option(
+    "--real/--simulated", default=None, help="List only the account's devices, or only the fake ones."
+)
+@account_options
 @json_option
-def backends_command(as_json: bool) -> None:
-    """List the devices, with their working qubits and median errors."""
+def backends_command(as_json: bool, real: bool | None, account: str | None, instance: str | None) -> None:
+    """List the account's devices and the fake ones, with their status, queue and median errors."""
     with show_progress() as progress:
-        from kcut_hw.execution.backends import fake_names, open_backend
-        from kcut_hw.execution.catalogue import DeviceSummary, summarise_device
-        from kcut_hw.report.terminal import table
-        from kcut_hw.report.text import percent
+        from kcut_hw.execution.account import Account, NoAccountError
+        from kcut_hw.execution.catalogue import summarise_account, summarise_fakes
+        from kcut_hw.report.jobs import show_devices
         from kcut_hw.transpile.profile import load_profile
 
         profile = load_profile("default")
-        summaries: list[DeviceSummary] = []
-        for name in fake_names():
-            progress("Reading calibrations", len(summaries), len(fake_names()))
-            summaries.append(summarise_device(open_backend(name).device, profile))
-    summaries.sort(key=lambda summary: -summary.qubits)
-    rows = [
-        (
-            s.name,
-            s.qubits,
-            s.usable_qubits,
-            s.two_qubit_gate or "-",
-            percent(s.median_two_qubit_error),
-            percent(s.median_readout_error),
-        )
-        for s in summaries
-    ]
-    columns = ("backend", "qubits", "usable", "2q gate", "median 2q error", "median readout error")
-    emit(
-        as_json, {"backends": list(map(asdict, summaries))}, lambda: table(columns, rows, right=(1, 2, 4, 5))
-    )
+        try:
+            summaries = (
+                [] if real is False else summarise_account(Account(account, instance), profile, progress)
+            )
+        except NoAccountError as error:
+            if real or instance:
+                raise
+            log.info("Only simulated devices are listed. %s", error)
+            summaries = []
+        if not real:
+            summaries += summarise_fakes(profile, progress)
+    emit(as_json, {"backends": list(map(asdict, summaries))}, lambda: show_devices(summaries))
 
 
 @click.command("profiles")

@@ -57,11 +57,19 @@ ansatz_options = combine(
 profile_option = click.option(
     "--profile", metavar="NAME|FILE", default="default", show_default=True, help="See `kcut-hw profiles`."
 )
+account_options = combine(
+    click.option("--account", metavar="NAME", help="A saved IBM account.  [default: as Qiskit chooses]"),
+    click.option("--instance", metavar="NAME|CRN", help="An instance of that account."),
+)
 device_options = combine(
     click.option(
-        "--backend", metavar="NAME", required=True, help="Such as fake_fez. See `kcut-hw backends`."
+        "--backend",
+        metavar="NAME",
+        required=True,
+        help="Such as fake_fez, ibm_fez, aer:ibm_fez or least-busy. See `kcut-hw backends`.",
     ),
     profile_option,
+    account_options,
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 

@@ -4,10 +4,18 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from kcut_hw.progress import Progress
 
+if TYPE_CHECKING:
+    from rich.progress import Progress as Bar
+
 _SECONDS_BETWEEN_LINES = 10
+# A job may wait in a queue for days.
+_SECONDS_BETWEEN_REPEATS = 600
+
+_bars: list["Bar"] = []
 
 
 @contextmanager
@@ -28,16 +36,31 @@ def show_progress() -> Iterator[Progress]:
             bar.tasks[0].total = total
             bar.update(task, description=stage, completed=min(done, total * 0.999) if total else done)
 
-        yield report
+        _bars.append(bar)
+        try:
+            yield report
+        finally:
+            _bars.pop()
+
+
+@contextmanager
+def progress_paused() -> Iterator[None]:
+    """Take the bar off the screen, where it would overwrite a question."""
+    for bar in _bars:
+        bar.stop()
+    yield
+    for bar in _bars:
+        bar.start()
 
 
 def _log_lines() -> Progress:
-    last = time.monotonic()
+    last, shown = time.monotonic(), ""
 
     def report(stage: str, done: int, total: int | None) -> None:
-        nonlocal last
-        if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
-            last = time.monotonic()
-            print(f"{stage}: {100 * done // total}%" if total else stage, file=sys.stderr, flush=True)
+        nonlocal last, shown
+        line = f"{stage}: {100 * done // total}%" if total else stage
+        if time.monotonic() - last >= (_SECONDS_BETWEEN_REPEATS if line == shown else _SECONDS_BETWEEN_LINES):
+            last, shown = time.monotonic(), line
+            print(line, file=sys.stderr, flush=True)
 
     return report

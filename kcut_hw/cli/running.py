@@ -1,47 +1,115 @@
-"""`run` and `collect`."""
+"""`run`, `submit`, `collect` and `cancel`."""
 
+import logging
+import shlex
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import click
 
-from kcut_hw.cli.options import ansatz_options, device_options, json_option, problem_options, take_graph
+from kcut_hw.cli.consent import ask_consent
+from kcut_hw.cli.options import (
+    account_options,
+    ansatz_options,
+    combine,
+    device_options,
+    json_option,
+    problem_options,
+    take_graph,
+)
 from kcut_hw.cli.progress import show_progress
 from kcut_hw.cli.session import emit
+from kcut_hw.errors import NotFinishedError
+
+log = logging.getLogger(__name__)
+
+_run_options = combine(
+    problem_options,
+    ansatz_options,
+    device_options,
+    click.option("--shots", type=int, default=4000, show_default=True),
+    click.option(
+        "--engine", metavar="auto|aer", default="auto", help="The simulator for a simulated device."
+    ),
+    click.option("--noise-scale", type=float, default=1.0, help="Multiply a simulated device's error rates."),
+    click.option(
+        "--out", type=click.Path(), help="The run folder.  [default: under runs/, named after the request]"
+    ),
+    click.option(
+        "--yes", is_flag=True, help="Send a paid job, or start a simulation of over an hour, without asking."
+    ),
+    json_option,
+)
+_folder_options = combine(
+    click.argument("folder", metavar="DIR", type=click.Path()), account_options, json_option
+)
 
 
 @click.command("run")
-@problem_options
-@ansatz_options
-@device_options
-@click.option("--shots", type=int, default=4000, show_default=True)
-@click.option("--engine", metavar="auto|aer", default="auto", help="The simulator for a simulated device.")
-@click.option("--noise-scale", type=float, default=1.0, help="Multiply a simulated device's error rates.")
-@click.option(
-    "--out", type=click.Path(), help="The run folder.  [default: under runs/, named after the request]"
-)
-@click.option("--yes", is_flag=True, help="Go ahead with a simulation of over an hour.")
-@json_option
+@_run_options
 def run_command(as_json: bool, **options: Any) -> None:
-    """Train, compile, sample, mitigate, and compare with the ideal."""
-    source = options["graph"]
-    graph = take_graph(options)
+    """Train, compile, sample, mitigate, and compare with the ideal.
+
+    The same command again picks up its run folder, and never pays twice. To repeat a run, give a new --out.
+    """
+    arguments = _run_arguments(options)
     with show_progress() as progress:
         from kcut_hw.report.summaries import show_result
-        from kcut_hw.workflow.planning import name_graph
         from kcut_hw.workflow.running import run
 
-        result = run(graph, name=name_graph(source), progress=progress, **options)
+        result = run(progress=progress, **arguments)
     emit(as_json, result.to_dict(), lambda: show_result(result))
+
+
+@click.command("submit")
+@_run_options
+def submit_command(as_json: bool, **options: Any) -> None:
+    """Do as run does, but return once the job is queued."""
+    arguments = _run_arguments(options)
+    with show_progress() as progress:
+        from kcut_hw.report.jobs import show_submission
+        from kcut_hw.workflow.running import submit
+
+        submission = submit(progress=progress, **arguments)
+    emit(as_json, submission.to_dict(), lambda: show_submission(submission))
+    log.info("Get the result with `kcut-hw collect %s`.", shlex.quote(str(submission.folder)))
 
 
 @click.command("collect")
-@click.argument("folder", metavar="DIR", type=click.Path())
-@json_option
-def collect_command(as_json: bool, folder: str) -> None:
-    """Report on a run folder again, offline."""
-    with show_progress() as progress:
-        from kcut_hw.report.summaries import show_result
-        from kcut_hw.workflow.running import collect
+@click.option("--no-wait", is_flag=True, help="Exit with status 3 if the job is not finished.")
+@_folder_options
+def collect_command(as_json: bool, folder: str, no_wait: bool, **options: Any) -> None:
+    """Wait for a run's job and report on it. It never sends a job."""
+    try:
+        with show_progress() as progress:
+            from kcut_hw.report.summaries import show_result
+            from kcut_hw.workflow.running import collect
+            from kcut_hw.workflow.submission import read_submission
 
-        result = collect(folder, progress=progress)
+            result = collect(folder, wait=not no_wait, progress=progress, **options)
+    except NotFinishedError:
+        if as_json:
+            emit(as_json, read_submission(Path(folder)).to_dict(), str)
+        raise
     emit(as_json, result.to_dict(), lambda: show_result(result))
+
+
+@click.command("cancel")
+@_folder_options
+def cancel_command(as_json: bool, folder: str, **options: Any) -> None:
+    """Cancel a run's job on a real device."""
+    from kcut_hw.report.jobs import show_submission
+    from kcut_hw.workflow.running import cancel
+
+    submission = cancel(folder, **options)
+    emit(as_json, submission.to_dict(), lambda: show_submission(submission))
+
+
+def _run_arguments(options: dict[str, Any]) -> dict[str, Any]:
+    source = options["graph"]
+    graph = take_graph(options)
+    from kcut_hw.workflow.planning import name_graph
+
+    confirm = partial(ask_consent, yes=options["yes"])
+    return {"graph": graph, "name": name_graph(source), "confirm": confirm, **options}

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
-from kcut_hw.errors import KcutError
+from kcut_hw.errors import KcutError, NotFinishedError
 from kcut_hw.report.text import printable
 
 if TYPE_CHECKING:
@@ -35,6 +35,8 @@ def plain_errors() -> Iterator[None]:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     debug = bool(os.environ.get("KCUT_HW_DEBUG"))
+    if not debug:
+        _quieten_client()
     try:
         with warnings.catch_warnings(action="default" if debug else "ignore"):
             yield
@@ -49,6 +51,9 @@ def plain_errors() -> Iterator[None]:
         if threading.active_count() > 1 and sys.stdout is sys.__stdout__:
             os._exit(_INTERRUPTED)
         sys.exit(_INTERRUPTED)
+    except NotFinishedError as news:
+        _say(str(news))
+        sys.exit(news.exit_status)
     except Exception as error:
         if debug:
             raise
@@ -67,13 +72,25 @@ def emit(as_json: bool, data: dict[str, Any], render: Callable[[], "RenderableTy
     if as_json:
         click.echo(json.dumps(data, allow_nan=False))
         return
+    show(render())
+
+
+def show(report: "RenderableType", *, err: bool = False) -> None:
     from rich.console import Console
 
-    console = Console(highlight=False, markup=False, width=None if sys.stdout.isatty() else _PIPE_WIDTH)
+    width = None if (sys.stderr if err else sys.stdout).isatty() else _PIPE_WIDTH
+    console = Console(highlight=False, markup=False, width=width, stderr=err)
     with console.capture() as captured:
-        console.print(render())
+        console.print(report)
     text = "\n".join(line.rstrip() for line in captured.get().splitlines())
-    click.echo(text.encode(console.encoding, "backslashreplace").decode(console.encoding))
+    click.echo(text.encode(console.encoding, "backslashreplace").decode(console.encoding), err=err)
+
+
+def _quieten_client() -> None:
+    # IBM's libraries log, at length, the same failures that our own messages name. If the user sets
+    # QISKIT_IBM_RUNTIME_LOG_LEVEL, the client applies it when it is imported, which is after this.
+    for name in ("qiskit_ibm_runtime", "ibm-cloud-sdk-core"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
 
 
 def _say(message: str) -> None:

@@ -1,39 +1,86 @@
 """From a backend's name to the backend."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, TypeAlias
 
 from qiskit.providers import BackendV2
-from qiskit_ibm_runtime import fake_provider
+from qiskit_ibm_runtime import IBMBackend, fake_provider
 
 from kcut_hw.errors import InputError, unknown_name
+from kcut_hw.execution.account import Account, AccountSource
+from kcut_hw.execution.devices import find_device, find_least_busy, has_fractional_gates, read_device
 from kcut_hw.transpile.device import Device, describe_device
+from kcut_hw.transpile.profile import Profile, load_profile
 
 BackendSource: TypeAlias = "str | BackendV2"
+
+LEAST_BUSY = "least-busy"
+_REHEARSAL = "aer:"
 
 
 @dataclass(frozen=True)
 class Backend:
-    """A device, and whether jobs for it are simulated here."""
+    """A device, and whether jobs for it are simulated here. `remote` is the real one, also in a rehearsal."""
 
     device: Device
     simulated: bool
+    remote: IBMBackend | None = field(default=None, repr=False)
 
 
-def open_backend(source: BackendSource) -> Backend:
-    """Take a name such as `fake_fez`, or any `BackendV2`.
+def real_name(source: BackendSource) -> str | None:
+    """Give the name of a backend whose jobs are paid for, or None for any other. No request is made."""
+    if isinstance(source, IBMBackend):
+        return str(source.name)
+    return source if isinstance(source, str) and (source.startswith("ibm_") or source == LEAST_BUSY) else None
+
+
+def choose_account(
+    source: BackendSource, account: AccountSource = None, instance: str | None = None
+) -> Account:
+    """Give the account that these options mean. An `IBMBackend` brings its own."""
+    if not isinstance(source, IBMBackend):
+        return Account(account, instance)
+    if account is not None or instance is not None:
+        raise InputError("An IBMBackend already has its account and instance. Leave those options out.")
+    if source.is_mock:
+        raise InputError(
+            f"{source.name} is a mock device, whose shots are random bits. Use a real or a fake one."
+        )
+    own = Account(source.service)
+    own.devices[source.name, has_fractional_gates(source)] = source
+    return own
+
+
+def open_backend(
+    source: BackendSource, *, account: Account | None = None, profile: Profile | None = None, qubits: int = 1
+) -> Backend:
+    """Take a name such as `fake_fez`, `ibm_fez` or `aer:ibm_fez`, or any `BackendV2`.
+
+    `profile` says whether a real device offers its fractional gates. `least-busy` picks one with `qubits`
+    in working order.
 
     Raises:
         InputError: with the nearest names, if there is no such backend.
     """
+    if isinstance(source, IBMBackend):
+        return Backend(read_device(choose_account(source), source), simulated=False, remote=source)
     if isinstance(source, BackendV2):
         return Backend(describe_device(source), simulated=True)
     if not isinstance(source, str):
         raise InputError(f"A backend is a name or a BackendV2, not a {type(source).__name__}.")
+    if name := real_name(source.removeprefix(_REHEARSAL)):
+        account, profile = account or Account(), profile or load_profile("default")
+        if name == LEAST_BUSY:
+            remote = find_least_busy(account, profile, qubits)
+        else:
+            remote = find_device(account, name, fractional=profile.fractional_gates)
+        return Backend(read_device(account, remote), simulated=name != source, remote=remote)
     if source not in fake_names():
-        raise unknown_name("backend", source, fake_names(), hint="`kcut-hw backends` lists them all.")
+        raise unknown_name(
+            "backend", source, [*fake_names(), LEAST_BUSY], hint="`kcut-hw backends` lists them all."
+        )
     return _open_fake(source)
 
 

@@ -1,16 +1,27 @@
 """Devices at a glance."""
 
-from dataclasses import dataclass
+import logging
+from dataclasses import dataclass, replace
 from statistics import median
 
+from kcut_hw.errors import KcutError
+from kcut_hw.execution.account import Account
+from kcut_hw.execution.backends import fake_names, open_backend
+from kcut_hw.execution.devices import list_devices, read_device, read_status
+from kcut_hw.progress import Progress
 from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.profile import Profile
 from kcut_hw.transpile.usable import usable_part
 
+log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class DeviceSummary:
-    """`usable_qubits` work and are connected. The medians are over those qubits and their couplers."""
+    """`usable_qubits` work and are connected. The medians are over those qubits and their couplers.
+
+    A real device has the `status` that the service gives it, and a `queue` of waiting jobs.
+    """
 
     name: str
     qubits: int
@@ -18,6 +29,32 @@ class DeviceSummary:
     two_qubit_gate: str | None
     median_two_qubit_error: float | None
     median_readout_error: float | None
+    status: str = "simulated"
+    queue: int | None = None
+
+
+def summarise_account(account: Account, profile: Profile, progress: Progress) -> list[DeviceSummary]:
+    """Give the account's devices, the shortest queue first."""
+    backends, summaries = list_devices(account), []
+    for done, backend in enumerate(backends):
+        progress("Reading the account's devices", done, len(backends))
+        status = read_status(account, backend)
+        try:
+            summary = summarise_device(read_device(account, backend), profile)
+        except KcutError as error:
+            log.warning("%s", error)
+            summary = DeviceSummary(backend.name, backend.configuration().n_qubits, 0, None, None, None)
+        summaries.append(replace(summary, status=status.status, queue=status.queue))
+    return sorted(summaries, key=lambda summary: (summary.status != "active", summary.queue))
+
+
+def summarise_fakes(profile: Profile, progress: Progress) -> list[DeviceSummary]:
+    """Give the snapshots that come with IBM's client, the largest first."""
+    summaries = []
+    for done, name in enumerate(fake_names()):
+        progress("Reading calibrations", done, len(fake_names()))
+        summaries.append(summarise_device(open_backend(name).device, profile))
+    return sorted(summaries, key=lambda summary: -summary.qubits)
 
 
 def summarise_device(device: Device, profile: Profile) -> DeviceSummary:

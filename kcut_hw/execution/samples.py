@@ -19,12 +19,14 @@ class Samples:
         shots: of the QAOA circuit.
         calibration: of each calibration circuit in turn.
         prepared: one row for each calibration circuit: the bits that it prepared.
+        group: how many shots in a row share one random twirl; 1 without twirling.
     """
 
     shots: Bools
     calibration: tuple[Bools, ...]
     prepared: Bools
     job_ids: tuple[str, ...]
+    group: int = 1
 
 
 class Engine(Protocol):
@@ -68,3 +70,8 @@ def calibration_circuits(native: NativeCircuit, calibration: Calibration) -> lis
         )
         for row in calibration_patterns(len(native.measured))
     ]
+
+
+def job_circuits(native: NativeCircuit, calibration: Calibration) -> list[NativeCircuit]:
+    """Give the QAOA circuit and then its calibration circuits."""
+    return [native, *calibration_circuits(native, calibration)]

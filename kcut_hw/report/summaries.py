@@ -13,6 +13,7 @@ from kcut_hw.units import format_seconds
 if TYPE_CHECKING:
     from kcut_hw.workflow.compiling import Compilation
     from kcut_hw.workflow.noiseless import Inspection, Simulation
+    from kcut_hw.workflow.record import RunRecord
     from kcut_hw.workflow.result import Result
 
 _CHECKS = {
@@ -43,17 +44,32 @@ def show_compilation(compilation: "Compilation") -> RenderableType:
 
 
 def show_result(result: "Result") -> RenderableType:
-    record = result.record
     facts = [*_problem_facts(result), *_ansatz_facts(result.ansatz, result.angles, result.angles_origin)]
-    scaled = "" if record.noise_scale == 1 else f", errors times {number(record.noise_scale)}"
-    source = (
-        f"SIMULATED (engine {record.engine}{scaled}: {record.noise_model})"
-        if record.simulated
-        else "hardware"
-    )
-    facts += [("Device", f"{record.backend}, {source}"), *circuit_facts(result.compilation)]
+    facts += [("Device", describe_source(result.record)), *circuit_facts(result.compilation)]
+    if not result.record.simulated:
+        used = "not counted yet" if result.qpu_seconds is None else f"{number(result.qpu_seconds)} s"
+        facts += [
+            ("Options", describe_options(result.record)),
+            ("Job", f"{', '.join(result.job_ids)}, QPU time {used}"),
+        ]
     scores = {name: getattr(result, name) for name in ("ideal", "mitigated", "raw", "postselected", "random")}
     return Group(fact_list(facts), "", _scores(scores), "", fact_list(_findings(result)))
+
+
+def describe_source(record: "RunRecord") -> str:
+    """Name the device, and say plainly what takes its shots."""
+    if record.destination is None:
+        scaled = "" if record.noise_scale == 1 else f", errors times {number(record.noise_scale)}"
+        return f"{record.backend}, SIMULATED (engine {record.engine}{scaled}: {record.noise_model})"
+    if record.hardware:
+        return f"{record.backend}, hardware"
+    return f"{record.backend}, STAND-IN (the service at {record.destination.host}, NOT IBM's hardware)"
+
+
+def describe_options(record: "RunRecord") -> str:
+    profile = record.profile
+    twirled = " and ".join(part for part in ("gates", "measurements") if profile[f"twirl_{part}"])
+    return f"dynamical decoupling {profile['dynamical_decoupling']}, {twirled or 'nothing'} twirled"
 
 
 def circuit_facts(compilation: "Compilation") -> Facts:

@@ -10,7 +10,8 @@ from typing import Any, TypeAlias
 from qiskit import QuantumCircuit, qasm3, qpy
 
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
-from kcut_hw.execution.backends import BackendSource, open_backend
+from kcut_hw.execution.account import AccountSource
+from kcut_hw.execution.backends import BackendSource, choose_account, open_backend
 from kcut_hw.files import check_output_file, write_atomically
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import Progress, silent
@@ -69,6 +70,8 @@ def compile_circuit(
     betas: Sequence[float] | None = None,
     profile: ProfileSource = "default",
     seed: int = 0,
+    account: AccountSource = None,
+    instance: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress = silent,
 ) -> Compilation:
@@ -77,9 +80,10 @@ def compile_circuit(
     if out is not None:
         check_output_file(Path(out), CIRCUIT_SUFFIXES)
     qaoa = make_qaoa(graph, k, encoding, mixer, layers, gammas, betas)
-    compilation = compile_for_device(
-        qaoa, open_backend(backend).device, load_profile(profile), seed, progress
-    )
+    settings, qubits = load_profile(profile), qaoa.problem.graph.core.order * qaoa.ansatz.encoding.qubits
+    access = choose_account(backend, account, instance)
+    device = open_backend(backend, account=access, profile=settings, qubits=qubits).device
+    compilation = compile_for_device(qaoa, device, settings, seed, progress)
     if out is not None:
         is_qasm = Path(out).suffix.lower() == ".qasm"
         write_atomically(

@@ -1,41 +1,52 @@
 """From a request to a record: everything that comes before the first shot."""
 
+import logging
 import os
 import re
 import uuid
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
 from math import isfinite
 from pathlib import Path
 
 from kcut_hw.errors import InputError
-from kcut_hw.execution.backends import Backend
+from kcut_hw.execution.account import Account
+from kcut_hw.execution.backends import Backend, BackendSource, open_backend, real_name
 from kcut_hw.execution.engines import check_engine_name, choose_engine, refuse_hopeless
+from kcut_hw.execution.sending import is_twirled
+from kcut_hw.execution.shape import shape_job
 from kcut_hw.ideal.evaluation import evaluate_ideal
 from kcut_hw.problem.optimum import find_optimum
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import Progress
+from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import scale_noise
-from kcut_hw.transpile.profile import Profile
+from kcut_hw.transpile.profile import Profile, load_profile
 from kcut_hw.transpile.usable import require_room
+from kcut_hw.units import format_seconds
 from kcut_hw.workflow.compiling import compile_for_device
 from kcut_hw.workflow.record import RunRecord, digest, library_versions, store_graph
 from kcut_hw.workflow.request import MOST_SHOTS, Qaoa, check_count, check_seed
 
+log = logging.getLogger(__name__)
+
+_DEVICE_ENGINE = "ibm-runtime"
+
 
 @dataclass(frozen=True)
 class RunRequest:
-    """All that decides a run's result. `graph_name` is for people alone."""
+    """All that decides a run's result. `graph_name` is for people alone, and `account` only gives access."""
 
     qaoa: Qaoa
     graph_name: str
-    backend: Backend
+    backend: BackendSource
     profile: Profile
     shots: int
     seed: int
     engine: str
     noise_scale: float
+    account: Account = field(default_factory=Account, compare=False)
 
     def __post_init__(self) -> None:
         check_count("The number of shots", self.shots, 1, MOST_SHOTS)
@@ -49,19 +60,45 @@ class RunRequest:
             raise InputError(
                 f"The noise scale must be a number that is not negative, not {self.noise_scale!r}."
             )
+        if self.is_paid and (self.engine != "auto" or self.noise_scale != 1):
+            raise InputError(
+                f"An engine and a noise scale are for simulated devices, and {self.backend_name} is real. "
+                f"To simulate it, use the backend aer:{self.backend_name}."
+            )
+
+    @property
+    def is_paid(self) -> bool:
+        return real_name(self.backend) is not None
+
+    @property
+    def backend_name(self) -> str:
+        """A real backend's is as it was asked for: `least-busy` stays unresolved."""
+        return real_name(self.backend) or self.opened.device.name
+
+    @cached_property
+    def opened(self) -> Backend:
+        qubits = self.qaoa.problem.graph.core.order * self.qaoa.ansatz.encoding.qubits
+        return open_backend(self.backend, account=self.account, profile=self.profile, qubits=qubits)
 
     @cached_property
     def digest(self) -> str:
-        """The same for the same content, whatever the graph's or the profile's file is called."""
-        qaoa, device = self.qaoa, self.backend.device
+        """The same for the same content, whatever the graph's or the profile's file is called.
+
+        For a real device it needs no network, and holds nothing that changes while a job waits.
+        """
+        qaoa, settings = self.qaoa, self.profile.model_dump(exclude={"name", "description"})
+        if self.is_paid:
+            # An upgrade may add settings or change their defaults, and must not lead to a second job.
+            defaults = load_profile("default").model_dump()
+            settings = {key: value for key, value in settings.items() if value != defaults[key]}
         return digest(
             graph=store_graph(qaoa.problem.graph),
             ansatz=qaoa.ansatz,
             layers=qaoa.layers,
             angles=qaoa.angles,
-            backend=device.name,
-            calibration=device.calibration,
-            profile=self.profile.model_dump(exclude={"name", "description"}),
+            backend=self.backend_name,
+            calibration=None if self.is_paid else self.opened.device.calibration,
+            profile=settings,
             shots=int(self.shots),
             seed=int(self.seed),
             engine=self.engine,
@@ -70,7 +107,9 @@ class RunRequest:
 
     @property
     def default_folder(self) -> Path:
-        backend = re.sub(r"[^\w-]+", "-", self.backend.device.name)
+        backend = re.sub(r"[^\w-]+", "-", self.backend_name)
+        if not self.is_paid and self.opened.remote:
+            backend = f"aer-{backend}"
         return Path("runs") / f"k{self.qaoa.problem.k}-{backend}-{self.digest[:10]}"
 
 
@@ -81,15 +120,19 @@ def name_graph(source: GraphSource) -> str:
 
 
 def plan_run(request: RunRequest, *, consent: bool, progress: Progress) -> RunRecord:
-    """Train, compile and find the values to compare with. `consent` allows a simulation of over an hour."""
-    qaoa, device = request.qaoa, request.backend.device
-    graph, size = qaoa.problem.graph, qaoa.ansatz.encoding.qubits
+    """Train, compile and find the values to compare with. Nothing is written or sent.
+
+    `consent` allows a simulation of over an hour.
+    """
+    qaoa, backend = request.qaoa, request.opened
+    graph, size, device = qaoa.problem.graph, qaoa.ansatz.encoding.qubits, backend.device
     require_room(device, request.profile, graph.core.order, size)
-    refuse_hopeless(request.engine, graph.core.order * size)
+    if backend.simulated:
+        refuse_hopeless(request.engine, graph.core.order * size)
+    # Too many shots are refused before the routing, which may take long.
+    _estimate_qpu_seconds(request, 0.0)
     compilation = compile_for_device(qaoa, device, request.profile, request.seed, progress)
-    noise = scale_noise(device.calibration, request.noise_scale)
-    engine = choose_engine(request.engine, compilation.compiled, noise, request.shots)
-    engine.check_cost(request.shots, consent=consent)
+    engine, noise_model = _choose_engine(request, compilation.compiled, consent)
     return RunRecord(
         request=request.digest,
         tag=f"kcut-{uuid.uuid4().hex}",
@@ -106,11 +149,36 @@ def plan_run(request: RunRequest, *, consent: bool, progress: Progress) -> RunRe
         seed=request.seed,
         shots=request.shots,
         backend=device.name,
-        simulated=request.backend.simulated,
-        engine=engine.name,
-        noise_model=engine.noise_model,
+        simulated=backend.simulated,
+        destination=None if backend.simulated else request.account.destination(backend.remote),
+        engine=engine,
+        noise_model=noise_model,
         noise_scale=request.noise_scale,
         profile=request.profile.model_dump(),
         calibration=device.calibration,
         compiled=compilation.compiled,
     )
+
+
+def _choose_engine(request: RunRequest, compiled: Compiled, consent: bool) -> tuple[str, str | None]:
+    """Give the name of what will take the shots, and its noise model."""
+    backend = request.opened
+    if not backend.simulated:
+        return _DEVICE_ENGINE, None
+    if seconds := _estimate_qpu_seconds(request, compiled.cost.duration_seconds):
+        log.info(
+            "This is a free rehearsal. On %s it would use about %s of QPU time.",
+            backend.device.name,
+            format_seconds(seconds),
+        )
+    noise = scale_noise(backend.device.calibration, request.noise_scale)
+    engine = choose_engine(request.engine, compiled, noise, request.shots)
+    engine.check_cost(request.shots, consent=consent)
+    return engine.name, engine.noise_model
+
+
+def _estimate_qpu_seconds(request: RunRequest, circuit_seconds: float) -> float | None:
+    if (remote := request.opened.remote) is None:
+        return None
+    twirled = is_twirled(request.profile.model_dump())
+    return shape_job(remote, request.shots, circuit_seconds, twirled=twirled).seconds

@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict
 from pydantic_core import to_jsonable_python
 
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
+from kcut_hw.execution.account import Destination
 from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.problem.graph import Graph, Problem
 from kcut_hw.problem.optimum import Optimum
@@ -40,6 +41,7 @@ class RunRecord(BaseModel):
         tag: unique to this run. Its jobs on a real device carry it.
         shots: as requested; a device may return a few more.
         calibration: the device's data as it was used, before `noise_scale`.
+        destination: where the job goes; None if it is simulated here.
     """
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
@@ -61,12 +63,18 @@ class RunRecord(BaseModel):
     shots: int
     backend: str
     simulated: bool
+    destination: Destination | None = None
     engine: str
     noise_model: str | None
     noise_scale: float
     profile: dict[str, Any]
     calibration: Calibration
     compiled: Compiled
+
+    @property
+    def hardware(self) -> bool:
+        """Whether the shots come from one of IBM's devices, and from no simulator or stand-in."""
+        return self.destination is not None and self.destination.is_ibm
 
     @property
     def problem(self) -> Problem:

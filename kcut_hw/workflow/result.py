@@ -6,10 +6,13 @@ from typing import Any
 
 from kcut_hw.analysis.measurement import Best, measure
 from kcut_hw.analysis.score import Score, score_cut, share_of_lead
+from kcut_hw.execution.jobs import CANCELLED
 from kcut_hw.execution.samples import Samples
 from kcut_hw.workflow.compiling import Compilation
+from kcut_hw.workflow.ledger import BLANK, Ledger, read_ledger
 from kcut_hw.workflow.noiseless import Simulation
 from kcut_hw.workflow.record import RunRecord
+from kcut_hw.workflow.scatter import allow_for_twirling
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,6 +24,7 @@ class Result(Simulation):
         mitigated: the same with readout errors undone by M3.
         postselected: the raw mean over the shots in which every vertex has a colour.
         outside_share: the share of shots in which some vertex has none.
+        qpu_seconds: what IBM charged. None for a simulation, and until IBM has counted it.
         notes: why a value is missing, and anything else that a reader must know.
     """
 
@@ -31,6 +35,7 @@ class Result(Simulation):
     best: Best
     shots: int
     job_ids: tuple[str, ...]
+    qpu_seconds: float | None
     notes: tuple[str, ...]
     folder: Path
     record: RunRecord
@@ -59,7 +64,7 @@ class Result(Simulation):
             **self.compilation.to_dict(),
             **{
                 key: getattr(self.record, key)
-                for key in ("simulated", "engine", "noise_model", "noise_scale", "seed")
+                for key in ("simulated", "hardware", "engine", "noise_model", "noise_scale", "seed")
             },
             **{key: asdict(getattr(self, key)) for key in ("raw", "mitigated", "postselected")},
             "predicted": None,
@@ -68,6 +73,7 @@ class Result(Simulation):
             "best": {"cut": self.best.cut, "colouring": colouring, "random_cut": self.best.random_cut},
             "shots": self.shots,
             "job_ids": list(self.job_ids),
+            "qpu_seconds": self.qpu_seconds,
             "notes": list(self.notes),
         }
 
@@ -75,6 +81,9 @@ class Result(Simulation):
 def analyse_run(record: RunRecord, samples: Samples, folder: Path) -> Result:
     problem = record.problem
     found = measure(problem, record.optimum, record.compiled.readout, samples, seed=record.seed)
+    found = allow_for_twirling(found, problem, record.compiled.readout, samples)
+    ledger = read_ledger(folder) or BLANK
+    found = replace(found, notes=found.notes + _job_notes(record, samples, ledger))
     return Result(
         problem=problem,
         ansatz=record.ansatz,
@@ -83,6 +92,7 @@ def analyse_run(record: RunRecord, samples: Samples, folder: Path) -> Result:
         ideal=score_cut(record.ideal.cut, found.optimum),
         ideal_method=record.ideal.method,
         job_ids=samples.job_ids,
+        qpu_seconds=ledger.qpu_seconds,
         folder=folder,
         record=record,
         **vars(found),
@@ -93,3 +103,20 @@ def with_own_labels(result: Result, labels: tuple[Any, ...]) -> Result:
     """Put back the caller's own vertex objects, which a record keeps only as numbers or text."""
     colouring = dict(zip(labels, result.best.colouring.values(), strict=True))
     return replace(result, best=replace(result.best, colouring=colouring))
+
+
+def _job_notes(record: RunRecord, samples: Samples, ledger: Ledger) -> tuple[str, ...]:
+    if record.destination is None:
+        return ()
+    notes = []
+    if not record.hardware:
+        notes.append(
+            f"These shots come from the service at {record.destination.host}, NOT from IBM's hardware."
+        )
+    if len(samples.shots) < record.shots:
+        notes.append(f"Only {len(samples.shots):,} of the {record.shots:,} shots asked for came back.")
+    if ledger.qpu_seconds is None:
+        notes.append("The QPU time used is not known yet. Collect the run again later to fill it in.")
+    if ran := [job_id for job_id, status in ledger.duplicates.items() if status != CANCELLED]:
+        notes.append(f"The duplicate job {', '.join(ran)} could not be cancelled. Its shots are not used.")
+    return tuple(notes)

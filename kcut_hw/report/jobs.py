@@ -1,0 +1,91 @@
+"""Terminal reports of devices, of what jobs will cost, and of how they stand."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from rich.console import RenderableType
+
+from kcut_hw.execution.catalogue import DeviceSummary
+from kcut_hw.report.summaries import describe_options, describe_source
+from kcut_hw.report.terminal import Facts, fact_list, table
+from kcut_hw.report.text import number, percent
+from kcut_hw.workflow.quote import Charge, Order, Quote
+from kcut_hw.workflow.submission import Submission
+
+
+def show_devices(summaries: Sequence[DeviceSummary]) -> RenderableType:
+    columns = (
+        "backend",
+        "status",
+        "queue",
+        "qubits",
+        "usable",
+        "2q gate",
+        "median 2q error",
+        "median readout error",
+    )
+    rows = [
+        (
+            s.name,
+            s.status,
+            "-" if s.queue is None else s.queue,
+            s.qubits,
+            s.usable_qubits,
+            s.two_qubit_gate or "-",
+            percent(s.median_two_qubit_error),
+            percent(s.median_readout_error),
+        )
+        for s in summaries
+    ]
+    return table(columns, rows, right=(2, 3, 4, 6, 7))
+
+
+def show_quote(quote: Quote) -> RenderableType:
+    """Show one job in full, or several as their totals."""
+    orders = quote.orders
+    devices = Counter(map(_describe_device, orders))
+    facts: Facts = [
+        ("Device", text if len(orders) == 1 else f"{text}; {count} to send")
+        for text, count in devices.items()
+    ]
+    if len(orders) == 1:
+        facts += _job_facts(orders[0])
+    else:
+        shots, executions = (sum(getattr(o.shape, key) for o in orders) for key in ("shots", "executions"))
+        facts.append(
+            ("Shots", f"{shots:,} in {len(orders):,} jobs; {executions:,} with the readout calibration")
+        )
+    limit = sum(order.shape.time_limit for order in orders)
+    facts.append(
+        ("QPU time", f"about {quote.seconds:,.1f} s (estimated); stopped at {limit:,} s at the latest")
+    )
+    return fact_list([*facts, *(("Allowance", _describe_charge(charge)) for charge in quote.charges)])
+
+
+def show_submission(submission: Submission) -> RenderableType:
+    job = f"{', '.join(submission.job_ids)} on {submission.backend}, {submission.status}"
+    return fact_list([("Job", job), ("Saved in", str(submission.folder))])
+
+
+def _describe_device(order: Order) -> str:
+    status = order.status
+    paused = "" if status.status == "active" else f", NOT running jobs now ({status.status})"
+    return f"{describe_source(order.record)}, {status.queue:,} in the queue{paused}"
+
+
+def _job_facts(order: Order) -> Facts:
+    cost, shape = order.record.compiled.cost, order.shape
+    return [
+        (
+            "Circuit",
+            f"{cost.qubits} qubits, {cost.two_qubit_gates:,} two-qubit gates, two-qubit depth "
+            f"{cost.two_qubit_depth:,}, estimated fidelity {cost.estimated_fidelity:.2g}",
+        ),
+        ("Options", describe_options(order.record)),
+        ("Shots", f"{shape.shots:,}, and {shape.executions - shape.shots:,} more to calibrate the readout"),
+    ]
+
+
+def _describe_charge(charge: Charge) -> str:
+    left = "no limit in seconds is set" if charge.remaining is None else f"{number(charge.remaining)} s left"
+    return f"{left} on the instance {charge.instance} ({charge.plan} plan)"

@@ -1,0 +1,64 @@
+"""Standard errors for twirled shots.
+
+The shots of one randomisation share its flips, and so its part of an asymmetric readout error. They scatter
+more than independent shots do. A jackknife that leaves out whole randomisations sees that.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kcut_hw.analysis.decode import NO_COLOUR, decode_shots, score_shots
+from kcut_hw.analysis.measurement import Measurement
+from kcut_hw.analysis.mitigation import misread_rates, mitigate_cut, unreadable_bits
+from kcut_hw.analysis.score import Score
+from kcut_hw.arrays import Bools, Floats, Ints
+from kcut_hw.execution.samples import Samples
+from kcut_hw.problem.graph import Problem
+from kcut_hw.transpile.readout import Readout
+
+
+def allow_for_twirling(
+    found: Measurement, problem: Problem, readout: Readout, samples: Samples
+) -> Measurement:
+    """Raise each standard error to the jackknife's, where that is larger."""
+    blocks = min(map(len, samples.calibration)) // samples.group
+    if samples.group == 1 or blocks < 2 or found.optimum.value <= 0:
+        return found
+    decoded = decode_shots(samples.shots, readout, problem.k)
+    cuts, inside = score_shots(problem.graph, decoded), (decoded.colours != NO_COLOUR).all(axis=1)
+    groups = np.arange(len(cuts)) // samples.group
+    mitigated = []
+    for block in range(blocks if found.mitigated.stderr is not None else 0):
+        checks = tuple(
+            shots[_outside(block, blocks, len(shots), samples.group)] for shots in samples.calibration
+        )
+        rates = misread_rates(replace(samples, calibration=checks))
+        rest = replace(decoded, values=decoded.values[:, _outside(block, blocks, len(cuts), samples.group)])
+        if not unreadable_bits(rates):
+            mitigated.append(mitigate_cut(problem.graph, rest, readout, rates))
+
+    def widen(score: Score, estimates: Floats) -> Score:
+        if score.stderr is None or len(estimates) < 2:
+            return score
+        stderr = float(np.sqrt((len(estimates) - 1) * estimates.var())) / found.optimum.value
+        return replace(score, stderr=max(score.stderr, stderr))
+
+    return replace(
+        found,
+        raw=widen(found.raw, _means_without(cuts, groups)),
+        postselected=widen(found.postselected, _means_without(cuts[inside], groups[inside])),
+        mitigated=widen(found.mitigated, np.array(mitigated)),
+    )
+
+
+def _outside(block: int, blocks: int, shots: int, group: int) -> Bools:
+    """Mark the shots that stay when one randomisation of each circuit is left out."""
+    return np.asarray(np.arange(shots) // group % blocks != block)
+
+
+def _means_without(cuts: Floats, groups: Ints) -> Floats:
+    """Give the mean without each group in turn."""
+    sums, counts = np.bincount(groups, cuts), np.bincount(groups)
+    usable = (counts > 0) & (counts < len(cuts))
+    return np.asarray((cuts.sum() - sums[usable]) / (len(cuts) - counts[usable]))
