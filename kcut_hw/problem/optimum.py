@@ -15,7 +15,7 @@ from kcut_hw.progress import Progress, silent
 # Past these sizes a method would spend its budget, or much memory, for nothing.
 _MOST_BRANCHED_VERTICES = 60
 _MOST_RELAXED_VERTICES = 3_000
-_MOST_CLAUSES = 20_000
+_MOST_CLAUSES = 8_000
 _MOST_LINEAR_EDGES = 1_000
 
 # Where weights had to be rounded, a proof counts only if the rounding is below this share of the cut.
