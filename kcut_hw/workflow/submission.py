@@ -55,4 +55,6 @@ def read_submission(folder: Path) -> Submission:
     if samples := read_samples(folder, record):
         return Submission(folder, record.backend, samples.job_ids, DONE)
     job_ids = (ledger.job_id,) if ledger.job_id else ()
+    if record.simulated:
+        return Submission(folder, record.backend, (), "unfinished")
     return Submission(folder, record.backend, job_ids, ledger.status or "not sent", ledger.reason)

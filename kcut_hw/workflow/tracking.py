@@ -16,6 +16,7 @@ from kcut_hw.execution.jobs import (
     ENDED,
     FAILED,
     GONE,
+    LOST,
     QUEUED,
     RUNNING,
     TIMED_OUT,
@@ -131,6 +132,8 @@ def find_job(run: DeviceRun) -> Job | None:
     ledger = read_ledger(run.folder)
     if ledger is None:
         log.warning("%s is damaged. Looking for the job by its tag.", run.folder / JOB)
+    elif ledger.in_doubt:
+        log.info("An earlier request may have made a job. Looking for it, for up to %d s.", SECONDS_TO_SHOW)
     job = watch(run, _seconds_of_doubt(ledger.failed_at)) if ledger and ledger.in_doubt else look(run)
     if job:
         return job
@@ -153,10 +156,18 @@ def pointing_to_job(run: DeviceRun) -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt as interrupt:
-        if subject := _name_job(run):
+        ledger, collect, cancel = (
+            read_ledger(run.folder) or BLANK,
+            run.command("collect"),
+            run.command("cancel"),
+        )
+        if ledger.in_doubt:
             interrupt.add_note(
-                f"{subject} is still alive. Get its result with {run.command('collect')}, "
-                f"or stop it with {run.command('cancel')}."
+                f"A job may have been sent, even twice. Run {collect} soon to keep one, or {cancel} to keep none."
+            )
+        elif ledger.job_id and ledger.status not in LOST:
+            interrupt.add_note(
+                f"Job {ledger.job_id} is still alive. Get its result with {collect}, or stop it with {cancel}."
             )
         raise
     except (JobLostError, NotFinishedError):

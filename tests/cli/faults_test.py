@@ -6,13 +6,14 @@ import os
 import shutil
 import signal
 import threading
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 from kcut_hw.execution import account
 from tests.standin.harness import RUN, SUBMIT, call, call_failing, call_json, start
-from tests.standin.server import DROP
+from tests.standin.server import DROP, HANG
 from tests.standin.service import QPU_SECONDS
 
 STATUS = "GET /jobs/[^/]+"
@@ -20,6 +21,16 @@ STATUS = "GET /jobs/[^/]+"
 
 def ids(jobs):
     return [job.id for job in jobs]
+
+
+@contextmanager
+def heeding_ctrl_c():
+    """A test run that was started in the background ignores SIGINT, and its children inherit that."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, inherited)
 
 
 def saved():
@@ -157,16 +168,28 @@ def test_two_processes_on_one_folder_submit_once(service):
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 def test_ctrl_c_leaves_the_job_alive_and_says_how_to_go_on(service):
     call_json(SUBMIT)
-    # A test run that was started in the background ignores SIGINT, and its children would inherit that.
-    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
-    process = start("collect r")
-    signal.signal(signal.SIGINT, inherited)
+    with heeding_ctrl_c():
+        process = start("collect r")
     assert "is queued" in process.stderr.readline()
     process.send_signal(signal.SIGINT)
     message = process.communicate()[1]
     assert process.returncode == 130
     assert all(text in message for text in ("standin-job-0", "kcut-hw collect r", "kcut-hw cancel r"))
     assert service.jobs[0].status == "Queued"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
+def test_ctrl_c_while_the_client_repeats_its_request_leaves_jobs_that_cancel_finds(service):
+    def press():
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+    service.fail("POST /jobs", 503, times=1, accepted=True)
+    service.fail("POST /jobs", HANG, times=1, accepted=True, action=press)
+    with heeding_ctrl_c():
+        done = call(RUN)
+    assert (done.exit_code, len(service.paid_for)) == (130, 2)
+    assert "A job may have been sent" in done.stderr
+    assert (call_json("cancel r")["status"], service.paid_for) == ("cancelled", [])
 
 
 @pytest.mark.parametrize(
@@ -298,9 +321,12 @@ def test_a_full_disk_is_named_and_loses_no_job(service, monkeypatch, name, skip,
 
 
 def test_shots_are_on_disk_before_the_analysis(service, monkeypatch):
+    def die(*_, **__):
+        raise Killed
+
     service.statuses = ["Completed"]
     with monkeypatch.context() as patch:
-        patch.setattr("kcut_hw.workflow.result.measure", lambda *_, **__: (_ for _ in ()).throw(Killed))
+        patch.setattr("kcut_hw.workflow.result.measure", die)
         with pytest.raises(Killed):
             call(RUN)
     service.jobs.clear()
