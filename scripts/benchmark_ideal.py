@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Time one exact evaluation beside Aer's state vector on our own circuit, and training as graphs grow.
 
-Aer is given a circuit that is already built and unrolled, and only its run is timed. Our time is all of
-`evaluate_ideal`. The two take turns, so that the machine's load falls on both alike.
+Aer is given a circuit that is already built and unrolled, and only its run is timed, with gate fusion
+and without; the faster counts. Our time is all of `evaluate_ideal`. They take turns, so that the machine's load
+falls on all alike.
 """
 
 import argparse
@@ -62,9 +63,11 @@ def race_aer(graph: Graph, k: int, repeats: int) -> str:
     expected = read_cut(graph, ansatz, aer.run(circuit, shots=1).result().get_statevector())
     if cut is None or abs(cut - expected) > 1e-9 * np.abs(graph.weights).sum():
         raise KcutError(f"For k={k} our cut is {cut} and Aer's is {expected}.")
-    ours, theirs = time_calls(
-        [lambda: evaluate_ideal(graph, ansatz, ANGLES), lambda: aer.run(circuit, shots=1).result()], repeats
-    )
+    runs = [
+        lambda fuse=fuse: aer.run(circuit, shots=1, fusion_enable=fuse).result() for fuse in (True, False)
+    ]
+    ours, *both = time_calls([lambda: evaluate_ideal(graph, ansatz, ANGLES), *runs], repeats)
+    theirs = np.min(both, axis=0)
     cells = (f"{1e3 * a:.1f} | {1e3 * b:.0f} | {b / a:.0f}" for a, b in zip(ours, theirs, strict=True))
     return f"| {k} | {' | '.join(cells)} |"
 
@@ -78,7 +81,7 @@ def time_training(order: int) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("graph", help="a graph file or a generator, of about ten vertices")
-    parser.add_argument("--repeats", type=int, default=15, choices=range(1, 1000), metavar="N")
+    parser.add_argument("--repeats", type=int, default=7, choices=range(1, 1000), metavar="N")
     options = parser.parse_args()
     try:
         graph = load_graph(options.graph).core

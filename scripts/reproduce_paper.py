@@ -123,7 +123,7 @@ def save_figure(figure: Figure, path: Path) -> None:
     """Write a PNG with a palette, which is a third of the size."""
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=90)
-    Image.open(full).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(
+    Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
         small, "png", optimize=True
     )
     write_atomically(path, small.getvalue())
@@ -210,14 +210,14 @@ def draw_landscapes(cases: list[Case], out: Path) -> Section:
         own = [case for case in cases if case.row["graph"] == graph]
         names = list(dict.fromkeys(case.ansatz.name for case in own))
         ks = sorted({case.ansatz.encoding.k for case in own})
-        figure = Figure(figsize=(1.55 * len(ks) + 0.4, 1.5 * len(names) + 0.5), layout="constrained")
+        figure = Figure(figsize=(1.7 * len(ks) + 0.4, 1.5 * len(names) + 0.5), layout="constrained")
         grid = figure.add_gridspec(len(names), len(ks))
         for case in own:
             axes = figure.add_subplot(grid[names.index(case.ansatz.name), ks.index(case.ansatz.encoding.k)])
             landscape = scan_landscape(case.graph, case.ansatz)
             draw_landscape(axes, landscape, divisor=case.optimum)
             span = f"{landscape.cuts.min() / case.optimum:.2f} to {landscape.best_cut / case.optimum:.3f}"
-            axes.set_title(f"{case.ansatz.name}\nk={case.row['k']}: {span}", fontsize=8)
+            axes.set_title(f"{case.ansatz.name}\nk={case.row['k']}: {span}", fontsize=7.5)
             axes.tick_params(labelsize=7)
         figure.suptitle(f"{graph}: ideal ratio at p=1, from lowest (dark) to best (star)", parse_math=False)
         figure.supxlabel("gamma")
