@@ -1,6 +1,6 @@
 """Gate lists: the light form in which pieces are synthesised before they become Qiskit circuits."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +46,7 @@ def cx(control: int, target: int) -> Gate:
     return Gate("cx", (control, target))
 
 
-def place(gates: Iterable[Gate], wires: Sequence[int], t: float = 0.0) -> Gates:
+def place(gates: Iterable[Gate], wires: Sequence[int] | Mapping[int, int], t: float = 0.0) -> Gates:
     """Put a piece on `wires` and fix its angles at the parameter `t`."""
     return tuple(Gate(g.name, tuple(wires[w] for w in g.wires), g.angle + g.slope * t) for g in gates)
 
@@ -61,6 +61,8 @@ def count_two_qubit(gates: Iterable[Gate]) -> int:
 
 def gate_matrix(gate: Gate) -> Complexes:
     """Give the matrix of a gate whose angle is fixed. Its first wire is the least significant bit."""
+    if gate.name == "rzz":
+        return np.diag(np.exp(-0.5j * gate.angle * np.array([1, -1, -1, 1])))
     if gate.name not in ROTATIONS:
         return _CLIFFORD_MATRICES[gate.name]
     half = gate.angle / 2
@@ -77,6 +79,10 @@ def apply_gates(gates: Iterable[Gate], states: Complexes) -> Complexes:
         product = gate_matrix(gate) @ front.reshape(1 << len(axes), -1)
         tensor = np.moveaxis(product.reshape(front.shape), range(len(axes)), axes)
     return tensor.reshape(states.shape)
+
+
+def gates_matrix(gates: Iterable[Gate], width: int) -> Complexes:
+    return apply_gates(gates, np.eye(1 << width, dtype=np.complex128))
 
 
 def set_bits(mask: int) -> list[int]:

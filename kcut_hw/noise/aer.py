@@ -14,15 +14,14 @@ from qiskit_aer.noise import (
 
 from kcut_hw.noise.model import gate_noise
 from kcut_hw.transpile.device import Calibration, GateData, QubitData
-from kcut_hw.transpile.native import NativeCircuit, write_circuit
+from kcut_hw.transpile.native import NativeCircuit, compact_circuit, write_circuit
 from kcut_hw.transpile.schedule import idle_fidelity, schedule_circuit
 
 
 def noisy_circuit(native: NativeCircuit, calibration: Calibration) -> tuple[QuantumCircuit, NoiseModel]:
     """Give the circuit on wires renumbered from 0, with its waits as channels, and the rest of its noise."""
     wire = {qubit: index for index, qubit in enumerate(native.qubits)}
-    gates = tuple(gate._replace(qubits=tuple(map(wire.__getitem__, gate.qubits))) for gate in native.gates)
-    plain = write_circuit(NativeCircuit(gates, tuple(map(wire.__getitem__, native.measured))), len(wire))
+    plain = write_circuit(compact_circuit(native), len(wire))
     circuit = plain.copy_empty_like()
     waits = schedule_circuit(native, calibration).waits
     for step, gate, pauses in zip(plain.data, native.gates, waits, strict=False):
@@ -30,10 +29,10 @@ def noisy_circuit(native: NativeCircuit, calibration: Calibration) -> tuple[Quan
         for qubit, seconds in zip(gate.qubits, pauses, strict=True):
             if idle_fidelity(calibration.qubits[qubit], seconds) < 1:
                 circuit.append(_relaxation(calibration.qubits[qubit], seconds), [wire[qubit]])
-    for step in plain.data[len(gates) :]:
+    for step in plain.data[len(native.gates) :]:
         circuit.append(step)
 
-    model = NoiseModel(basis_gates=sorted({gate.name for gate in gates}))
+    model = NoiseModel(basis_gates=sorted({gate.name for gate in native.gates}))
     for name, qubits in dict.fromkeys(gate[:2] for gate in native.gates):
         if error := _gate_error(calibration.by_gate[name, qubits], calibration):
             model.add_quantum_error(error, name, [wire[qubit] for qubit in qubits])

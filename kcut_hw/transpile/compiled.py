@@ -6,6 +6,7 @@ from typing import Literal
 
 from qiskit import QuantumCircuit
 
+from kcut_hw.transpile.blueprint import Blueprint
 from kcut_hw.transpile.native import NativeCircuit, write_circuit
 from kcut_hw.transpile.readout import Readout
 
@@ -34,12 +35,13 @@ class Cost:
 
 @dataclass(frozen=True)
 class Compiled:
-    """One bound, measured circuit that is valid for a device of `width` qubits."""
+    """One bound, measured circuit that is valid for a device of `width` qubits. Ours come with a blueprint."""
 
     native: NativeCircuit
     width: int
     readout: Readout
     cost: Cost
+    blueprint: Blueprint | None = None
 
     @cached_property
     def circuit(self) -> QuantumCircuit:

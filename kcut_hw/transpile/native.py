@@ -1,18 +1,22 @@
 """A device circuit as a plain list of native gates, and the check that a device can run it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import pi
 from typing import NamedTuple
 
+import numpy as np
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-from qiskit.circuit import CircuitInstruction
+from qiskit.circuit import CircuitInstruction, Gate
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
+from kcut_hw.arrays import Complexes
 from kcut_hw.errors import KcutError
 from kcut_hw.transpile.device import Device
 
 REGISTER = "meas"
+_STANDARD = get_standard_gate_name_mapping()
 
 
 class NativeGate(NamedTuple):
@@ -45,6 +49,16 @@ class NativeCircuit:
         return max(depth.values())
 
 
+@lru_cache(maxsize=1024)
+def native_matrix(name: str, angles: tuple[float, ...] = ()) -> Complexes:
+    """Give Qiskit's matrix of a gate. Its first qubit is the least significant bit."""
+    return np.asarray(_operation(name, angles).to_matrix())
+
+
+def _operation(name: str, angles: tuple[float, ...]) -> Gate:
+    return _STANDARD[name].base_class(*angles) if angles else _STANDARD[name]
+
+
 def read_circuit(circuit: QuantumCircuit) -> NativeCircuit:
     """Read a bound circuit that measures each classical bit once, at its end."""
     number = {bit: index for bits in (circuit.qubits, circuit.clbits) for index, bit in enumerate(bits)}
@@ -65,10 +79,9 @@ def write_circuit(native: NativeCircuit, width: int) -> QuantumCircuit:
     circuit = QuantumCircuit(
         QuantumRegister(width, "q"), ClassicalRegister(len(native.measured), REGISTER), name="kcut"
     )
-    wires, standard = circuit.qubits, get_standard_gate_name_mapping()
+    wires = circuit.qubits
     for name, qubits, angles in native.gates:
-        operation = standard[name].base_class(*angles) if angles else standard[name]
-        circuit._append(CircuitInstruction(operation, [wires[qubit] for qubit in qubits]))
+        circuit._append(CircuitInstruction(_operation(name, angles), [wires[qubit] for qubit in qubits]))
     # Without the barrier a qubit could be read while its neighbours still run gates.
     circuit.barrier(native.measured)
     circuit.measure(native.measured, range(len(native.measured)))
@@ -92,3 +105,41 @@ def check_native(native: NativeCircuit, device: Device) -> None:
             raise KcutError(f"{device.name} takes rzz angles from 0 to pi/2, not {gate.angles[0]}.")
     if len(set(native.measured)) < len(native.measured):
         raise KcutError("The circuit measures a qubit twice.")
+
+
+def fold_rzz(gate: NativeGate) -> list[NativeGate]:
+    """Bring an `rzz` angle into the range that devices take, 0 to pi/2. Other gates pass as they are."""
+    if gate.name != "rzz" or 0 <= gate.angles[0] <= pi / 2:
+        return [gate]
+    half_turns = round(gate.angles[0] / pi)
+    angle = gate.angles[0] - half_turns * pi
+    phases = [NativeGate("rz", (qubit,), (pi,)) for qubit in gate.qubits if half_turns % 2]
+    flip = [NativeGate("x", gate.qubits[:1])] if angle < 0 else []
+    return [*phases, *flip, NativeGate("rzz", gate.qubits, (min(abs(angle), pi / 2),)), *flip]
+
+
+def split_product(unitary: Complexes) -> tuple[Complexes, Complexes] | None:
+    """Write a two-qubit unitary as a gate on its first qubit and one on its second, if it is such a product."""
+    table = unitary.reshape(2, 2, 2, 2).transpose(1, 3, 0, 2).reshape(4, 4)
+    row, column = divmod(int(np.abs(table).argmax()), 4)
+    first, second = table[:, column], table[row] / table[row, column]
+    if np.abs(np.outer(first, second) - table).max() > 1e-7:
+        return None
+    scale = np.linalg.norm(first) / np.sqrt(2)
+    return first.reshape(2, 2) / scale, second.reshape(2, 2) * scale
+
+
+def swap_qubits(unitary: Complexes) -> Complexes:
+    return unitary[[0, 2, 1, 3]][:, [0, 2, 1, 3]]
+
+
+def compact_circuit(native: NativeCircuit) -> NativeCircuit:
+    """Renumber the qubits in use from 0, in ascending order."""
+    return renumber_circuit(native, {qubit: index for index, qubit in enumerate(native.qubits)})
+
+
+def renumber_circuit(native: NativeCircuit, number: Mapping[int, int]) -> NativeCircuit:
+    gates = tuple(
+        gate._replace(qubits=tuple(number[qubit] for qubit in gate.qubits)) for gate in native.gates
+    )
+    return NativeCircuit(gates, tuple(number[qubit] for qubit in native.measured))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from kcut_hw.problem.graph import Graph
+from kcut_hw.transpile.instance import Instance
 
 Colours = tuple[int | None, ...]
 
@@ -12,7 +13,7 @@ Colours = tuple[int | None, ...]
 class VertexReadout:
     """Read the value whose bit j is classical bit `clbits[j]`, and look it up in `colours`.
 
-    A vertex with no edge to cut has no bits and the colour 0.
+    A vertex that is fixed, or has no edge to cut, has no bits and the colour 0.
     """
 
     vertex: str
@@ -23,11 +24,11 @@ class VertexReadout:
 Readout = tuple[VertexReadout, ...]
 
 
-def make_readout(graph: Graph, tables: Sequence[Colours]) -> Readout:
-    """Give each vertex of `graph.core` the next few classical bits, and its own table of colours."""
+def make_readout(graph: Graph, instance: Instance, tables: Sequence[Colours]) -> Readout:
+    """Give each vertex of `instance` the next few classical bits, and its own table of colours."""
     size = len(tables[0]).bit_length() - 1
     entries = {
         name: VertexReadout(name, tuple(range(v * size, (v + 1) * size)), table)
-        for v, (name, table) in enumerate(zip(graph.core.names, tables, strict=True))
+        for v, (name, table) in enumerate(zip(instance.names, tables, strict=True))
     }
     return tuple(entries.get(name, VertexReadout(name, (), (0,))) for name in graph.names)

@@ -1,7 +1,7 @@
 """When each gate runs, how long qubits wait, and the chance that nothing goes wrong."""
 
 from dataclasses import dataclass
-from math import exp, inf
+from math import exp, fsum, inf, log
 
 from kcut_hw.transpile.device import Calibration, QubitData
 from kcut_hw.transpile.native import NativeCircuit
@@ -46,16 +46,14 @@ def idle_fidelity(qubit: QubitData, seconds: float) -> float:
     return (1 + population + 2 * coherence) / 4
 
 
-def estimate_fidelity(native: NativeCircuit, calibration: Calibration) -> float:
-    """Give the chance of a shot with no error in any gate, wait or reading, were all errors Pauli errors."""
-    fidelity = 1.0
+def estimate_log_fidelity(native: NativeCircuit, calibration: Calibration) -> float:
+    """Give the log of the chance of no error in any gate, wait or reading, were all errors Pauli errors."""
+    chances = [1 - calibration.qubits[qubit].readout_error for qubit in native.measured]
     for (name, qubits, _), waits in zip(
         native.gates, schedule_circuit(native, calibration).waits, strict=True
     ):
-        fidelity *= max(1 - calibration.by_gate[name, qubits].error * (1 + 0.5 ** len(qubits)), 0.0)
-        for qubit, wait in zip(qubits, waits, strict=True):
-            if wait:
-                fidelity *= idle_fidelity(calibration.qubits[qubit], wait)
-    for qubit in native.measured:
-        fidelity *= 1 - calibration.qubits[qubit].readout_error
-    return fidelity
+        chances.append(1 - calibration.by_gate[name, qubits].error * (1 + 0.5 ** len(qubits)))
+        chances += [
+            idle_fidelity(calibration.qubits[q], wait) for q, wait in zip(qubits, waits, strict=True) if wait
+        ]
+    return fsum(log(max(chance, 1e-9)) for chance in chances)

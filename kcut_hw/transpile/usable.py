@@ -2,7 +2,9 @@
 
 import networkx as nx
 
+from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.errors import InputError
+from kcut_hw.problem.graph import Graph
 from kcut_hw.transpile.device import Calibration, Device, GateData
 from kcut_hw.transpile.profile import Profile
 
@@ -28,12 +30,13 @@ def usable_part(calibration: Calibration, profile: Profile) -> nx.Graph:
     return graph
 
 
-def require_room(device: Device, profile: Profile, vertices: int, qubits_each: int) -> None:
+def require_room(graph: Graph, ansatz: Ansatz, device: Device, profile: Profile) -> None:
     """Refuse a circuit that cannot fit.
 
     Raises:
         TooWideError: with the qubits needed and those at hand.
     """
+    vertices, qubits_each = graph.core.order - profile.fix_vertex, ansatz.encoding.qubits
     working = len(usable_part(device.calibration, profile))
     if vertices * qubits_each > working:
         raise TooWideError(

@@ -96,7 +96,7 @@ def compile_for_device(
     qaoa: Qaoa, device: Device, profile: Profile, seed: int, progress: Progress
 ) -> Compilation:
     graph = qaoa.problem.graph
-    require_room(device, profile, graph.core.order, qaoa.ansatz.encoding.qubits)
+    require_room(graph, qaoa.ansatz, device, profile)
     training = choose_angles(qaoa, progress)
     compiled = compile_qaoa(
         graph, qaoa.ansatz, training.angles, device, profile, seed=seed, progress=progress

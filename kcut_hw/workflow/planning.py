@@ -126,7 +126,7 @@ def plan_run(request: RunRequest, *, consent: bool, progress: Progress) -> RunRe
     """
     qaoa, backend = request.qaoa, request.opened
     graph, size, device = qaoa.problem.graph, qaoa.ansatz.encoding.qubits, backend.device
-    require_room(device, request.profile, graph.core.order, size)
+    require_room(graph, qaoa.ansatz, device, request.profile)
     if backend.simulated:
         refuse_hopeless(request.engine, graph.core.order * size)
     # Too many shots are refused before the routing, which may take long.

@@ -1,7 +1,7 @@
 """What the user asks for, checked before any long work."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import TypeAlias
 
@@ -71,4 +71,6 @@ def choose_angles(qaoa: Qaoa, progress: Progress) -> Training:
     """Take the angles that were given, or train them."""
     if qaoa.angles:
         return Training(qaoa.angles, "given")
-    return train_angles(qaoa.problem.graph, qaoa.ansatz, qaoa.layers, progress=progress)
+    training = train_angles(qaoa.problem.graph, qaoa.ansatz, qaoa.layers, progress=progress)
+    origin = f"{training.origin}; first layer searched over {training.searched}"
+    return replace(training, origin=origin) if training.searched else training

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from kcut_hw.analysis.measurement import Best, measure
+from kcut_hw.analysis.scatter import allow_for_twirling
 from kcut_hw.analysis.score import Score, score_cut, share_of_lead
 from kcut_hw.execution.jobs import CANCELLED
 from kcut_hw.execution.samples import Samples
@@ -12,7 +13,6 @@ from kcut_hw.workflow.compiling import Compilation
 from kcut_hw.workflow.ledger import BLANK, Ledger, read_ledger
 from kcut_hw.workflow.noiseless import Simulation
 from kcut_hw.workflow.record import RunRecord
-from kcut_hw.workflow.scatter import allow_for_twirling
 
 
 @dataclass(frozen=True, repr=False)

@@ -11,6 +11,7 @@ from kcut_hw.ansatz.ansatz import make_ansatz
 from kcut_hw.execution.samples import Samples, calibration_patterns
 from kcut_hw.problem.graph import Problem, build_graph
 from kcut_hw.problem.optimum import Optimum
+from kcut_hw.transpile.instance import make_instance
 from kcut_hw.transpile.readout import make_readout
 
 GRAPH = build_graph([("a", "b", 2), ("b", "c", 1), ("a", "c", 1.5), ("c", "d", -0.5)], ["lonely"])
@@ -36,7 +37,11 @@ def synthetic(encoding, seed, shots, calibration_shots, rates=(0.03, 0.09)):
 
 def analyse(encoding, samples, optimum=OPTIMUM):
     return measure(
-        Problem(GRAPH, encoding.k), optimum, make_readout(GRAPH, [encoding.colours] * 4), samples, seed=0
+        Problem(GRAPH, encoding.k),
+        optimum,
+        make_readout(GRAPH, make_instance(GRAPH), [encoding.colours] * 4),
+        samples,
+        seed=0,
     )
 
 

@@ -68,9 +68,9 @@ def test_collect_repeats_run():
 
 
 def test_labels_stay_text_in_the_terminal(tmp_path):
-    (tmp_path / "odd.txt").write_text("[red]x[/red] \x1b[2Jy 1\n\x1b[2Jy :smile: 1\n")
-    report = call(f"run odd.txt -k 2 {DEVICE} --shots 50").stdout
-    assert all(label in report for label in ("[red]x[/red]", "\\x1b[2Jy", ":smile:"))
+    (tmp_path / "odd.txt").write_text("[red]x[/red] y 1\ny :smile: 1\n")
+    report = call(f"run odd.txt -k 2 {DEVICE} --shots 50 --out \x1b[2Jr").stdout
+    assert all(text in report for text in ("[red]x[/red]", "\\x1b[2Jr", ":smile:"))
     assert "\x1b" not in report
 
 

@@ -2,14 +2,15 @@ import numpy as np
 import pytest
 
 from kcut_hw.analysis.measurement import measure
+from kcut_hw.analysis.scatter import allow_for_twirling
 from kcut_hw.execution.samples import Samples, calibration_patterns
 from kcut_hw.problem.graph import Problem, build_graph
 from kcut_hw.problem.optimum import Optimum
+from kcut_hw.transpile.instance import make_instance
 from kcut_hw.transpile.readout import make_readout
-from kcut_hw.workflow.scatter import allow_for_twirling
 
 PROBLEM = Problem(build_graph([("a", "b", 2), ("b", "c", 1)], []), 2)
-READOUT = make_readout(PROBLEM.graph, [(0, 1)] * 3)
+READOUT = make_readout(PROBLEM.graph, make_instance(PROBLEM.graph), [(0, 1)] * 3)
 GROUP = 64
 
 

@@ -1,0 +1,42 @@
+"""A routed circuit before its gates are made native and merged. The verifier and the fast engine read it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from kcut_hw.circuits.gates import Gate, Gates, place
+
+
+@dataclass(frozen=True)
+class Block:
+    """A stretch of the circuit. Its gates name positions in `wires`, which are physical qubits.
+
+    A `network` has `cx`, `rz` and `rzz` gates alone. A `start` turns wires that are in `|+>` into one vertex's
+    start state. A `mixer` is that of one vertex, and the last one may also relabel its levels.
+
+    Attributes:
+        vertex: of a start or a mixer.
+        holds: for each wire of a start or a mixer, the bits of the vertex's level whose parity it holds.
+    """
+
+    role: Literal["network", "start", "mixer"]
+    wires: tuple[int, ...]
+    gates: Gates
+    vertex: int = -1
+    holds: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    """Every one of `wires` gets a Hadamard gate, and then the blocks run. `measured[c]` is read into bit c.
+
+    Its two-qubit gates are those of the native circuit, one for one and in the same order.
+    """
+
+    wires: tuple[int, ...]
+    blocks: tuple[Block, ...]
+    measured: tuple[int, ...]
+
+    def flatten(self) -> list[Gate]:
+        """Give all gates, on physical qubits."""
+        opening = [Gate("h", (wire,)) for wire in self.wires]
+        return opening + [gate for block in self.blocks for gate in place(block.gates, block.wires)]

@@ -1,0 +1,64 @@
+"""A device's working part as the router sees it: distances, and errors in units of a typical gate."""
+
+import networkx as nx
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+
+from kcut_hw.transpile.device import Calibration
+from kcut_hw.transpile.router.tables import Chip
+from kcut_hw.transpile.schedule import idle_fidelity
+
+# A coupler with this many times the median error is left out where the circuit has room without it.
+_POOR = 6.0
+# The share of a difference in error that the search heeds. Counts of gates say more than one day's errors.
+_HEED = 0.25
+# Misread bits are mitigated, at a small cost in shots.
+_READOUT_HEED = 0.3
+# The layers of gates for which a logical bit is expected to wait on its wire.
+_WAITING_LAYERS = 20
+
+
+def coupler_error(graph: nx.Graph, pair: tuple[int, int]) -> float:
+    return float(min(gate.error for gate in graph.edges[pair]["gates"] if gate.name != "rzz"))
+
+
+def drop_poor_couplers(usable: nx.Graph, needed: int) -> nx.Graph:
+    """Take out the worst couplers, one by one, unless that cuts off qubits which the circuit could use."""
+    graph = usable.copy()
+    if nx.density(graph) == 1:
+        # Where all qubits are coupled, spare ones are of no use.
+        graph.remove_nodes_from(sorted(graph)[max(needed, 2) :])
+    errors = {pair: coupler_error(graph, pair) for pair in graph.edges}
+    limit = _POOR * float(np.median(list(errors.values())))
+    for pair in sorted((pair for pair in errors if errors[pair] > limit), key=lambda pair: -errors[pair]):
+        if not graph.has_edge(*pair):
+            continue
+        trial = graph.copy()
+        trial.remove_edge(*pair)
+        largest = max(nx.connected_components(trial), key=len)
+        if len(largest) >= min(len(graph), 1.25 * needed):
+            trial.remove_nodes_from(set(trial) - largest)
+            graph = trial
+    return graph
+
+
+def make_chip(graph: nx.Graph, calibration: Calibration) -> Chip:
+    """Wire w is the w-th lowest physical qubit of `graph`."""
+    qubits = sorted(graph)
+    wire = {qubit: index for index, qubit in enumerate(qubits)}
+    typical = float(np.median([coupler_error(graph, pair) for pair in graph.edges])) or 1e-3
+    layer = float(np.median([gates[0].seconds for _, _, gates in graph.edges(data="gates")]))
+    shape = len(qubits), max(degree for _, degree in graph.degree)
+    neighbours, surcharge, has_rzz = np.full(shape, -1), np.zeros(shape), np.zeros(shape, np.int64)
+    site_cost = np.zeros(len(qubits))
+    for w, qubit in enumerate(qubits):
+        for port, other in enumerate(sorted(graph[qubit])):
+            neighbours[w, port] = wire[other]
+            surcharge[w, port] = _HEED * (coupler_error(graph, (qubit, other)) / typical - 1)
+            has_rzz[w, port] = any(gate.name == "rzz" for gate in graph.edges[qubit, other]["gates"])
+        data = calibration.qubits[qubit]
+        own = _READOUT_HEED * data.readout_error + 1 - idle_fidelity(data, _WAITING_LAYERS * layer)
+        site_cost[w] = _HEED * own / typical + 2 * surcharge[w, : graph.degree[qubit]].mean()
+    distance = shortest_path(nx.to_scipy_sparse_array(graph, qubits, weight=None), unweighted=True)
+    keys = np.random.default_rng(0).integers(1, 2**63, len(qubits))
+    return Chip(distance.astype(np.int16, order="C"), neighbours, surcharge, has_rzz, site_cost, keys)

@@ -1,0 +1,136 @@
+"""Gadgets: short CX networks on a few connected wires that show some terms and end in a permutation.
+
+A gadget depends only on the terms and on which of the wires are coupled, their *shape*. A shape is a number with
+one bit for each pair of wires.
+"""
+
+from functools import cache
+from itertools import permutations
+
+import numpy as np
+
+from kcut_hw.arrays import Floats, Ints
+from kcut_hw.transpile.router.lean import by_reference, entry_kernel
+from kcut_hw.transpile.router.offers import Offers, enter, keep_best, make_offers, scramble
+
+WIDEST = 6
+_LONGEST = 96
+# Gadgets that are longer than the shortest by up to this much are kept, for the sake of their permutations.
+_SLACK = 4
+_LOW_BITS = 0x0101010101010101
+
+Moves = tuple[tuple[int, int], ...]
+# For each permutation, as the wire on which each wire's bit ends up: the CX gates.
+Gadgets = dict[tuple[int, ...], Moves]
+
+
+def list_pairs(size: int) -> list[tuple[int, int]]:
+    """Give the pair of wires for each bit of a shape."""
+    return [(low, high) for high in range(size) for low in range(high)]
+
+
+@cache
+def find_gadgets(variants: tuple[frozenset[int], ...], size: int, shape: int, width: int) -> Gadgets:
+    """Give gadgets that show all the terms of some variant. A term is a mask over the wires' own bits."""
+    edges = [pair for bit, pair in enumerate(list_pairs(size)) if shape >> bit & 1]
+    found: Gadgets = {}
+    for terms in variants:
+        standard, relabellings = _standard_form(terms, size)
+        form, to_form = min(
+            (sorted(tuple(sorted((to[a], to[b]))) for a, b in edges), to) for to in relabellings
+        )
+        back = [to_form.index(wire) for wire in range(size)]
+        for ends, moves in _search(standard, size, tuple(form), width).items():
+            own = tuple(back[ends[to_form[wire]]] for wire in range(size))
+            if own not in found or len(moves) < len(found[own]):
+                found[own] = tuple((back[control], back[target]) for control, target in moves)
+    shortest = min(map(len, found.values()), default=0)
+    return {ends: moves for ends, moves in found.items() if len(moves) <= shortest + _SLACK}
+
+
+@cache
+def _standard_form(terms: frozenset[int], size: int) -> tuple[tuple[int, ...], list[tuple[int, ...]]]:
+    """Give the least image of the terms under a relabelling of the wires, and every relabelling that gives it."""
+    images: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
+    for to in permutations(range(size)):
+        image = sorted(sum(1 << to[wire] for wire in range(size) if term >> wire & 1) for term in terms)
+        images.setdefault(tuple(image), []).append(to)
+    return min(images.items())
+
+
+@cache
+def _search(terms: tuple[int, ...], size: int, edges: tuple[tuple[int, ...], ...], width: int) -> Gadgets:
+    moves = np.array([way for a, b in edges for way in ((a, b), (b, a))])
+    supports = [1 << wire for wire in range(size)] + [0] * (8 - size) + [*terms] + [0] * (-len(terms) % 8)
+    start = np.array(supports, np.uint8).view(np.int64)
+    costs = _support_costs(size, edges)
+    rows = np.zeros((_LONGEST, width, 2 + len(start)), np.int64)
+    rows[0, 0, 2:] = start
+    values = np.where(costs > 0, 1 + costs, 0.0)
+    finished = np.zeros((720, 2), np.int64)
+    count = _beam(
+        moves, values, costs / 2, rows, make_offers(len(moves) * width + 1, rows.shape[2], 0), finished
+    )
+    found: Gadgets = {}
+    for level, index in finished[:count].tolist():
+        ends = tuple(
+            int(support).bit_length() - 1 for support in rows[level, index, 2:3].view(np.uint8)[:size]
+        )
+        path = []
+        for step in range(level, 0, -1):
+            index, move = rows[step, index, :2]
+            path.append((int(moves[move, 0]), int(moves[move, 1])))
+        found.setdefault(ends, tuple(path[::-1]))
+    return found
+
+
+def _support_costs(size: int, edges: tuple[tuple[int, ...], ...]) -> Floats:
+    """Give, for every support, the fewest gates that bring it down to one wire."""
+    costs = np.full(256, np.inf)
+    costs[[0, *(1 << wire for wire in range(size))]] = 0
+    masks = np.arange(256)
+    for _ in range(2 * size):
+        for a, b in edges:
+            for control, target in ((a, b), (b, a)):
+                costs = np.minimum(costs, costs[masks ^ (masks >> target & 1) << control] + 1)
+    return costs
+
+
+@entry_kernel
+def _beam(moves: Ints, values: Floats, ties: Floats, rows: Ints, offers: Offers, finished: Ints) -> int:
+    """A row is a parent, a move, and then supports of a byte each: the wires' own bits, then the terms left."""
+    pool = by_reference(offers)
+    alive, count, width, words = 1, 0, rows.shape[1], rows.shape[2]
+    for level in range(1, len(rows)):
+        if count and level > finished[0, 0] + _SLACK:
+            break
+        offers.size[0] = 0
+        # The last row of the level is not yet in use, and serves as a draft.
+        draft = rows[level, width - 1]
+        for parent in range(alive):
+            for move in range(len(moves)):
+                if level > 1 and move == rows[level - 1, parent, 1]:
+                    continue
+                score, fingerprint = 0.0, 0
+                for word in range(2, words):
+                    packed = rows[level - 1, parent, word]
+                    packed ^= (packed >> moves[move, 1] & _LOW_BITS) << moves[move, 0]
+                    for shift in range(0, 64, 8):
+                        support = packed >> shift & 255
+                        score += ties[support] if word == 2 else values[support]
+                        if word > 2 and support & support - 1 == 0:
+                            packed &= ~(255 << shift)
+                    draft[word], fingerprint = packed, scramble(scramble(fingerprint ^ packed))
+                row = enter(pool, score, fingerprint, width)
+                if row >= 0:
+                    draft[0], draft[1] = parent, move
+                    for word in range(words):
+                        offers.moves[row, word] = draft[word]
+        alive = keep_best(pool, width)
+        for index in range(alive):
+            for word in range(words):
+                rows[level, index, word] = offers.moves[index, word]
+            if offers.scores[index] < 0.05 and count < len(finished):
+                finished[count, 0], finished[count, 1] = level, index
+                count += 1
+    return count

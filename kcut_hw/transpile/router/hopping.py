@@ -1,0 +1,139 @@
+"""One hopping search, from a placement to a finished CX network."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from kcut_hw.ansatz.encoding import MOST_QUBITS
+from kcut_hw.arrays import Ints
+from kcut_hw.transpile.router import hops
+from kcut_hw.transpile.router.gadgets import WIDEST, Moves, find_gadgets
+from kcut_hw.transpile.router.hops import Catalogue, Desk, HopTactics, Layouts, Search, Tasks
+from kcut_hw.transpile.router.network import Network
+from kcut_hw.transpile.router.offers import make_offers
+from kcut_hw.transpile.router.tables import Chip
+from kcut_hw.transpile.router.tasks import TaskList
+
+_STEPS_AT_ONCE = 8
+_GADGETS_PER_SHAPE = 32
+_WORK_PER_BIT = 0.25
+
+
+class GadgetShelf:
+    """The gadgets found so far for a list of tasks. `width` is the beam with which more are sought."""
+
+    def __init__(self, tasks: TaskList, width: int) -> None:
+        self.tasks, self.width = tasks, width
+        self.index = np.full((len(tasks.sizes), 2, 1 << WIDEST * (WIDEST - 1) // 2), -1)
+        self.gadgets = np.array([[0, *range(8)], [-1] * 9])
+        self.moves: list[Moves] = [(), ()]
+
+    def stock(self, cases: Ints) -> None:
+        """Find the gadgets for each kind, bridged or not, and shape."""
+        rows: list[list[int]] = []
+        for kind, bridged, shape in np.unique(cases, axis=0).tolist():
+            size = self.tasks.sizes[kind] + bridged
+            found = find_gadgets(self.tasks.variants[kind], size, shape, self.width)
+            self.index[kind, bridged, shape] = len(self.moves)
+            for ends in sorted(found, key=lambda ends: len(found[ends]))[:_GADGETS_PER_SHAPE]:
+                rows.append([len(found[ends]), *ends, *[0] * (8 - size)])
+                self.moves.append(found[ends])
+            rows.append([-1] * 9)
+            self.moves.append(())
+        self.gadgets = np.vstack([self.gadgets, rows])
+
+
+def hop_network(
+    chip: Chip, tasks: Tasks, tactics: HopTactics, shelf: GadgetShelf, wires: Ints, vertices: int, width: int,
+    *, spend: Callable[[float], None],
+) -> tuple[Network, Ints]:  # fmt: skip
+    """Search from the placement `wires`. Give the network, and the placement in which it ends."""
+    search = _start_search(chip, tasks, tactics, shelf, wires, vertices, width)
+    left = len(tasks.size)
+    while left:
+        steps = hops.advance(search, min(left, _STEPS_AT_ONCE))
+        left -= steps
+        desk = search.desk
+        spend(_WORK_PER_BIT * desk.sizes[hops.WORK])
+        desk.sizes[hops.WORK] = 0
+        if desk.sizes[hops.MISSING]:
+            shelf.stock(desk.missing[: desk.sizes[hops.MISSING]])
+            desk.sizes[hops.MISSING] = 0
+            search = search._replace(catalogue=Catalogue(shelf.index, shelf.gadgets))
+        elif not steps:
+            search = search._replace(desk=desk._replace(history=np.vstack([desk.history, desk.history])))
+    sums = search.layouts.sums[: search.desk.sizes[hops.ALIVE]]
+    winner = int(
+        np.argmin(
+            sums[:, hops.SPENT] + sums[:, hops.POTENTIAL] + tactics.depth_price * sums[:, hops.SOFT_DEPTH]
+        )
+    )
+    path, node = [], search.layouts.counters[winner, hops.NODE]
+    while node >= 0:
+        node, *move = search.desk.history[node].tolist()
+        path.append(move)
+    network = _replay(path[::-1], tasks, shelf, wires, vertices)
+    return network, search.layouts.wire[winner].astype(np.int64)
+
+
+def _start_search(
+    chip: Chip, tasks: Tasks, tactics: HopTactics, shelf: GadgetShelf, wires: Ints, vertices: int, width: int
+) -> Search:
+    count, size = len(tasks.size), len(chip.keys)
+    rows = 9 * width + 8 * size + 64
+    layouts = Layouts(
+        wire=np.zeros((rows, len(wires)), np.int16),
+        resident=np.zeros((rows, size), np.int16),
+        spread=np.zeros((rows, count), np.int16),
+        done=np.zeros((rows, count), np.int16),
+        waiting=np.zeros((rows, vertices), np.int16),
+        clock=np.zeros((rows, size), np.int64),
+        counters=np.zeros((rows, 4), np.int64),
+        sums=np.zeros((rows, 3)),
+    )
+    layouts.wire[0], layouts.resident[0] = wires, -1
+    layouts.resident[0, wires] = np.arange(len(wires))
+    held, used = wires[tasks.bits], tasks.bits >= 0
+    weighted = np.tril(tasks.pair_weight[tasks.kind], -1) * used[:, :, None]
+    layouts.spread[0] = (weighted * chip.distance[held[:, :, None], held[:, None, :]]).sum(axis=(1, 2))
+    layouts.waiting[0] = np.bincount(tasks.owners[: tasks.first_gathering].ravel(), minlength=vertices)
+    layouts.counters[0, [hops.NODE, hops.LEFT]] = -1, tasks.first_gathering
+    layouts.sums[0, hops.SOFT_DEPTH] = tactics.depth_softness * np.log(size)
+    desk = Desk(
+        sizes=np.array([1, 0, 0, 0, 0]),
+        history=np.empty((4 * rows, 5), np.int64),
+        missing=np.zeros((256, 3), np.int64),
+        stamps=np.zeros(count, np.int64),
+        **{name: np.zeros(MOST_QUBITS + 1, np.int64) for name in ("wires", "bits", "goals", "tree", "reach")},
+        chosen=np.zeros(tactics.choices + 1, np.int64),
+        ranks=np.zeros(tactics.choices + 1),
+    )
+    swaps, finishes = (make_offers(8 * width + 64, 5, 0) for _ in range(2))
+    return Search(
+        chip, tasks, tactics, Catalogue(shelf.index, shelf.gadgets), layouts, desk, swaps, finishes, width
+    )
+
+
+def _replay(path: list[list[int]], tasks: Tasks, shelf: GadgetShelf, wires: Ints, vertices: int) -> Network:
+    resident: dict[int, int] = {wire: bit for bit, wire in enumerate(wires.tolist())}
+    moves: list[tuple[int, int]] = []
+    closed_at = np.full(vertices, -1)
+    for task, gadget, wire, other in path:
+        if gadget < 0:
+            # A spare wire may be left holding anything, which saves the third gate.
+            moves += [(other, wire), (wire, other), (other, wire)][: 3 if other in resident else 2]
+            own, ends = [wire, other], [1, 0]
+        else:
+            where = {bit: wire for wire, bit in resident.items()}
+            own = [where[bit] for bit in tasks.bits[task, : tasks.size[task]].tolist()] + [wire] * (wire >= 0)
+            moves += [(own[control], own[target]) for control, target in shelf.moves[gadget]]
+            ends = shelf.gadgets[gadget, 1 : 1 + len(own)].tolist()
+        moved = {
+            own[end]: resident.pop(start) for start, end in zip(own, ends, strict=True) if start in resident
+        }
+        if gadget >= 0 and task >= tasks.first_gathering and tasks.closes_early:
+            closed_at[tasks.owners[task, 0]] = len(moves)
+        else:
+            resident |= moved
+    rows = np.array([(*move, -1) for move in moves], np.int64).reshape(-1, 3)
+    return Network(wires, rows, closed_at)

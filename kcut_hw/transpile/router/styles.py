@@ -1,0 +1,124 @@
+"""Styles: the settings with which the two searches value their states.
+
+No one style is best on every graph and device, so a routing tries several, each shaken a little. The numbers were
+fitted on random regular, Erdős-Rényi and Barabási-Albert graphs.
+"""
+
+from dataclasses import dataclass, fields, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from kcut_hw.arrays import Floats, Ints
+from kcut_hw.transpile.router.hops import HopTactics, Tasks
+from kcut_hw.transpile.router.steiner import MOST_COST
+from kcut_hw.transpile.router.tables import Chip, Tactics, Terms
+from kcut_hw.transpile.router.tasks import TaskList
+
+# Term values are whole numbers, in this many parts.
+_GRAIN = 16
+_LARGEST_COST_IN_TABLE = 250
+
+
+@dataclass(frozen=True)
+class ParityStyle:
+    """An edge counts `weight * mean(cost**term_power + per_term)**edge_power`, and less if its vertices have many.
+
+    Attributes:
+        unit: a wire that lies between two of a support costs `1 + 1 / unit` times as much as one within it.
+        depth_price: of a layer of gates, in gates per logical bit.
+    """
+
+    term_power: float
+    edge_power: float
+    per_term: float
+    weight: float
+    degree_power: float
+    tie: float
+    depth_price: float
+    lateness_price: float
+    unit: int
+    choices: int
+    finishes_edges: bool
+
+
+@dataclass(frozen=True)
+class HopStyle:
+    """A task counts `weight * (spread + offset)**power`, and less if its vertices have many edges."""
+
+    power: float
+    offset: float
+    weight: float
+    degree_power: float
+    tie: float
+    gap_price: float
+    depth_price: float
+    lateness_price: float
+    choices: int
+
+
+Style: TypeAlias = ParityStyle | HopStyle
+
+# For a network that need not bring any bits back together.
+OPEN_STYLES: tuple[Style, ...] = (
+    ParityStyle(0.65, 0.9, 0.5, 1.0, 0.4, 0.1, 0.005, 0.1, 2, 8, False),
+    ParityStyle(0.65, 0.4, 0.1, 1.0, 0.3, 0.1, 0.005, 0.1, 2, 8, False),
+    ParityStyle(0.65, 0.5, 0.2, 1.0, 0.4, 0.1, 0.005, 0.1, 2, 8, True),
+)
+CLOSED_STYLES: tuple[Style, ...] = (
+    HopStyle(0.45, 0.55, 3.8, 0.2, 0.4, 2.0, 0.010, 0.02, 2),
+    ParityStyle(0.7, 1.0, 2.0, 0.5, 0.5, 0.15, 0.004, 0.1, 2, 5, True),
+    HopStyle(0.8, 1.0, 2.6, 0.5, 0.4, 2.3, 0.012, 0.03, 4),
+)
+
+
+def shake_style(style: Style, rng: np.random.Generator, strength: float = 0.15) -> Style:
+    """Multiply each real setting by a random factor near 1."""
+    names = [field.name for field in fields(style) if isinstance(getattr(style, field.name), float)]
+    return replace(style, **{name: getattr(style, name) * rng.lognormal(0, strength) for name in names})
+
+
+def parity_tactics(
+    style: ParityStyle, chip: Chip, terms: Terms, degrees: Ints, bits: int, salt: int
+) -> tuple[Terms, Tactics]:
+    count = int((terms.variants[0] >= 0).sum())
+    costs = np.arange(MOST_COST + 1) / style.unit
+    value = np.round(_GRAIN * (costs**style.term_power + style.per_term) * (costs > 0)).astype(np.int64)
+    means = np.arange(count * value[_LARGEST_COST_IN_TABLE] + 1) / (_GRAIN * count)
+    weight = _weigh(style, degrees, terms.owners, terms.first_tie)
+    link = np.maximum((style.unit + 1) * chip.distance - 1, 0)
+    tactics = Tactics(
+        link=link,
+        unit=style.unit,
+        value=value,
+        edge_value=count * means**style.edge_power / style.edge_power,
+        depth_price=style.depth_price * bits,
+        depth_softness=4.0,
+        lateness_price=style.lateness_price,
+        choices=style.choices,
+        finishes_edges=style.finishes_edges,
+        salt=salt,
+    )
+    return terms._replace(weight=weight), tactics
+
+
+def hop_tactics(
+    style: HopStyle, listed: TaskList, degrees: Ints, bits: int, salt: int
+) -> tuple[Tasks, HopTactics]:
+    tasks = listed.tasks
+    value = np.empty_like(tasks.value)
+    for kind, size in enumerate(listed.sizes):
+        tightest = np.tril(tasks.pair_weight[kind, :size, :size], -1).sum()
+        excess = np.maximum(np.arange(value.shape[1]) / tightest - 1, 0)
+        value[kind] = size / 2 * (excess + style.offset) ** style.power / style.power
+    weight = _weigh(style, degrees, tasks.owners, tasks.first_gathering)
+    tactics = HopTactics(
+        style.gap_price, style.depth_price * bits, 10.0, style.lateness_price, style.choices, salt
+    )
+    return tasks._replace(value=value, weight=weight), tactics
+
+
+def _weigh(style: Style, degrees: Ints, owners: Ints, first_tie: int) -> Floats:
+    weight = style.weight * (np.maximum(degrees[owners].mean(axis=1), 1) / 3) ** -style.degree_power
+    weight[first_tie:] = style.tie
+    return np.asarray(weight)

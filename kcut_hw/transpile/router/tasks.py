@@ -1,0 +1,99 @@
+"""The terms of a layer, bundled into the tasks of the hopping search."""
+
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+
+from kcut_hw.ansatz.ansatz import Ansatz
+from kcut_hw.circuits.gates import set_bits
+from kcut_hw.transpile.instance import Instance
+from kcut_hw.transpile.router.gadgets import WIDEST
+from kcut_hw.transpile.router.hops import Tasks
+from kcut_hw.transpile.router.terms import (
+    Ending,
+    bind_vertex,
+    index_by_bit,
+    inner_masks,
+    pad_rows,
+    phase_variants,
+)
+
+# The ways to do a task: sets of terms, each a mask over the task's own bits.
+Variants = tuple[frozenset[int], ...]
+_LONGEST_SPREAD = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class TaskList:
+    """`variants` has an entry for each kind of task. Weights and values are still to be filled in."""
+
+    tasks: Tasks
+    variants: list[Variants]
+    sizes: list[int]
+
+
+def list_tasks(instance: Instance, ansatz: Ansatz, ending: Ending) -> TaskList | None:
+    """Give the tasks, or None if one has too many bits for a gadget."""
+    size, binding = ansatz.encoding.qubits, bind_vertex(ansatz, ending)
+    edge = tuple(
+        frozenset(m | n << size for m, n in phase.cross) for phase in phase_variants(ansatz.encoding)
+    )
+    rows = [
+        ((u, v), [(u, v)[bit // size] * size + bit % size for bit in bits], variants)
+        for bits, variants in _bundle(edge)
+        for u, v in instance.edges.tolist()
+    ]
+    for v in range(instance.order):
+        inside = frozenset(inner_masks(ansatz.encoding, pulled=bool(instance.pull[v])))
+        rows += [
+            ((v, v), [v * size + bit for bit in bits], variants) for bits, variants in _bundle((inside,))
+        ]
+    if any(len(bits) > WIDEST for _, bits, _ in rows):
+        return None
+    first_gathering = len(rows)
+    if binding.connected and binding.bits:
+        rows += [((v, v), [v * size + bit for bit in binding.bits], ()) for v in range(instance.order)]
+    if not rows:
+        return None
+    kinds = list(dict.fromkeys((variants, len(bits)) for _, bits, variants in rows))
+    bits = pad_rows([row[1] for row in rows])
+    starts, members = index_by_bit(bits, instance.order * size)
+    pair_weight = np.full((len(kinds), bits.shape[1], bits.shape[1]), 2)
+    for kind, (variants, _) in enumerate(kinds):
+        for low, high in {
+            tuple(set_bits(term)) for terms in variants for term in terms if term.bit_count() == 2
+        }:
+            pair_weight[kind, high, low] += 1
+    tasks = Tasks(
+        bits=bits,
+        size=(bits >= 0).sum(axis=1),
+        kind=np.array([kinds.index((variants, len(own))) for _, own, variants in rows]),
+        owners=np.array([owners for owners, _, _ in rows]),
+        weight=np.ones(len(rows)),
+        pair_weight=pair_weight,
+        value=np.zeros((len(kinds), _LONGEST_SPREAD)),
+        least=np.array([2.0 * min(map(len, variants), default=0) for variants, _ in kinds]),
+        starts=starts,
+        members=members,
+        first_gathering=first_gathering,
+        closes_early=ending == "start",
+    )
+    return TaskList(tasks, [variants for variants, _ in kinds], [count for _, count in kinds])
+
+
+def _bundle(variants: Variants) -> list[tuple[list[int], Variants]]:
+    """Split terms into bundles that share no bit. Single bits need no gate and are left out."""
+    linked = nx.Graph()
+    for term in sorted(term for terms in variants for term in terms if term.bit_count() > 1):
+        nx.add_path(linked, set_bits(term))
+    bundles = []
+    for bits in map(sorted, nx.connected_components(linked)):
+        own = (
+            {sum((term >> bit & 1) << j for j, bit in enumerate(bits)) for term in terms}
+            for terms in variants
+        )
+        bundles.append(
+            (bits, tuple(frozenset(term for term in terms if term.bit_count() > 1) for terms in own))
+        )
+    return bundles
