@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from kcut_hw.problem.sources import load_graph
     from kcut_hw.workflow.compiling import compile_circuit
     from kcut_hw.workflow.noiseless import inspect, simulate
+    from kcut_hw.workflow.resources import resources
     from kcut_hw.workflow.result import Result
     from kcut_hw.workflow.running import cancel, collect, run, submit
 
@@ -25,6 +26,7 @@ __all__ = [
     "compile_circuit",
     "inspect",
     "load_graph",
+    "resources",
     "run",
     "simulate",
     "submit",
@@ -37,6 +39,7 @@ _HOMES = {
     "compile_circuit": "workflow.compiling",
     "inspect": "workflow.noiseless",
     "load_graph": "problem.sources",
+    "resources": "workflow.resources",
     "run": "workflow.running",
     "simulate": "workflow.noiseless",
     "submit": "workflow.running",

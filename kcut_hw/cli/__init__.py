@@ -7,6 +7,7 @@ import click
 from kcut_hw.cli.compiling import compile_command
 from kcut_hw.cli.listing import backends_command, profiles_command
 from kcut_hw.cli.noiseless import inspect_command, simulate_command
+from kcut_hw.cli.resources import resources_command
 from kcut_hw.cli.running import cancel_command, collect_command, run_command, submit_command
 from kcut_hw.cli.session import plain_errors
 
@@ -37,6 +38,7 @@ for _command in (
     inspect_command,
     simulate_command,
     compile_command,
+    resources_command,
     run_command,
     submit_command,
     collect_command,

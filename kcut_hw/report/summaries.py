@@ -26,12 +26,12 @@ _CHECKS = {
 def show_inspection(inspection: "Inspection") -> RenderableType:
     random = inspection.random
     ratio_text = "" if random.ratio is None else f" (ratio {ratio(random.ratio)})"
-    return fact_list([*_problem_facts(inspection), ("Random", f"mean cut {number(random.cut)}{ratio_text}")])
+    return fact_list([*problem_facts(inspection), ("Random", f"mean cut {number(random.cut)}{ratio_text}")])
 
 
 def show_simulation(simulation: "Simulation") -> RenderableType:
     facts = [
-        *_problem_facts(simulation),
+        *problem_facts(simulation),
         *_ansatz_facts(simulation.ansatz, simulation.angles, simulation.angles_origin),
     ]
     facts.append(("Method", simulation.ideal_method))
@@ -44,7 +44,7 @@ def show_compilation(compilation: "Compilation") -> RenderableType:
 
 
 def show_result(result: "Result") -> RenderableType:
-    facts = [*_problem_facts(result), *_ansatz_facts(result.ansatz, result.angles, result.angles_origin)]
+    facts = [*problem_facts(result), *_ansatz_facts(result.ansatz, result.angles, result.angles_origin)]
     facts += [("Device", describe_source(result.record)), *circuit_facts(result.compilation)]
     if not result.record.simulated:
         used = "not counted yet" if result.qpu_seconds is None else f"{number(result.qpu_seconds)} s"
@@ -88,7 +88,7 @@ def circuit_facts(compilation: "Compilation") -> Facts:
     ]
 
 
-def _problem_facts(inspection: "Inspection") -> Facts:
+def problem_facts(inspection: "Inspection") -> Facts:
     graph, optimum = inspection.problem.graph, inspection.optimum
     sizes = f"{graph.order:,} vertices, {len(graph.edges):,} edges, total weight {number(graph.total_weight)}"
     best = f"{number(optimum.value)} for k={inspection.problem.k}, "

@@ -1,0 +1,34 @@
+"""What a prediction hands on. Run folders store it."""
+
+from dataclasses import dataclass
+
+CAVEAT = (
+    "Predictions leave out crosstalk, leakage, coherent errors and drift, so hardware usually does worse."
+)
+
+
+@dataclass(frozen=True)
+class Losses:
+    """The cut that each source of noise costs. Together they are the noiseless cut less the raw one."""
+
+    gates: float
+    idling: float
+    readout: float
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The expected mean cut under the Pauli model, or None and why there is none.
+
+    Attributes:
+        cut: with readout errors undone, which is what the mitigated value estimates.
+        method: how it was found, or why it was not.
+        stderr: of `cut`, from the finite sample of errors. It says nothing about how good the model is.
+        raw_cut: with readout errors.
+    """
+
+    cut: float | None
+    method: str
+    stderr: float | None = None
+    raw_cut: float | None = None
+    losses: Losses | None = None

@@ -1,0 +1,161 @@
+"""A resource table for the terminal, and as a file."""
+
+import csv
+import io
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from rich.console import Group, RenderableType
+from rich.text import Text
+
+from kcut_hw.analysis.resources import ResourceRow
+from kcut_hw.files import check_output_file, write_atomically
+from kcut_hw.report.summaries import problem_facts
+from kcut_hw.report.terminal import Facts, fact_list, table
+from kcut_hw.report.text import number, printable, ratio
+from kcut_hw.workflow.resources import Resources
+
+COLUMNS = (
+    "ansatz", "qubits", "2q unrouted", "2q routed", "overhead", "2q depth", "time µs", "fidelity", "ideal",
+    "predicted",
+)  # fmt: skip
+# Stacked and cut short, so that the table fits in 80 columns.
+_NARROW_COLUMNS = (
+    "ansatz", "qu-\nbits", "2q\nunr.", "2q\ngates", "over\nhead", "2q\ndepth", "time\nµs", "fide-\nlity", "ideal",
+    "predicted",
+)  # fmt: skip
+_CSV_COLUMNS = (
+    "backend", "encoding", "mixer", "k", "layers", "profile", "seed", "fixed_vertex", "fits", "status", "same_as",
+    "qubits", "logical_qubits", "unrouted_two_qubit_gates", "two_qubit_gates", "routing_overhead",
+    "two_qubit_depth", "duration_seconds", "estimated_fidelity", "router", "check", "optimum_value",
+    "optimum_proven", "optimum_upper_bound", "random_ratio", "ideal_cut", "ideal_ratio", "predicted_cut",
+    "predicted_ratio", "predicted_stderr", "recommended", "reason", "ideal_method", "predicted_method",
+)  # fmt: skip
+
+
+def show_resources(resources: Resources) -> RenderableType:
+    parts: list[RenderableType] = [fact_list(heading_facts(resources))]
+    for backend, rows in rows_by_backend(resources).items():
+        cells = [_narrow_cells(row) for row in rows if not row.same_as]
+        made = table(_NARROW_COLUMNS, cells, right=range(1, len(COLUMNS)))
+        made.padding = (0, 0, 0, 0)
+        parts += ["", Text(printable(backend), style="bold"), made]
+    key = "unr. is unrouted; (12) is one standard error in the last digits"
+    return Group(*parts, "", fact_list([*_alias_facts(resources), *closing_facts(resources), ("Key", key)]))
+
+
+def heading_facts(resources: Resources) -> Facts:
+    random = resources.random
+    shown = "mean cuts" if random.ratio is None else "ratios"
+    return [
+        *problem_facts(resources),
+        ("Random", f"mean cut {number(random.cut)}, ratio {ratio(random.ratio)}"),
+        (
+            "Circuits",
+            f"p={resources.layers}, profile {resources.profile}, seed {resources.seed}; "
+            f"ideal and predicted are {shown}",
+        ),
+    ]
+
+
+def closing_facts(resources: Resources) -> Facts:
+    best = resources.recommended
+    return [*([("Best", best.why)] if best else []), *(("Note", note) for note in resources.notes)]
+
+
+def rows_by_backend(resources: Resources) -> dict[str, list[ResourceRow]]:
+    groups: dict[str, list[ResourceRow]] = {}
+    for row in resources.rows:
+        groups.setdefault(row.backend, []).append(row)
+    return groups
+
+
+def row_cells(row: ResourceRow) -> list[str]:
+    """Give a row's text under `COLUMNS`."""
+    cost, unrouted = row.cost, number(row.unrouted_two_qubit_gates)
+    ideal = number(row.ideal.cut) if row.ideal.ratio is None else ratio(row.ideal.ratio)
+    if cost is None:
+        return [row.name, str(row.logical_qubits), unrouted, *"-----", ideal, row.status]
+    score = row.predicted
+    return [
+        row.name,
+        str(cost.qubits),
+        unrouted,
+        str(cost.two_qubit_gates),
+        "-" if row.routing_overhead is None else f"{row.routing_overhead:.2f}",
+        str(cost.two_qubit_depth),
+        f"{cost.duration_seconds * 1e6:.{int(cost.duration_seconds < 1e-4)}f}",
+        f"{cost.estimated_fidelity:.{'3f' if cost.estimated_fidelity >= 0.001 else '0e'}}",
+        ideal,
+        number(score.cut) if score.ratio is None else ratio(score.ratio, score.stderr),
+    ]
+
+
+def format_csv(resources: Resources) -> str:
+    whole, best = resources.to_dict(), resources.recommended
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_CSV_COLUMNS)
+    for row in resources.rows:
+        values = _flatten(whole | row.to_dict() | {"recommended": best is not None and row is best.row})
+        writer.writerow(_csv_cell(values.get(column)) for column in _CSV_COLUMNS)
+    return text.getvalue()
+
+
+def format_markdown(resources: Resources) -> str:
+    def bullets(facts: Facts) -> list[str]:
+        return [f"- **{name}:** {_escape(value)}" for name, value in facts]
+
+    lines = ["# Resources", "", *bullets(heading_facts(resources))]
+    for backend, rows in rows_by_backend(resources).items():
+        cells = [COLUMNS, ["---", *["---:"] * (len(COLUMNS) - 1)], *map(row_cells, rows)]
+        lines += ["", f"## {_escape(backend)}", "", *(f"| {' | '.join(row)} |" for row in cells)]
+    return "\n".join([*lines, "", *bullets([*_alias_facts(resources), *closing_facts(resources)]), ""])
+
+
+# One entry for each kind of file that `--out` takes.
+WRITERS: dict[str, Callable[[Resources], str]] = {".csv": format_csv, ".md": format_markdown}
+
+
+def check_resources_file(path: Path) -> None:
+    check_output_file(path, tuple(WRITERS))
+
+
+def write_resources(resources: Resources, path: Path) -> None:
+    """Write the table in the format that the name's ending asks for."""
+    check_resources_file(path)
+    write_atomically(path, WRITERS[path.suffix.lower()](resources).encode(errors="backslashreplace"))
+
+
+def _narrow_cells(row: ResourceRow) -> list[str]:
+    cells, score = row_cells(row), row.predicted
+    if score.ratio is not None and score.stderr is not None:
+        cells[-1] = f"{ratio(score.ratio)}({round(score.stderr * 1e4)})"
+    return [*cells[:-1], cells[-1].replace("does not fit", "too wide")]
+
+
+def _alias_facts(resources: Resources) -> Facts:
+    aliases: dict[str, dict[str, None]] = {}
+    for row in resources.rows:
+        if row.same_as:
+            aliases.setdefault(row.same_as, {})[row.name] = None
+    return [("Same", " = ".join([first, *others])) for first, others in aliases.items()]
+
+
+def _flatten(values: dict[str, Any]) -> dict[str, Any]:
+    nested = {key: value for key, value in values.items() if isinstance(value, dict)}
+    return values | {f"{key}_{name}": part for key, value in nested.items() for name, part in value.items()}
+
+
+def _csv_cell(value: object) -> object:
+    """Keep text from being taken for a formula by a spreadsheet."""
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _escape(text: str) -> str:
+    return re.sub(r"([\\`*\[\]<>|&~]|(?<!\w)_|_(?!\w))", r"\\\1", printable(text))
