@@ -69,7 +69,7 @@ def test_collect_repeats_run():
 
 def test_labels_stay_text_in_the_terminal(tmp_path):
     (tmp_path / "odd.txt").write_text("[red]x[/red] y 1\ny :smile: 1\n")
-    report = call(f"run odd.txt -k 2 {DEVICE} --shots 50 --out \x1b[2Jr").stdout
+    report = call(f"run odd.txt --format edgelist -k 2 {DEVICE} --shots 50 --out \x1b[2Jr").stdout
     assert all(text in report for text in ("[red]x[/red]", "\\x1b[2Jr", ":smile:"))
     assert "\x1b" not in report
 
