@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from kcut_hw.workflow.resources import resources
     from kcut_hw.workflow.result import Result
     from kcut_hw.workflow.running import cancel, collect, run, submit
+    from kcut_hw.workflow.study.running import run_study
 
 __all__ = [
     "InputError",
@@ -28,6 +29,7 @@ __all__ = [
     "load_graph",
     "resources",
     "run",
+    "run_study",
     "simulate",
     "submit",
 ]
@@ -41,6 +43,7 @@ _HOMES = {
     "load_graph": "problem.sources",
     "resources": "workflow.resources",
     "run": "workflow.running",
+    "run_study": "workflow.study.running",
     "simulate": "workflow.noiseless",
     "submit": "workflow.running",
 }

@@ -10,6 +10,7 @@ from kcut_hw.cli.noiseless import inspect_command, simulate_command
 from kcut_hw.cli.resources import resources_command
 from kcut_hw.cli.running import cancel_command, collect_command, run_command, submit_command
 from kcut_hw.cli.session import plain_errors
+from kcut_hw.cli.studying import study_command
 
 
 class _Commands(click.Group):
@@ -43,6 +44,7 @@ for _command in (
     submit_command,
     collect_command,
     cancel_command,
+    study_command,
     backends_command,
     profiles_command,
 ):

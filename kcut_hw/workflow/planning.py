@@ -16,8 +16,8 @@ from kcut_hw.execution.backends import Backend, BackendSource, open_backend, rea
 from kcut_hw.execution.engines import check_engine_name, choose_engine, refuse_hopeless
 from kcut_hw.execution.sending import is_twirled
 from kcut_hw.execution.shape import shape_job
-from kcut_hw.ideal.evaluation import evaluate_ideal
-from kcut_hw.problem.optimum import find_optimum
+from kcut_hw.ideal.evaluation import Ideal, evaluate_ideal
+from kcut_hw.problem.optimum import Optimum, find_optimum
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import Progress
 from kcut_hw.transpile.compiled import Compiled
@@ -25,7 +25,7 @@ from kcut_hw.transpile.device import scale_noise
 from kcut_hw.transpile.profile import Profile, load_profile
 from kcut_hw.transpile.usable import require_room
 from kcut_hw.units import format_seconds
-from kcut_hw.workflow.compiling import compile_for_device
+from kcut_hw.workflow.compiling import Compilation, compile_for_device
 from kcut_hw.workflow.record import RunRecord, digest, library_versions, store_graph
 from kcut_hw.workflow.request import MOST_SHOTS, Qaoa, check_count, check_seed
 
@@ -113,13 +113,24 @@ class RunRequest:
         return Path("runs") / f"k{self.qaoa.problem.k}-{backend}-{self.digest[:10]}"
 
 
+@dataclass(frozen=True)
+class Groundwork:
+    """What a study has already found for a request. Without `ideal`, that value is still to be found."""
+
+    compilation: Compilation
+    optimum: Optimum
+    ideal: Ideal | None
+
+
 def name_graph(source: GraphSource) -> str:
     if not isinstance(source, str | os.PathLike):
         return "graph"
     return "standard input" if source == "-" else Path(source).name
 
 
-def plan_run(request: RunRequest, *, consent: bool, progress: Progress) -> RunRecord:
+def plan_run(
+    request: RunRequest, *, consent: bool, progress: Progress, groundwork: Groundwork | None = None
+) -> RunRecord:
     """Train, compile and find the values to compare with. Nothing is written or sent.
 
     `consent` allows a simulation of over an hour.
@@ -131,7 +142,11 @@ def plan_run(request: RunRequest, *, consent: bool, progress: Progress) -> RunRe
         refuse_hopeless(request.engine, graph.core.order * size)
     # Too many shots are refused before the routing, which may take long.
     _estimate_qpu_seconds(request, 0.0)
-    compilation = compile_for_device(qaoa, device, request.profile, request.seed, progress)
+    compilation = (
+        groundwork.compilation
+        if groundwork
+        else compile_for_device(qaoa, device, request.profile, request.seed, progress)
+    )
     engine, noise_model = _choose_engine(request, compilation.compiled, consent)
     return RunRecord(
         request=request.digest,
@@ -141,11 +156,12 @@ def plan_run(request: RunRequest, *, consent: bool, progress: Progress) -> RunRe
         graph_name=request.graph_name,
         graph=store_graph(graph),
         k=qaoa.problem.k,
-        optimum=find_optimum(qaoa.problem, progress=progress),
+        optimum=groundwork.optimum if groundwork else find_optimum(qaoa.problem, progress=progress),
         ansatz=qaoa.ansatz,
         angles=compilation.angles,
         angles_origin=compilation.angles_origin,
-        ideal=evaluate_ideal(graph, qaoa.ansatz, compilation.angles, progress=progress),
+        ideal=(groundwork and groundwork.ideal)
+        or evaluate_ideal(graph, qaoa.ansatz, compilation.angles, progress=progress),
         seed=request.seed,
         shots=request.shots,
         backend=device.name,

@@ -1,0 +1,210 @@
+"""Where tasks run: in this process, on a local Dask cluster, or on one that the user started."""
+
+import logging
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pickle import dumps
+from queue import Empty, SimpleQueue
+from typing import Any, Protocol
+from uuid import uuid4
+
+from kcut_hw.errors import InputError, KcutError
+from kcut_hw.workflow.record import library_versions
+from kcut_hw.workflow.study.worker import Fault, describe_fault, execute
+
+log = logging.getLogger(__name__)
+
+_LOOPBACK = "127.0.0.1"
+_SECONDS_TO_CONNECT = 15
+_SECONDS_BETWEEN_LOOKS = 1.0
+# A worker is one core: each library would otherwise start a thread for every core, in every worker.
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")} | {
+    "QISKIT_PARALLEL": "FALSE"
+}
+_LOCAL_SETTINGS: dict[str, Any] = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.worker.profile.enabled": False,
+    # A compiled library may hold the interpreter for minutes, and its worker is not dead for that.
+    "distributed.scheduler.worker-ttl": None,
+}
+
+
+class Pool(Protocol):
+    def count_slots(self) -> int:
+        """Give how many tasks can run at once now."""
+
+    def start(self, ticket: int, call: Callable[[], Any]) -> None: ...
+
+    def wait(self) -> tuple[int, Any] | None:
+        """Give a ticket with its value or `Fault`, or None if no task ended within a moment."""
+
+
+class InProcess:
+    """Runs each task here, by the same way as a worker does."""
+
+    def __init__(self) -> None:
+        self._waiting: list[tuple[int, bytes]] = []
+        self._versions = library_versions()
+
+    def count_slots(self) -> int:
+        return 1
+
+    def start(self, ticket: int, call: Callable[[], Any]) -> None:
+        self._waiting.append((ticket, dumps(call)))
+
+    def wait(self) -> tuple[int, Any]:
+        ticket, call = self._waiting.pop(0)
+        return ticket, execute(call, self._versions)
+
+
+class OnDask:
+    """Runs tasks through a Dask client. The scheduler gives a lost worker's tasks to another."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._versions = client, library_versions()
+        self._futures: dict[int, Any] = {}
+        self._ended: SimpleQueue[int] = SimpleQueue()
+
+    def count_slots(self) -> int:
+        try:
+            return int(sum(self._client.nthreads().values()))
+        except Exception as error:
+            raise _lost_scheduler() from error
+
+    def start(self, ticket: int, call: Callable[[], Any]) -> None:
+        try:
+            future = self._client.submit(execute, dumps(call), self._versions, key=f"kcut-{uuid4().hex}")
+        except Exception as error:
+            raise _lost_scheduler() from error
+        self._futures[ticket] = future
+        future.add_done_callback(lambda _: self._ended.put(ticket))
+
+    def wait(self) -> tuple[int, Any] | None:
+        from distributed import KilledWorker
+
+        try:
+            ticket = self._ended.get(timeout=_SECONDS_BETWEEN_LOOKS)
+        except Empty:
+            return None
+        future = self._futures.pop(ticket)
+        try:
+            return ticket, future.result()
+        except KilledWorker:
+            return ticket, Fault("Its worker died each time that it was tried, perhaps for lack of memory.")
+        except Exception as error:
+            if future.status == "error":
+                return ticket, describe_fault(error)
+            raise _lost_scheduler() from error
+        finally:
+            future.release()
+
+
+def check_cluster_options(workers: int | None, scheduler: str | None) -> None:
+    if workers is not None and scheduler is not None:
+        raise InputError("Give --workers for a local cluster or --scheduler for your own, not both.")
+    if workers is not None and (type(workers) is not int or workers < 0):
+        raise InputError(f"The number of workers must be a whole number of 0 or more, not {workers!r}.")
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("The scheduler's address is empty. It looks like tcp://127.0.0.1:8786.")
+
+
+@contextmanager
+def open_pool(workers: int | None, scheduler: str | None, tasks: int) -> Iterator[Pool]:
+    """Connect to `scheduler`, or start `workers` processes: by default one a core, and with 0 none."""
+    if workers == 0:
+        yield InProcess()
+        return
+    from distributed import Client
+
+    with ExitStack() as stack:
+        stack.enter_context(_quiet_dask())
+        address = scheduler or stack.enter_context(_local_cluster(_count_workers(workers, tasks)))
+        try:
+            client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        except ValueError as error:
+            raise InputError(
+                f"{address!r} is no scheduler's address, such as tcp://127.0.0.1:8786."
+            ) from error
+        except OSError as error:
+            raise KcutError(
+                f"No Dask scheduler answers at {address}. Start one with `dask scheduler`."
+            ) from error
+        stack.callback(_close, client)
+        yield OnDask(client)
+
+
+def _count_workers(asked: int | None, tasks: int) -> int:
+    from dask.system import CPU_COUNT
+
+    if asked and asked > CPU_COUNT:
+        log.warning("There are %d cores, so %d workers are started, not %d.", CPU_COUNT, CPU_COUNT, asked)
+    return int(min(asked or CPU_COUNT, CPU_COUNT, tasks))
+
+
+@contextmanager
+def _local_cluster(workers: int) -> Iterator[str]:
+    import dask.config
+    from distributed import LocalCluster
+
+    with dask.config.set(_LOCAL_SETTINGS), _keeping_environment():
+        cluster = LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host=_LOOPBACK,
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
+            # Dask would pause or kill a worker at its share of the memory, which one wide state may exceed.
+            memory_limit=0,
+            silence_logs=logging.CRITICAL + 1,
+            env=_ONE_THREAD,
+        )
+        try:
+            yield cluster.scheduler_address
+        finally:
+            _stop_workers(cluster)
+            _close(cluster)
+
+
+def _stop_workers(cluster: Any) -> None:
+    """Workers hold nothing of value, and a busy one would keep Ctrl-C waiting until its task ends."""
+    for nanny in cluster.workers.values():
+        with suppress(Exception):
+            cluster.sync(nanny.close, timeout=0.5)
+
+
+def _close(closable: Any) -> None:
+    # The results are on disk by now, so a slow or broken shutdown is no failure of the study.
+    with suppress(Exception):
+        closable.close()
+
+
+@contextmanager
+def _keeping_environment() -> Iterator[None]:
+    """Dask sets its workers' variables in this process, and would leave them there."""
+    before = dict(os.environ)
+    try:
+        yield
+    finally:
+        for name in set(os.environ) - set(before):
+            del os.environ[name]
+        os.environ.update(before)
+
+
+@contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """Dask logs tracebacks for events that it recovers from, or that our own messages name."""
+    loggers = [] if os.environ.get("KCUT_HW_DEBUG") else ["distributed", "distributed.client", "tornado"]
+    levels = {logger: logger.level for logger in map(logging.getLogger, loggers)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
+
+
+def _lost_scheduler() -> KcutError:
+    return KcutError("The Dask scheduler is gone. Finished cells are kept: run the same command to go on.")

@@ -1,0 +1,202 @@
+"""A study file, read and checked before any work is done."""
+
+import logging
+import os
+import tomllib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from math import isfinite
+from pathlib import Path
+from typing import Any, TypeVar
+
+from kcut_hw.ansatz.encodings import DEFAULT_ENCODING, ENCODINGS
+from kcut_hw.ansatz.mixers import MIXERS
+from kcut_hw.errors import InputError, unknown_name
+from kcut_hw.execution.backends import LEAST_BUSY, fake_names, real_name
+from kcut_hw.execution.engines import check_engine_name
+from kcut_hw.files import read_text
+from kcut_hw.problem.graph import Graph, check_colours
+from kcut_hw.problem.sources import load_graph
+from kcut_hw.transpile.profile import Profile, list_profiles, load_profile
+from kcut_hw.workflow.request import MOST_LAYERS, MOST_SHOTS, check_count, check_seed
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+MOST_CELLS = 100_000
+_REQUIRED = ("graphs", "k", "backends")
+_DEFAULTS: dict[str, Any] = {
+    "ansatz": [DEFAULT_ENCODING],
+    "layers": [1],
+    "profiles": ["default"],
+    "noise_scale": [1.0],
+    "seeds": [0],
+    "shots": 4000,
+    "engine": "auto",
+    "title": "",
+}
+_GRAPH_KEYS = ("source", "name", "format", "index", "merge_duplicates")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The lists whose product is the study. Graphs and profiles are kept under the names that tables show."""
+
+    title: str
+    graphs: dict[str, Graph]
+    k: tuple[int, ...]
+    ansatz: tuple[tuple[str, str], ...]
+    layers: tuple[int, ...]
+    backends: tuple[str, ...]
+    profiles: dict[str, Profile]
+    noise_scale: tuple[float, ...]
+    seeds: tuple[int, ...]
+    shots: int
+    engine: str
+
+    @property
+    def axes(self) -> tuple[Any, ...]:
+        """The lists, in the order of the table's columns."""
+        return (
+            self.graphs, self.k, self.ansatz, self.layers, self.backends, self.profiles, self.noise_scale,
+            self.seeds,
+        )  # fmt: skip
+
+
+def read_grid(path: Path) -> Grid:
+    """Read a study file, with the graphs and profiles that it names.
+
+    Raises:
+        InputError: naming the first key or value that is wrong, with the nearest valid one.
+    """
+    try:
+        given = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from error
+    with _within(str(path)):
+        _check_keys(given, (*_REQUIRED, *_DEFAULTS), _REQUIRED)
+        return _make_grid(_DEFAULTS | given, path)
+
+
+def _make_grid(settings: dict[str, Any], path: Path) -> Grid:
+    def one(key: str, read: Callable[[Any], T]) -> T:
+        with _within(key):
+            return read(settings[key])
+
+    def each(key: str, read: Callable[[Any], T]) -> tuple[T, ...]:
+        with _within(key):
+            return _read_list(key, settings[key], read)
+
+    return Grid(
+        title=one("title", _text) or path.stem,
+        k=each("k", lambda value: _whole(value, check_colours)),
+        ansatz=each("ansatz", _read_ansatz),
+        layers=each("layers", lambda value: _whole(value, lambda p: check_count("p", p, 1, MOST_LAYERS))),
+        backends=each("backends", _read_backend),
+        noise_scale=each("noise_scale", _read_scale),
+        seeds=each("seeds", lambda value: _whole(value, check_seed)),
+        shots=one("shots", lambda value: _whole(value, lambda n: check_count("It", n, 1, MOST_SHOTS))),
+        engine=one("engine", _read_engine),
+        profiles=_by_name("profiles", each("profiles", lambda value: _read_profile(value, path.parent))),
+        graphs=_by_name("graphs", each("graphs", lambda value: _read_graph(value, path.parent))),
+    )
+
+
+@contextmanager
+def _within(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error
+
+
+def _check_keys(table: dict[str, Any], known: tuple[str, ...], required: tuple[str, ...]) -> None:
+    for key in table:
+        if key not in known:
+            raise unknown_name("key", key, known)
+    if missing := [key for key in required if key not in table]:
+        raise InputError(f"Missing: {', '.join(missing)}.")
+
+
+def _read_list(key: str, given: Any, read: Callable[[Any], T]) -> tuple[T, ...]:
+    entries = given if isinstance(given, list) else [given]
+    if not entries:
+        raise InputError("The list is empty, so the study would have no cells.")
+    # By their text, since tables cannot be hashed and Python takes `true` for 1.
+    distinct = {repr(entry): entry for entry in entries}.values()
+    values = tuple(dict.fromkeys(map(read, distinct)))
+    if len(values) < len(entries):
+        log.warning("The list %s repeats an entry. It counts once.", key)
+    return values
+
+
+def _by_name(key: str, entries: tuple[tuple[str, T], ...]) -> dict[str, T]:
+    named: dict[str, T] = {}
+    for name, value in entries:
+        if name in named:
+            raise InputError(f"{key}: Two entries are both called {name!r}. Give each its own name.")
+        named[name] = value
+    return named
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{value!r:.60} is not a text in quotes.")
+    return value.strip()
+
+
+def _whole(value: Any, check: Callable[[int], None]) -> int:
+    if type(value) is not int:
+        raise InputError(f"{value!r:.60} is not a whole number.")
+    check(value)
+    return value
+
+
+def _read_scale(value: Any) -> float:
+    if type(value) not in (int, float) or not isfinite(value) or value < 0:
+        raise InputError(f"{value!r:.60} is not a number of 0 or more.")
+    return abs(float(value))
+
+
+def _read_engine(value: Any) -> str:
+    check_engine_name(_text(value))
+    return _text(value)
+
+
+def _read_ansatz(value: Any) -> tuple[str, str]:
+    """Check the names alone. Whether the two go together depends on k, and is a matter for each cell."""
+    encoding, plus, mixer = (part.strip() for part in _text(value).partition("+"))
+    if encoding not in ENCODINGS:
+        raise unknown_name("encoding", encoding, ENCODINGS, hint="An entry looks like subspace+lx.")
+    if plus and mixer not in MIXERS:
+        raise unknown_name("mixer", mixer, MIXERS)
+    return encoding, mixer or ENCODINGS[encoding].mixers[0]
+
+
+def _read_backend(value: Any) -> str:
+    name = _text(value)
+    if not real_name(name.removeprefix("aer:")) and name not in fake_names():
+        hint = "`kcut-hw backends` lists them all."
+        raise unknown_name("backend", name, [*fake_names(), LEAST_BUSY], hint=hint)
+    return name
+
+
+def _read_profile(value: Any, folder: Path) -> tuple[str, Profile]:
+    name = _text(value)
+    is_shipped = name in [profile.name for profile in list_profiles()]
+    is_file = not is_shipped and (Path(name).suffix or os.path.lexists(folder / name))
+    return name, load_profile(folder / name if is_file else name)
+
+
+def _read_graph(value: Any, folder: Path) -> tuple[str, Graph]:
+    options = dict(value) if isinstance(value, dict) else {"source": value}
+    _check_keys(options, _GRAPH_KEYS, ("source",))
+    for key in ("format", "merge_duplicates"):
+        _text(options.get(key, ""))
+    source = _text(options.pop("source"))
+    numbered = f"{source}[{options['index']}]" if "index" in options else source
+    name = _text(options.pop("name", numbered))
+    is_generator = ":" in source and not set(source) & set("/\\") and not os.path.lexists(folder / source)
+    return name, load_graph(source if is_generator else folder / source, **options)

@@ -1,0 +1,164 @@
+"""A study's rows, and the two files that hold them: `results.csv` for people and `study.json` for reports."""
+
+import csv
+import io
+import json
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from kcut_hw.errors import InputError, KcutError
+from kcut_hw.files import write_atomically
+
+FORMAT = 1
+MANIFEST, TABLE, CELLS, SHARED = "study.json", "results.csv", "cells", "shared"
+DONE, PENDING, SKIPPED, FAILED = "done", "pending", "skipped", "failed"
+
+Source = Literal["simulated", "hardware", "stand-in"]
+
+_COLUMNS = (
+    "graph", "k", "encoding", "mixer", "layers", "backend", "profile", "noise_scale", "seed", "status",
+    "two_qubit_gates", "ideal_ratio", "raw_ratio", "mitigated_ratio", "mitigated_stderr", "folder",
+    "source", "device", "qubits", "two_qubit_depth", "shots", "optimum", "optimum_proven", "random_ratio",
+    "predicted_ratio", "raw_stderr", "postselected_ratio", "postselected_stderr", "qpu_seconds",
+)  # fmt: skip
+# A spreadsheet takes text that starts with one of these for a formula.
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+class Numbers(BaseModel):
+    """What a finished cell gave. `device` is the backend that `least-busy` or `aer:` stood for."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    source: Source
+    device: str
+    qubits: int
+    two_qubit_gates: int
+    two_qubit_depth: int
+    shots: int
+    optimum: float
+    optimum_proven: bool
+    random_ratio: float | None
+    ideal_ratio: float | None
+    predicted_ratio: float | None
+    raw_ratio: float | None
+    raw_stderr: float | None
+    mitigated_ratio: float | None
+    mitigated_stderr: float | None
+    postselected_ratio: float | None
+    postselected_stderr: float | None
+    qpu_seconds: float | None
+
+
+class Row(BaseModel):
+    """One cell. `status` is `done`, or `pending`, `skipped` or `failed` with the reason after a colon.
+
+    `folder` is relative to the study's folder, and is set once the cell has one.
+    """
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    graph: str
+    k: int
+    encoding: str
+    mixer: str
+    layers: int
+    backend: str
+    profile: str
+    noise_scale: float
+    seed: int
+    status: str = PENDING
+    folder: str | None = None
+    numbers: Numbers | None = None
+
+    @property
+    def ansatz(self) -> str:
+        return f"{self.encoding}+{self.mixer}"
+
+    @property
+    def state(self) -> str:
+        """The status without its reason."""
+        return self.status.partition(":")[0]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the row as `results.csv` has it."""
+        values = vars(self) | (vars(self.numbers) if self.numbers else {})
+        return {column: values.get(column) for column in _COLUMNS}
+
+
+class Study(BaseModel):
+    """The state of every cell of a study, in the order of the grid."""
+
+    model_config = ConfigDict(frozen=True)
+
+    format: Literal[1] = 1
+    title: str
+    rows: tuple[Row, ...]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        counted = Counter(row.state for row in self.rows)
+        return {state: counted[state] for state in (DONE, SKIPPED, FAILED, PENDING)}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give what the command prints with `--json`."""
+        return {"cells": len(self.rows), **self.counts, "rows": [row.to_dict() for row in self.rows]}
+
+
+def write_study(folder: Path, study: Study) -> None:
+    write_atomically(folder / MANIFEST, study.model_dump_json().encode())
+    write_atomically(folder / TABLE, _tabulate(study.rows))
+
+
+def read_study(folder: Path) -> Study:
+    """Read `study.json`.
+
+    Raises:
+        KcutError: if it is damaged, or of a later format.
+    """
+    path = folder / MANIFEST
+    _refuse_later_format(path)
+    try:
+        return Study.model_validate_json(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise KcutError(f"{path} is damaged. Run the study again: it is rebuilt from the cells.") from error
+
+
+def check_study_folder(folder: Path) -> None:
+    """Refuse a folder whose files a study would overwrite or be mixed up with."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"Cannot keep a study in {folder}: it is a file.")
+    if (folder / MANIFEST).exists():
+        _refuse_later_format(folder / MANIFEST)
+    elif not (folder / CELLS).is_dir():
+        for name in ("run.json", TABLE):
+            if (folder / name).exists():
+                raise InputError(f"{folder} holds a {name} that is no study's. Choose another --out.")
+
+
+def _refuse_later_format(path: Path) -> None:
+    try:
+        stored = int(json.loads(path.read_bytes())["format"])
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return
+    if stored > FORMAT:
+        raise KcutError(f"{path} has format {stored}, from a later kcut-hw. Upgrade to read it.")
+
+
+def _tabulate(rows: Sequence[Row]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_COLUMNS)
+    writer.writerows(map(_as_text, row.to_dict().values()) for row in rows)
+    return text.getvalue().encode()
+
+
+def _as_text(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    text = value if value.isprintable() else "".join(c if c.isprintable() else " " for c in value)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text

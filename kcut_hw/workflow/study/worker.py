@@ -1,0 +1,43 @@
+"""The one function that Dask calls. It imports little, since the scheduler loads it too."""
+
+import pickle
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+from kcut_hw.errors import InputError, KcutError
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Why a task gave nothing. It was `refused` if what it was asked cannot be done, and did not just break."""
+
+    reason: str
+    refused: bool = False
+
+
+def describe_fault(error: BaseException) -> Fault:
+    if isinstance(error, KcutError):
+        return Fault(str(error), isinstance(error, InputError))
+    return Fault(f"{type(error).__name__}: {str(error)[:300]}")
+
+
+def execute(call: bytes, versions: dict[str, str]) -> Any:
+    """Make a pickled call, and give its value or its `Fault`. `versions` are those of the client's libraries."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            _require_versions(versions)
+            return pickle.loads(call)()
+    except Exception as error:
+        return describe_fault(error)
+
+
+def _require_versions(wanted: dict[str, str]) -> None:
+    """Other versions could give other numbers, and one table must not depend on which worker was free."""
+    from kcut_hw.workflow.record import library_versions
+
+    for name, own in library_versions().items():
+        if wanted.get(name) != own:
+            raise KcutError(
+                f"A worker has {name} {own}, and the client {wanted.get(name)}. Install the same."
+            )
