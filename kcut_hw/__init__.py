@@ -10,6 +10,7 @@ from kcut_hw.errors import InputError, KcutError, NotFinishedError
 
 if TYPE_CHECKING:
     from kcut_hw.problem.sources import load_graph
+    from kcut_hw.report.reporting import write_report
     from kcut_hw.workflow.compiling import compile_circuit
     from kcut_hw.workflow.noiseless import inspect, simulate
     from kcut_hw.workflow.resources import resources
@@ -32,6 +33,7 @@ __all__ = [
     "run_study",
     "simulate",
     "submit",
+    "write_report",
 ]
 
 _HOMES = {
@@ -46,6 +48,7 @@ _HOMES = {
     "run_study": "workflow.study.running",
     "simulate": "workflow.noiseless",
     "submit": "workflow.running",
+    "write_report": "report.reporting",
 }
 
 

@@ -7,6 +7,7 @@ import click
 from kcut_hw.cli.compiling import compile_command
 from kcut_hw.cli.listing import backends_command, profiles_command
 from kcut_hw.cli.noiseless import inspect_command, simulate_command
+from kcut_hw.cli.reporting import report_command
 from kcut_hw.cli.resources import resources_command
 from kcut_hw.cli.running import cancel_command, collect_command, run_command, submit_command
 from kcut_hw.cli.session import plain_errors
@@ -45,6 +46,7 @@ for _command in (
     collect_command,
     cancel_command,
     study_command,
+    report_command,
     backends_command,
     profiles_command,
 ):

@@ -27,7 +27,9 @@ from kcut_hw.cli.session import emit
 )
 @profile_option
 @account_options
-@click.option("--out", type=click.Path(path_type=Path), help="Also write the table to a .csv or .md file.")
+@click.option(
+    "--out", type=click.Path(path_type=Path), help="Also write the table to a .csv, .md or .html file."
+)
 @json_option
 def resources_command(as_json: bool, out: Path | None, **options: Any) -> None:
     """Compare every encoding and mixer on some devices, and recommend one. No job is sent."""

@@ -115,8 +115,20 @@ def format_markdown(resources: Resources) -> str:
     return "\n".join([*lines, "", *bullets([*_alias_facts(resources), *closing_facts(resources)]), ""])
 
 
+def format_html(resources: Resources) -> str:
+    # Matplotlib is slow to import, and the page itself builds on this module.
+    from kcut_hw.report.pages.page import render_page
+    from kcut_hw.report.pages.resources import make_resources_page
+
+    return render_page(make_resources_page(resources))
+
+
 # One entry for each kind of file that `--out` takes.
-WRITERS: dict[str, Callable[[Resources], str]] = {".csv": format_csv, ".md": format_markdown}
+WRITERS: dict[str, Callable[[Resources], str]] = {
+    ".csv": format_csv,
+    ".md": format_markdown,
+    ".html": format_html,
+}
 
 
 def check_resources_file(path: Path) -> None:

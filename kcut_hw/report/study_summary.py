@@ -85,7 +85,7 @@ def _place(row: Row) -> tuple[object, ...]:
 def _reasons(rows: Iterable[Row]) -> Facts:
     counted = Counter(row.status for row in rows if row.status != row.state)
     # Failures sort first.
-    listed = [(*status.split(": ", 1), count) for status, count in sorted(counted.items())]
-    facts = [(f"{count:,} {state}", reason) for state, reason, count in listed[:_MOST_REASONS]]
+    listed = [(*status.partition(": "), count) for status, count in sorted(counted.items())]
+    facts = [(f"{count:,} {state}", reason) for state, _, reason, count in listed[:_MOST_REASONS]]
     more = len(listed) - len(facts)
     return facts + [("", f"and {more:,} other reasons")] * bool(more)

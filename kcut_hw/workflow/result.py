@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from kcut_hw.analysis.measurement import Best, measure
+from kcut_hw.analysis.predicted import describe_prediction, score_prediction
 from kcut_hw.analysis.scatter import allow_for_twirling
 from kcut_hw.analysis.score import Score, score_cut, share_of_lead
 from kcut_hw.execution.jobs import CANCELLED
@@ -12,6 +13,8 @@ from kcut_hw.execution.samples import Samples
 from kcut_hw.workflow.compiling import Compilation
 from kcut_hw.workflow.ledger import BLANK, Ledger, read_ledger
 from kcut_hw.workflow.noiseless import Simulation
+from kcut_hw.workflow.prediction import describe_fixing
+from kcut_hw.workflow.notebook import tabulate_result
 from kcut_hw.workflow.record import RunRecord
 
 
@@ -41,6 +44,11 @@ class Result(Simulation):
     record: RunRecord
 
     @property
+    def predicted(self) -> Score:
+        """The mitigated value that was expected. `record.prediction` says how it was found, or why it was not."""
+        return score_prediction(self.record.prediction, self.optimum)
+
+    @property
     def lead_kept(self) -> float | None:
         """The share of the ideal's lead over random colouring that the mitigated value keeps."""
         return share_of_lead(self.mitigated, self.ideal, self.random)
@@ -67,7 +75,8 @@ class Result(Simulation):
                 for key in ("simulated", "hardware", "engine", "noise_model", "noise_scale", "seed")
             },
             **{key: asdict(getattr(self, key)) for key in ("raw", "mitigated", "postselected")},
-            "predicted": None,
+            **describe_prediction(self.record.prediction, self.optimum),
+            "fixed_vertex": self.record.fixed_vertex,
             "lead_kept": self.lead_kept,
             "outside_share": self.outside_share,
             "best": {"cut": self.best.cut, "colouring": colouring, "random_cut": self.best.random_cut},
@@ -77,13 +86,17 @@ class Result(Simulation):
             "notes": list(self.notes),
         }
 
+    def _repr_html_(self) -> str:
+        return tabulate_result(self.to_dict(), self.record.graph_name)
+
 
 def analyse_run(record: RunRecord, samples: Samples, folder: Path) -> Result:
     problem = record.problem
     found = measure(problem, record.optimum, record.compiled.readout, samples, seed=record.seed)
     found = allow_for_twirling(found, problem, record.compiled.readout, samples)
     ledger = read_ledger(folder) or BLANK
-    found = replace(found, notes=found.notes + _job_notes(record, samples, ledger))
+    fixing = () if record.fixed_vertex is None else (describe_fixing(record.fixed_vertex),)
+    found = replace(found, notes=found.notes + fixing + _job_notes(record, samples, ledger))
     return Result(
         problem=problem,
         ansatz=record.ansatz,

@@ -152,7 +152,7 @@ class _Maker:
         try:
             require_room(qaoa.problem.graph, qaoa.ansatz, chip.backend.device, request.profile)
             if self._local and not request.is_paid:
-                refuse_hopeless(request.engine, count_qubits(qaoa))
+                refuse_hopeless(request.engine, qaoa.problem.graph, qaoa.ansatz, qaoa.layers, request.profile)
         except InputError as error:
             return error
         return None

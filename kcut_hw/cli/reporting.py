@@ -1,0 +1,40 @@
+"""`report`."""
+
+from pathlib import Path
+
+import click
+
+from kcut_hw.cli.options import json_option
+from kcut_hw.cli.progress import show_progress
+from kcut_hw.cli.session import emit
+
+
+@click.command("report")
+@click.argument("folders", metavar="DIR...", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option("--out", metavar="FILE.html", required=True, type=click.Path(path_type=Path), help="The page.")
+@click.option(
+    "--figures", metavar="DIR", type=click.Path(path_type=Path), help="Also write each figure here."
+)
+@click.option(
+    "--format",
+    "formats",
+    type=click.Choice(["svg", "pdf", "png"], case_sensitive=False),
+    multiple=True,
+    help="The figures' format. Repeat it for several.  [default: svg]",
+)
+@json_option
+def report_command(
+    folders: tuple[Path, ...], out: Path, figures: Path | None, formats: tuple[str, ...], as_json: bool
+) -> None:
+    """Write one self-contained page for a run, several runs or a study."""
+    if formats and figures is None:
+        raise click.UsageError("--format is for the figures' files. Name their folder with --figures.")
+    with show_progress() as progress:
+        from kcut_hw.report.reporting import write_report
+        from kcut_hw.report.terminal import fact_list
+
+        page, *drawn = write_report(
+            folders, out, figures=figures, formats=formats or ("svg",), progress=progress
+        )
+    facts = [("Page", str(page)), *([("Figures", f"{len(drawn)} in {figures}")] if figures else [])]
+    emit(as_json, {"page": str(page), "figures": list(map(str, drawn))}, lambda: fact_list(facts))

@@ -1,0 +1,1 @@
+"""Figures. Each is drawn by one function, both for a page and for a paper."""

@@ -1,0 +1,120 @@
+"""A figure that can be drawn in any format, and the look that all figures share."""
+
+import io
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+from xml.etree import ElementTree
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from kcut_hw.report.text import printable
+
+FORMATS = ("svg", "pdf", "png")
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. A series also has a shape of its own.
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, YELLOW = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442",
+)  # fmt: skip
+INK, GREY, PALE = "#1c2530", "#66707c", "#d5dae0"
+COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK)
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "h", "*", "p")
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 10,
+    "text.color": INK,
+    # Labels come from users' files, and a dollar sign in one is no mathematics.
+    "text.parse_math": False,
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e9ecef",
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "kcut-hw",
+    "pdf.fonttype": 42,
+}
+# Without dates, the same numbers give the same file.
+_METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure that is not drawn yet.
+
+    Attributes:
+        name: of its file, without the suffix. It never holds a user's text.
+        stamp: where its numbers come from. It is drawn into the figure, so that it goes wherever that goes.
+        height: in inches. All figures are equally wide, so that their text is equally large.
+    """
+
+    name: str
+    title: str
+    caption: str
+    stamp: str
+    draw: Callable[[Figure], None]
+    height: float = 3.7
+
+
+def render_chart(chart: Chart, kind: str) -> bytes:
+    content = io.BytesIO()
+    # A user's own style could turn on TeX, which would read labels as markup.
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # A letter that the font lacks is drawn as a box, which is no reason to alarm anyone.
+        warnings.filterwarnings("ignore", "Glyph .* missing from", UserWarning)
+        figure = Figure(figsize=(5.2, chart.height), layout="constrained")
+        figure.suptitle(shorten(chart.stamp, 80), x=0.99, ha="right", size=8, color=GREY)
+        chart.draw(figure)
+        figure.savefig(content, format=kind, dpi=300 if kind == "png" else 100, metadata=_METADATA.get(kind))
+    return content.getvalue()
+
+
+def inline_svg(chart: Chart) -> str:
+    """Give the figure as an element of a page, with ids that no other figure there has."""
+    root = ElementTree.fromstring(render_chart(chart, "svg"))
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+        element[:] = [child for child in element if not child.tag.endswith(("}metadata", "}style"))]
+        element.attrib = {
+            name.rpartition("}")[2]: _own_reference(name, value, chart.name)
+            for name, value in element.attrib.items()
+        }
+    del root.attrib["width"], root.attrib["height"]
+    root.attrib |= {"role": "img", "aria-label": printable(chart.title)}
+    return ElementTree.tostring(root, encoding="unicode")
+
+
+def _own_reference(attribute: str, value: str, prefix: str) -> str:
+    if attribute == "id":
+        return f"{prefix}-{value}"
+    if attribute.endswith("href") and value.startswith("#"):
+        return f"#{prefix}-{value[1:]}"
+    return value.replace("url(#", f"url(#{prefix}-")
+
+
+def shorten(text: object, most: int) -> str:
+    """Make any text fit to be a label."""
+    safe = printable(text)
+    return safe if len(safe) <= most else safe[: most - 1] + "…"
+
+
+def series_style(index: int) -> dict[str, Any]:
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+
+
+def legend_below(figure: Figure, axes: Axes, columns: int = 3) -> None:
+    figure.legend(
+        *axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns, columnspacing=1.2,
+        handletextpad=0.5,
+    )  # fmt: skip

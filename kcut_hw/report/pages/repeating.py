@@ -1,0 +1,68 @@
+"""What is needed to repeat a run."""
+
+import json
+import shlex
+
+from kcut_hw.report.pages.page import Section
+from kcut_hw.report.summaries import circuit_facts, describe_options, describe_source, problem_facts
+from kcut_hw.report.terminal import Facts
+from kcut_hw.report.text import number
+from kcut_hw.transpile.profile import list_profiles
+from kcut_hw.workflow.record import RunRecord
+from kcut_hw.workflow.result import Result
+
+_MOST_EDGES = 2000
+
+
+def describe_repeating(result: Result) -> Section:
+    record, graph = result.record, result.problem.graph
+    settings = [f"{key} = {json.dumps(value)}" for key, value in record.profile.items()]
+    listings = [("Command", [_command(record)]), ("Profile (profile.toml)", settings)]
+    if len(graph.edges) <= _MOST_EDGES:
+        edges = zip(graph.edges.tolist(), graph.weights.tolist(), strict=True)
+        listings.append(("Edges", [f"{graph.names[u]}  {graph.names[v]}  {w!r}" for (u, v), w in edges]))
+    text = "The run folder holds all of this, with the circuit and the raw shots."
+    return Section("To repeat it", text, facts=_facts(result), listings=listings)
+
+
+def _facts(result: Result) -> Facts:
+    record = result.record
+    facts = [
+        *problem_facts(result),
+        ("Ansatz", f"{record.ansatz.name}, p={record.angles.layers}; angles {record.angles_origin}"),
+        ("Device", describe_source(record)),
+        ("Calibration", record.calibration.date or "not dated"),
+        *circuit_facts(result.compilation),
+        ("Shots", f"{result.shots:,}, seed {record.seed}"),
+    ]
+    if not record.simulated:
+        used = "not counted yet" if result.qpu_seconds is None else f"{number(result.qpu_seconds)} s"
+        facts += [
+            ("Options", describe_options(record)),
+            ("Job", f"{', '.join(result.job_ids)}, QPU time {used}"),
+        ]
+    return [
+        *facts,
+        ("Run", f"{result.folder.resolve().name}, made {record.created}"),
+        ("Versions", ", ".join(f"{name} {version}" for name, version in record.versions.items())),
+    ]
+
+
+def _command(record: RunRecord) -> str:
+    is_shipped = record.profile in [profile.model_dump() for profile in list_profiles()]
+    is_rehearsal = record.simulated and record.backend.startswith("ibm_")
+    options = {
+        "-k": record.k,
+        "--encoding": record.ansatz.encoding.name,
+        "--mixer": record.ansatz.mixer.name,
+        "--gammas": ",".join(map(repr, record.angles.gammas)),
+        "--betas": ",".join(map(repr, record.angles.betas)),
+        "--backend": "aer:" * is_rehearsal + record.backend,
+        "--profile": record.profile["name"] if is_shipped else "profile.toml",
+        "--shots": record.shots,
+        "--seed": record.seed,
+    }
+    if record.simulated:
+        options |= {"--engine": record.engine, "--noise-scale": record.noise_scale}
+    graph = "./" * record.graph_name.startswith("-") + record.graph_name
+    return shlex.join(["kcut-hw", "run", graph, *(str(word) for pair in options.items() for word in pair)])

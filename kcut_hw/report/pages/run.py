@@ -1,0 +1,238 @@
+"""The page of one run."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from kcut_hw.analysis.decode import NO_COLOUR, decode_shots
+from kcut_hw.analysis.score import Score
+from kcut_hw.arrays import Floats, Ints
+from kcut_hw.execution.samples import Samples
+from kcut_hw.report.figures.chart import Chart
+from kcut_hw.report.figures.colouring import draw_colouring
+from kcut_hw.report.figures.device import draw_device
+from kcut_hw.report.figures.run import Step, draw_cuts, draw_losses, draw_ratios, level
+from kcut_hw.report.pages.origins import describe_origins, name_device, stamp_figure
+from kcut_hw.report.pages.page import Entry, Page, Section, Table, Tile, ratio_entry
+from kcut_hw.report.pages.repeating import describe_repeating
+from kcut_hw.report.text import listed, number, percent
+from kcut_hw.seeds import derive_seed
+from kcut_hw.transpile.device import scale_noise
+from kcut_hw.workflow.record import RunRecord
+from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.study.numbers import name_source
+
+_MEANINGS = {
+    "ideal": "the same circuit without noise, computed exactly",
+    "predicted": "the mitigated value that the device's calibration leads one to expect",
+    "raw": "all shots, as they were read",
+    "mitigated": "all shots, with readout errors undone by M3",
+    "postselected": "the raw shots in which every vertex has a colour",
+    "random": "uniformly random colourings",
+}
+_RANDOM_COLOURINGS, _MOST_DRAWN_VERTICES = 50_000, 450
+
+
+def make_run_page(result: Result, samples: Samples) -> Page:
+    record = result.record
+    return Page(
+        title=f"MAX {record.k}-CUT of {record.graph_name}",
+        answer=_answer(result),
+        origins=describe_origins([(name_source(record), label_backend(record))]),
+        tiles=_tiles(result),
+        notes=_notes(result),
+        sections=[_ratios(result, samples), _solution(result), _losses(result), describe_repeating(result)],
+    )
+
+
+def label_backend(record: RunRecord) -> str:
+    scaled = "" if record.noise_scale == 1 else f" with errors × {number(record.noise_scale)}"  # noqa: RUF001
+    return record.backend + scaled
+
+
+def _stamp(record: RunRecord) -> str:
+    subject = f"{label_backend(record)} · k={record.k}, {record.ansatz.name}, p={record.angles.layers}"
+    return stamp_figure(name_source(record), subject)
+
+
+def _headline(result: Result) -> tuple[str, Score]:
+    return ("raw", result.raw) if result.mitigated.cut is None else ("mitigated", result.mitigated)
+
+
+def _short(score: Score) -> str:
+    if score.ratio is None:
+        return number(score.cut)
+    return f"{score.ratio:.3f}" + ("" if score.stderr is None else f" ± {max(score.stderr, 0.001):.3f}")
+
+
+def _answer(result: Result) -> str:
+    record, (kind, score), random = result.record, _headline(result), result.random
+    start = (
+        f"On {name_device(name_source(record), label_backend(record))}, {record.ansatz.name} at "
+        f"p={record.angles.layers} reached a {kind} {'mean cut' if score.ratio is None else 'ratio'} of {_short(score)}"
+    )
+    ideal = "" if result.ideal.cut is None else f"; the ideal is {_short(result.ideal)}"
+    if score.ratio is None or score.stderr is None or random.ratio is None:
+        return f"{start}, where random colouring gives {_short(random)}{ideal}."
+    lead = score.ratio - random.ratio
+    verdict = (
+        "within two standard errors of" if abs(lead) <= 2 * score.stderr else "above" if lead > 0 else "below"
+    )
+    return f"{start}, {verdict} random colouring's {_short(random)}{ideal}."
+
+
+def _tiles(result: Result) -> list[Tile]:
+    (kind, score), cost, best = _headline(result), result.record.compiled.cost, result.best
+    value, _, error = _short(score).partition(" ")
+    known = "optimum" if result.optimum.proven else "best known"
+    return [
+        Tile(
+            f"{kind.capitalize()} {'mean cut' if score.ratio is None else 'ratio'}",
+            value,
+            f"{error} from {result.shots:,} shots",
+        ),
+        Tile("Signal kept", percent(result.lead_kept), "of the ideal's lead over random"),
+        Tile(
+            "Best shot's cut",
+            number(best.cut),
+            f"{known} {number(result.optimum.value)}; as many random tries reach {best.random_cut:.4g}",
+        ),
+        Tile(
+            "Two-qubit gates",
+            f"{cost.two_qubit_gates:,}",
+            f"on {cost.qubits} qubits, depth {cost.two_qubit_depth:,}",
+        ),
+    ]
+
+
+def _notes(result: Result) -> list[str]:
+    notes, optimum = list(result.notes), result.optimum
+    if not optimum.proven:
+        notes.append(
+            f"The optimum is not proven. Ratios are over the best cut known, {number(optimum.value)}, and no cut "
+            f"exceeds {number(optimum.upper_bound)}."
+        )
+    if optimum.value <= 0:
+        notes.append("The optimum is not above 0, so there are no ratios, and mean cuts are shown.")
+    if result.ideal.cut is None:
+        notes.append(f"No ideal value: {result.ideal_method}.")
+    return notes
+
+
+def _ratios(result: Result, samples: Samples) -> Section:
+    scores = {name: _score(result, name) for name in _MEANINGS}
+    rows = [
+        (Entry(name), ratio_entry(s.ratio, s.stderr), Entry(number(s.cut), s.cut), Entry(_MEANINGS[name]))
+        for name, s in scores.items()
+    ]
+    stamp, random, optimum = _stamp(result.record), scores.pop("random"), result.optimum
+    measured, drawn = _sample_cuts(result, samples)
+    outside = (
+        f" In {percent(result.outside_share)} of the shots some vertex had no colour, and got a random one."
+        if result.outside_share
+        else ""
+    )
+    charts = [
+        Chart(
+            "ratios", "How far above random", "Bars start at what random colouring gives for free.", stamp,
+            partial(draw_ratios, scores=scores, random=random),
+        ),
+        Chart(
+            "cuts", "The cuts that were sampled", f"Each shot's cut, beside those of random colourings.{outside}",
+            stamp, partial(draw_cuts, measured=measured, random=drawn, optimum=optimum.value, proven=optimum.proven),
+        ),
+    ]  # fmt: skip
+    return Section(
+        "The result", charts=charts, table=Table(("estimate", "ratio", "mean cut", "meaning"), rows)
+    )
+
+
+def _score(result: Result, name: str) -> Score:
+    values = result.to_dict()[name] or {}
+    return Score(values.get("cut"), values.get("ratio"), values.get("stderr"))
+
+
+def _sample_cuts(result: Result, samples: Samples) -> tuple[Floats, Floats]:
+    """Give the cut of each shot, and those of random colourings."""
+    graph, k = result.problem.graph, result.problem.k
+    rng = np.random.default_rng(derive_seed(result.record.seed, "report"))
+
+    def cut(colourings: Ints) -> Floats:
+        parts = np.array_split(colourings, 1 + len(colourings) * len(graph.edges) // 4_000_000)
+        return np.concatenate([graph.cut(part) for part in parts])
+
+    colours = decode_shots(samples.shots, result.record.compiled.readout, k).colours
+    filled = np.where(colours == NO_COLOUR, rng.integers(k, size=colours.shape), colours)
+    count = min(_RANDOM_COLOURINGS, 1 + 10_000_000 // graph.order)
+    return cut(filled), cut(rng.integers(k, size=(count, graph.order)))
+
+
+def _solution(result: Result) -> Section:
+    record, graph, colouring = result.record, result.problem.graph, list(result.best.colouring.values())
+    noise, stamp = scale_noise(record.calibration, record.noise_scale), _stamp(record)
+    picture = Chart(
+        "colouring", "The best colouring sampled",
+        f"It cuts a weight of {number(result.best.cut)} out of {number(graph.total_weight)}. "
+        "It is the best single shot, and says little about the mean.",
+        stamp, partial(draw_colouring, graph=graph, colouring=colouring), 4.5,
+    )  # fmt: skip
+    device = Chart(
+        "device", "Where it ran" if record.hardware else "Where it was placed",
+        f"The {record.compiled.cost.qubits} qubits used, of {len(noise.qubits)}, and the couplers between them. "
+        "Darker is worse.",
+        stamp, partial(draw_device, calibration=noise, native=record.compiled.native), 4.5,
+    )  # fmt: skip
+    classes = [
+        (
+            f"Colour {colour}",
+            listed((n for n, c in zip(graph.names, colouring, strict=True) if c == colour), 500),
+        )
+        for colour in sorted(set(colouring))
+    ]
+    charts = [picture, device] if graph.order <= _MOST_DRAWN_VERTICES else [device]
+    return Section("The graph and the device", charts=charts, facts=classes)
+
+
+def _losses(result: Result) -> Section:
+    title, steps = "Where the signal was lost", list_steps(result)
+    if not steps:
+        return Section(
+            title, "Without an ideal value or a prediction, there is nothing to measure a loss from."
+        )
+    caption = (
+        "Gates, idling and readout are the noise model's shares. The unexplained rest is shot noise and whatever "
+        "the model lacks."
+        if _prediction(result).get("losses")
+        else "The readout's share is what mitigation won back. The rest was lost in the circuit."
+    )
+    draw = partial(draw_losses, steps=steps, random=result.random)
+    return Section(
+        title, charts=[Chart("losses", "From ideal to measured", caption, _stamp(result.record), draw)]
+    )
+
+
+def _prediction(result: Result) -> dict[str, Any]:
+    return result.to_dict()["predicted"] or {}
+
+
+def list_steps(result: Result) -> list[Step]:
+    """Account for the way from the noiseless value to the raw one, and on to the mitigated one."""
+    prediction, unit = _prediction(result), "ratio" if result.optimum.value > 0 else "cut"
+    ideal, raw, mitigated = (level(score) for score in (result.ideal, result.raw, result.mitigated))
+    assert raw is not None
+    if prediction.get("losses"):
+        changes = {name: -loss[unit] for name, loss in prediction["losses"].items()}
+        start = prediction["raw"][unit] - sum(changes.values()) if ideal is None else ideal
+        changes["unexplained"] = raw - start - sum(changes.values())
+    elif ideal is None:
+        return []
+    elif mitigated is None:
+        start, changes = ideal, {"all noise": raw - ideal}
+    else:
+        start, changes = ideal, {"gates and idling": mitigated - ideal, "readout": raw - mitigated}
+    steps = [Step("noiseless" if ideal is None else "ideal", start)]
+    steps += [*(Step(name, change, True) for name, change in changes.items()), Step("raw", raw)]
+    if mitigated is not None:
+        steps += [Step("mitigation", mitigated - raw, True), Step("mitigated", mitigated)]
+    return steps

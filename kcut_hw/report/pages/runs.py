@@ -1,0 +1,89 @@
+"""The page of several runs: a comparison, and then each run in full."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from kcut_hw.report.figures.chart import Chart
+from kcut_hw.report.figures.run import draw_comparison
+from kcut_hw.report.pages.origins import describe_origins, name_device
+from kcut_hw.report.pages.page import Entry, Page, Section, Table, count_entry, nest_pages, ratio_entry
+from kcut_hw.report.pages.run import label_backend
+from kcut_hw.report.text import ratio
+from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.study.numbers import name_source
+
+MOST_IN_FULL = 12
+_COLUMNS = (
+    "run", "folder", "graph", "k", "ansatz", "p", "backend", "source", "2q gates", "random", "ideal", "raw",
+    "mitigated",
+)  # fmt: skip
+
+
+def make_runs_page(results: Sequence[Result], details: Sequence[Page]) -> Page:
+    """`details` are the runs' own pages, or nothing if the runs are too many."""
+    sources = [(name_source(result.record), label_backend(result.record)) for result in results]
+    lines = [
+        (f"{number}. {r.record.backend} ({source})", r.random, r.ideal, r.mitigated)
+        for number, (r, (source, _)) in enumerate(zip(results, sources, strict=True), 1)
+    ]
+    stamp = ", ".join(dict.fromkeys(source for source, _ in sources))
+    chart = Chart(
+        "comparison", "Each run between random and ideal", "The numbers are those of the table.", stamp,
+        partial(draw_comparison, runs=lines), min(1.6 + 0.3 * len(results), 40),
+    )  # fmt: skip
+    table = Table(_COLUMNS, [_row(number, result) for number, result in enumerate(results, 1)])
+    return Page(
+        title=f"{len(results)} runs of MAX k-CUT",
+        answer=_answer(results),
+        origins=describe_origins(sources),
+        notes=_notes(results, bool(details)),
+        sections=[Section("Side by side", charts=[chart], table=table), *nest_pages(details, "run")],
+    )
+
+
+def _answer(results: Sequence[Result]) -> str:
+    rated = [
+        (number, result) for number, result in enumerate(results, 1) if result.mitigated.ratio is not None
+    ]
+    if not rated:
+        return f"None of these {len(results)} runs has a mitigated ratio."
+    number, best = max(rated, key=lambda pair: pair[1].mitigated.ratio or 0.0)
+    record, score = best.record, best.mitigated
+    return (
+        f"Of {len(results)} runs, run {number} has the highest mitigated ratio: {ratio(score.ratio, score.stderr)} "
+        f"with {record.ansatz.name} at p={record.angles.layers} on "
+        f"{name_device(name_source(record), label_backend(record))}, where random colouring gives "
+        f"{ratio(best.random.ratio)}."
+    )
+
+
+def _notes(results: Sequence[Result], in_full: bool) -> list[str]:
+    notes, first = [], results[0].record
+    if any((result.record.graph, result.record.k) != (first.graph, first.k) for result in results):
+        notes.append("The runs differ in their graph or k, so compare each with its own random value.")
+    if unproven := [str(number) for number, r in enumerate(results, 1) if not r.optimum.proven]:
+        notes.append(
+            f"The optimum is not proven for run {', '.join(unproven)}: ratios are over the best cut known."
+        )
+    if not in_full:
+        notes.append(f"Runs are shown in full only if there are at most {MOST_IN_FULL}.")
+    return notes
+
+
+def _row(number: int, result: Result) -> list[Entry]:
+    record = result.record
+    return [
+        count_entry(number),
+        Entry(result.folder.resolve().name),
+        Entry(record.graph_name),
+        count_entry(record.k),
+        Entry(record.ansatz.name),
+        count_entry(record.angles.layers),
+        Entry(label_backend(record)),
+        Entry(name_source(record)),
+        count_entry(record.compiled.cost.two_qubit_gates),
+        *(
+            ratio_entry(s.ratio, s.stderr)
+            for s in (result.random, result.ideal, result.raw, result.mitigated)
+        ),
+    ]

@@ -1,0 +1,191 @@
+"""The page of a study."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+from kcut_hw.report.figures.chart import Chart
+from kcut_hw.report.figures.study import draw_against_gates, draw_against_layers, draw_against_noise
+from kcut_hw.report.pages.origins import describe_origins, name_device, stamp_figure
+from kcut_hw.report.pages.page import Entry, Page, Section, Table, Tile, count_entry, ratio_entry
+from kcut_hw.report.panels import Panel, Point, sort_into_panels
+from kcut_hw.report.text import listed, number
+from kcut_hw.workflow.study.table import DONE, FAILED, PENDING, TABLE, Row, Study
+
+_MOST_ROWS, _MOST_PANELS = 5000, 40
+_COLUMNS = (
+    "graph", "k", "ansatz", "p", "backend", "profile", "noise", "seed", "2q gates", "mitigated", "ideal", "raw",
+    "random", "source", "status", "folder",
+)  # fmt: skip
+_WINNER_COLUMNS = (
+    "k", "backend", "profile", "source", "noise", "best", "mitigated", "random", "ideal", "2q gates",
+    "p=2 pays at noise", "ties with",
+)  # fmt: skip
+
+
+def make_study_page(study: Study) -> Page:
+    panels, order = sort_into_panels(study.rows), list(dict.fromkeys(row.ansatz for row in study.rows))
+    sections = [_winners(panels)] if panels else []
+    sections += [_panel(index, panel, order) for index, panel in enumerate(panels[:_MOST_PANELS], 1)]
+    return Page(
+        title=f"Study: {study.title}",
+        answer=_answer(study, panels),
+        origins=describe_origins((row.numbers.source, row.backend) for row in study.rows if row.numbers),
+        tiles=_tiles(study),
+        notes=_notes(study, panels),
+        sections=[*sections, _all_cells(study.rows)],
+    )
+
+
+def _name(point: Point) -> str:
+    return f"{point.ansatz} at p={point.layers}"
+
+
+def _answer(study: Study, panels: Sequence[Panel]) -> str:
+    if not panels:
+        return f"None of the {len(study.rows):,} cells of this study has a ratio to compare."
+    if len(panels) == 1:
+        return _describe_panel(panels[0])
+    winners = Counter(_name(panel.best) for panel in panels if panel.best.exceeds(panel.random))
+    settings = f"{len(panels)} settings of k, device and profile"
+    kinds = {panel.source for panel in panels}
+    start = (
+        "On hardware"
+        if kinds == {"hardware"}
+        else "In simulation"
+        if kinds == {"simulated"}
+        else "In this study"
+    )
+    if not winners:
+        return f"{start}, no ansatz is clearly above random colouring in any of the {settings}."
+    name, wins = winners.most_common(1)[0]
+    close = sum(bool(p.ties) for p in panels if _name(p.best) == name and p.best.exceeds(p.random))
+    doubt = f", though in {close} of them another ties with it within the errors" if close else ""
+    return f"{start}, {name} has the highest mitigated ratio in {wins} of {settings}{doubt}."
+
+
+def _describe_panel(panel: Panel) -> str:
+    best = panel.best
+    scaled = "" if panel.scale == 1 else f" with errors scaled by {number(panel.scale)}"
+    versus = "above" if best.exceeds(panel.random) else "not clearly above"
+    ties = f"; it ties within the errors with {listed(map(_name, panel.ties), 2)}" if panel.ties else ""
+    return (
+        f"For k={panel.k} on {name_device(panel.source, panel.backend)}{scaled}, {_name(best)} has the highest "
+        f"mitigated ratio, {best.ratio:.3f} ± {max(best.stderr, 0.001):.3f}, {versus} random colouring's "
+        f"{panel.random:.3f}{ties}."
+    )
+
+
+def _tiles(study: Study) -> list[Tile]:
+    counts, rows = study.counts, study.rows
+    others = ", ".join(f"{count:,} {state}" for state, count in counts.items() if count and state != DONE)
+    runs = {row.folder: row.numbers for row in rows if row.numbers}
+    colours = listed(sorted({row.k for row in rows}), 8)
+    depths = listed(sorted({row.layers for row in rows}), 8)
+    return [
+        Tile("Cells done", f"{counts[DONE]:,}", others or "all of them"),
+        Tile("Graphs", f"{len({row.graph for row in rows}):,}", f"k = {colours}"),
+        Tile("Ansatzes", f"{len({row.ansatz for row in rows}):,}", f"p = {depths}"),
+        Tile("Shots", f"{sum(numbers.shots for numbers in runs.values()):,}", f"in {len(runs):,} runs"),
+    ]
+
+
+def _notes(study: Study, panels: Sequence[Panel]) -> list[str]:
+    counts, done = study.counts, [row.numbers for row in study.rows if row.numbers]
+    notes = []
+    if missing := counts[FAILED] + counts[PENDING]:
+        notes.append(f"The study is not complete: {missing:,} cells have failed or are pending.")
+    if unproven := sum(not numbers.optimum_proven for numbers in done):
+        notes.append(
+            f"In {unproven:,} cells the optimum is not proven, and ratios are over the best cut known."
+        )
+    if unrated := sum(numbers.mitigated_ratio is None for numbers in done):
+        notes.append(f"{unrated:,} finished cells have no mitigated ratio, and are in no figure.")
+    if len(panels) > _MOST_PANELS:
+        notes.append(f"Only the first {_MOST_PANELS} of {len(panels)} settings have figures.")
+    return notes
+
+
+def _winners(panels: Sequence[Panel]) -> Section:
+    text = (
+        "The highest mean for each setting, at the noise scale nearest to 1. Values tie, and a second layer does "
+        "not count as paying, unless they differ by more than two standard errors."
+    )
+    return Section("What to run", text, table=Table(_WINNER_COLUMNS, list(map(_winner, panels))))
+
+
+def _winner(panel: Panel) -> list[Entry]:
+    best, pays = panel.best, panel.second_layer_pays()
+    paying = ", ".join(number(scale) for scale, does in pays.items() if does)
+    ties = list(map(_name, panel.ties)) + ["random"] * (not best.exceeds(panel.random))
+    return [
+        count_entry(panel.k),
+        *map(Entry, (panel.backend, panel.profile, panel.source)),
+        count_entry(panel.scale),
+        Entry(_name(best)),
+        ratio_entry(best.ratio, best.stderr),
+        ratio_entry(panel.random),
+        ratio_entry(best.ideal),
+        count_entry(round(best.gates)),
+        Entry(paying or ("none tried" if pays else "-")),
+        Entry(", ".join(ties) or "-"),
+    ]
+
+
+def _panel(index: int, panel: Panel, order: Sequence[str]) -> Section:
+    stamp, name = stamp_figure(panel.source, f"k={panel.k} · {panel.backend}"), f"{index}-k{panel.k}"
+    at_scale = "" if panel.source != "simulated" else f" · noise scale {number(panel.scale)}"
+    kinds = [
+        (
+            "layers",
+            "Against depth",
+            "Filled marks are sampled, and hollow ones ideal.",
+            at_scale,
+            draw_against_layers,
+        ),
+        (
+            "gates",
+            "Against gates",
+            "One mark a cell. The band spans the random values.",
+            at_scale,
+            draw_against_gates,
+        ),
+    ]
+    if len(panel.scales) > 1:
+        kinds.append(("noise", "Against noise", "Every error rate is scaled alike.", "", draw_against_noise))
+    charts = [
+        Chart(f"{kind}-{name}", title, caption, stamp + at, partial(draw, panel=panel, order=order), 4.4)
+        for kind, title, caption, at, draw in kinds
+    ]
+    text = _describe_panel(panel)
+    if panel.instances > 1:
+        text += f" Means are over {panel.instances:,} pairs of graph and seed, and their errors are shot noise alone."
+    if panel.partial:
+        text += (
+            f" Settings of {listed(panel.partial, 6)} that lack some of the cells are left out of the means."
+        )
+    return Section(f"k={panel.k} on {panel.backend}, profile {panel.profile}", text, charts)
+
+
+def _all_cells(rows: Sequence[Row]) -> Section:
+    shown = f"These are the first {_MOST_ROWS:,}. " * (len(rows) > _MOST_ROWS)
+    text = f"{shown}Click a heading to sort. {TABLE} has every row, with more columns."
+    return Section("All cells", text, table=Table(_COLUMNS, list(map(_cell, rows[:_MOST_ROWS]))))
+
+
+def _cell(row: Row) -> list[Entry]:
+    values = row.to_dict()
+    ratios = ("mitigated", "ideal", "raw", "random")
+    return [
+        Entry(row.graph),
+        count_entry(row.k),
+        Entry(row.ansatz),
+        count_entry(row.layers),
+        Entry(row.backend),
+        Entry(row.profile),
+        count_entry(row.noise_scale),
+        Entry(str(row.seed), row.seed),
+        count_entry(values["two_qubit_gates"]),
+        *(ratio_entry(values[f"{kind}_ratio"], values.get(f"{kind}_stderr")) for kind in ratios),
+        *(Entry(values[key] or "-") for key in ("source", "status", "folder")),
+    ]

@@ -1,0 +1,106 @@
+"""From run and study folders to a page and its figures. The folders are only read, and no network is used."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from kcut_hw.errors import InputError, KcutError, NotFinishedError, unknown_name
+from kcut_hw.execution.samples import Samples
+from kcut_hw.files import check_output_file, write_atomically
+from kcut_hw.progress import Progress, silent
+from kcut_hw.report.figures.chart import FORMATS, render_chart
+from kcut_hw.report.pages.page import Page, nest_pages, render_page
+from kcut_hw.report.pages.run import make_run_page
+from kcut_hw.report.pages.runs import MOST_IN_FULL, make_runs_page
+from kcut_hw.report.pages.study import make_study_page
+from kcut_hw.workflow.folder import RECORD, read_record, read_samples
+from kcut_hw.workflow.result import Result, analyse_run
+from kcut_hw.workflow.study.table import MANIFEST, read_study
+from kcut_hw.workflow.submission import read_submission
+
+PathSource = str | os.PathLike[str]
+
+
+def write_report(
+    folders: PathSource | Sequence[PathSource],
+    out: PathSource,
+    *,
+    figures: PathSource | None = None,
+    formats: Sequence[str] = ("svg",),
+    progress: Progress = silent,
+) -> list[Path]:
+    """Write one HTML page for runs or studies, and give the files written.
+
+    With `figures`, each figure also goes into that folder, in each of `formats`: svg, pdf or png.
+
+    Raises:
+        InputError: if a folder holds neither a run nor a study, or a file cannot be written.
+        NotFinishedError: if a run has no shots yet.
+    """
+    check_output_file(Path(out), (".html", ".htm"))
+    for kind in formats:
+        if kind not in FORMATS:
+            raise unknown_name("figure format", kind, FORMATS)
+    if figures is not None and Path(figures).exists() and not Path(figures).is_dir():
+        raise InputError(f"Cannot write figures into {figures}: it is a file.")
+    page = make_page([folders] if isinstance(folders, str | os.PathLike) else folders, progress)
+    progress("Drawing the page", 0, None)
+    write_atomically(Path(out), render_page(page).encode())
+    return [Path(out), *([] if figures is None else write_figures(page, Path(figures), formats, progress))]
+
+
+def write_figures(
+    page: Page, folder: Path, formats: Sequence[str], progress: Progress = silent
+) -> list[Path]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise KcutError(f"Cannot write figures into {folder}: {error.strerror}.") from error
+    wanted = {folder / f"{chart.name}.{kind}": (chart, kind) for chart in page.charts for kind in formats}
+    for done, (path, (chart, kind)) in enumerate(wanted.items()):
+        progress("Writing the figures", done, len(wanted))
+        write_atomically(path, render_chart(chart, kind))
+    return list(wanted)
+
+
+def make_page(folders: Sequence[PathSource], progress: Progress = silent) -> Page:
+    paths = list({Path(folder).resolve(): Path(folder) for folder in folders}.values())
+    if not paths:
+        raise InputError("Name at least one folder of a run or a study.")
+    for path in paths:
+        if not ((path / MANIFEST).is_file() or (path / RECORD).is_file()):
+            raise InputError(
+                f"{path} is not the folder of a run or a study: it has no {RECORD} or {MANIFEST}."
+            )
+    runs = [path for path in paths if (path / RECORD).is_file()]
+    pages = [make_study_page(read_study(path)) for path in paths if path not in runs]
+    pages += [_page_of_runs(runs, progress)] if runs else []
+    if len(pages) == 1:
+        return pages[0]
+    origins = list(dict.fromkeys(origin for page in pages for origin in page.origins))
+    return Page(
+        f"{len(pages)} parts",
+        f"Part 1 of {len(pages)}: {pages[0].answer}",
+        origins,
+        nest_pages(pages, "part"),
+    )
+
+
+def _page_of_runs(folders: Sequence[Path], progress: Progress) -> Page:
+    results, pages = [], []
+    for done, folder in enumerate(folders):
+        progress("Analysing the runs", done, len(folders))
+        result, samples = _read_run(folder)
+        results.append(result)
+        if len(folders) <= MOST_IN_FULL:
+            pages.append(make_run_page(result, samples))
+    return pages[0] if len(folders) == 1 else make_runs_page(results, pages)
+
+
+def _read_run(folder: Path) -> tuple[Result, Samples]:
+    record = read_record(folder)
+    samples = read_samples(folder, record)
+    if samples is None:
+        read_submission(folder).raise_if_lost()
+        raise NotFinishedError(f"{folder} has no shots yet. Get them with `kcut-hw collect`, and try again.")
+    return analyse_run(record, samples, folder), samples
