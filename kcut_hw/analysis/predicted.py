@@ -1,15 +1,38 @@
 """A prediction as ratios of the optimum."""
 
 from dataclasses import asdict
+from math import ceil, hypot, sqrt
 from typing import Any
 
 from kcut_hw.analysis.score import Score, score_cut
 from kcut_hw.noise.forecast import Prediction
+from kcut_hw.problem.graph import Problem
 from kcut_hw.problem.optimum import Optimum
+
+# A lead of fewer standard errors than this would often be missed.
+_SIGMAS = 3
 
 
 def score_prediction(prediction: Prediction, optimum: Optimum) -> Score:
     return score_cut(prediction.cut, optimum, prediction.stderr)
+
+
+def doubt_shots(problem: Problem, prediction: Prediction, shots: int) -> str | None:
+    """Give a warning if so many shots could not tell the predicted cut from random colouring."""
+    if prediction.raw_cut is None:
+        return None
+    # Mitigation enlarges the lead and its error alike, so the raw lead decides.
+    lead = prediction.raw_cut - problem.random_cut
+    if lead <= 2 * (prediction.stderr or 0.0):
+        return "This circuit is not predicted to beat random colouring, with any number of shots."
+    # Under random colouring, any two edges are cut independently.
+    spread = hypot(*problem.graph.weights.tolist()) * sqrt(problem.k - 1) / problem.k
+    if shots >= (needed := ceil((_SIGMAS * spread / lead) ** 2)):
+        return None
+    return (
+        f"{shots:,} shots cannot tell the predicted ratio from random colouring: "
+        f"{_SIGMAS} standard errors would take about {needed:,}."
+    )
 
 
 def describe_prediction(prediction: Prediction, optimum: Optimum) -> dict[str, Any]:

@@ -30,7 +30,7 @@ _run_options = combine(
     device_options,
     click.option("--shots", type=int, default=4000, show_default=True),
     click.option(
-        "--engine", metavar="auto|aer", default="auto", help="The simulator for a simulated device."
+        "--engine", metavar="auto|aer|fast", default="auto", help="The simulator for a simulated device."
     ),
     click.option("--noise-scale", type=float, default=1.0, help="Multiply a simulated device's error rates."),
     click.option(

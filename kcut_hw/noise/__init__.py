@@ -1,1 +1,1 @@
-"""A device's noise, as channels for a given circuit."""
+"""A device's noise: its models, the fast engine that samples the Pauli one, and predictions."""

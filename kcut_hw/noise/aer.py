@@ -1,6 +1,8 @@
 """A circuit and its noise in Aer's terms, on the qubits in use alone."""
 
+from collections import defaultdict
 from functools import reduce
+from itertools import product
 from math import inf
 
 from qiskit import QuantumCircuit
@@ -9,10 +11,12 @@ from qiskit_aer.noise import (
     QuantumError,
     ReadoutError,
     depolarizing_error,
+    pauli_error,
     thermal_relaxation_error,
 )
 
 from kcut_hw.noise.model import gate_noise
+from kcut_hw.noise.pauli import NAMES, pauli_channels
 from kcut_hw.transpile.device import Calibration, GateData, QubitData
 from kcut_hw.transpile.native import NativeCircuit, compact_circuit, write_circuit
 from kcut_hw.transpile.schedule import idle_fidelity, schedule_circuit
@@ -36,11 +40,35 @@ def noisy_circuit(native: NativeCircuit, calibration: Calibration) -> tuple[Quan
     for name, qubits in dict.fromkeys(gate[:2] for gate in native.gates):
         if error := _gate_error(calibration.by_gate[name, qubits], calibration):
             model.add_quantum_error(error, name, [wire[qubit] for qubit in qubits])
+    _add_readout(model, native, calibration)
+    return circuit, model
+
+
+def pauli_circuit(native: NativeCircuit, calibration: Calibration) -> tuple[QuantumCircuit, NoiseModel]:
+    """Do as `noisy_circuit` does, with the very channels that the fast engine samples."""
+    plain = write_circuit(compact_circuit(native), len(native.qubits))
+    circuit = plain.copy_empty_like()
+    ahead_of = defaultdict(list)
+    for channel in pauli_channels(native, calibration):
+        if channel.chances[1:].any():
+            ahead_of[channel.gate + (not channel.before)].append(channel)
+    for index, step in enumerate(plain.data):
+        for channel in ahead_of[index]:
+            names = map("".join, product(NAMES, repeat=len(channel.qubits)))
+            terms = [(name, chance) for name, chance in zip(names, channel.chances, strict=True) if chance]
+            circuit.append(pauli_error(terms), [native.qubits.index(qubit) for qubit in channel.qubits])
+        circuit.append(step)
+    model = NoiseModel(basis_gates=sorted({gate.name for gate in native.gates}))
+    _add_readout(model, native, calibration)
+    return circuit, model
+
+
+def _add_readout(model: NoiseModel, native: NativeCircuit, calibration: Calibration) -> None:
     for qubit in native.measured:
         zero, one = calibration.qubits[qubit].misread
         if zero or one:
-            model.add_readout_error(ReadoutError([[1 - zero, zero], [one, 1 - one]]), [wire[qubit]])
-    return circuit, model
+            error = ReadoutError([[1 - zero, zero], [one, 1 - one]])
+            model.add_readout_error(error, [native.qubits.index(qubit)])
 
 
 def _relaxation(qubit: QubitData, seconds: float) -> QuantumError:

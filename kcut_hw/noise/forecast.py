@@ -9,11 +9,15 @@ CAVEAT = (
 
 @dataclass(frozen=True)
 class Losses:
-    """The cut that each source of noise costs. Together they are the noiseless cut less the raw one."""
+    """The cut that each source of noise costs. Together they are the noiseless cut less the raw one.
+
+    `stderr` is about that of `gates` and of `idling`.
+    """
 
     gates: float
     idling: float
     readout: float
+    stderr: float
 
 
 @dataclass(frozen=True)

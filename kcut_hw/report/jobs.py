@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 from rich.console import RenderableType
 
+from kcut_hw.analysis.predicted import doubt_shots
+from kcut_hw.analysis.score import score_cut
 from kcut_hw.execution.catalogue import DeviceSummary
-from kcut_hw.report.summaries import describe_options, describe_source
+from kcut_hw.report.summaries import describe_options, describe_source, prediction_facts
 from kcut_hw.report.terminal import Facts, fact_list, table
-from kcut_hw.report.text import number, percent
+from kcut_hw.report.text import number, percent, ratio
 from kcut_hw.workflow.quote import Charge, Order, Quote
 from kcut_hw.workflow.submission import Submission
 
@@ -55,6 +57,10 @@ def show_quote(quote: Quote) -> RenderableType:
         facts.append(
             ("Shots", f"{shots:,} in {len(orders):,} jobs; {executions:,} with the readout calibration")
         )
+        if doubtful := sum(_doubt(order) is not None for order in orders):
+            facts.append(
+                ("Warning", f"{doubtful:,} of the jobs could not tell their predicted ratio from random")
+            )
     limit = sum(order.shape.time_limit for order in orders)
     facts.append(
         ("QPU time", f"about {quote.seconds:,.1f} s (estimated); stopped at {limit:,} s at the latest")
@@ -74,7 +80,8 @@ def _describe_device(order: Order) -> str:
 
 
 def _job_facts(order: Order) -> Facts:
-    cost, shape = order.record.compiled.cost, order.shape
+    record, cost, shape = order.record, order.record.compiled.cost, order.shape
+    random, doubt = score_cut(record.problem.random_cut, record.optimum), _doubt(order)
     return [
         (
             "Circuit",
@@ -83,7 +90,14 @@ def _job_facts(order: Order) -> Facts:
         ),
         ("Options", describe_options(order.record)),
         ("Shots", f"{shape.shots:,}, and {shape.executions - shape.shots:,} more to calibrate the readout"),
+        *prediction_facts(record.prediction, record.optimum),
+        ("Random", f"mean cut {number(random.cut)}, ratio {ratio(random.ratio)}"),
+        *([("Warning", doubt)] if doubt else []),
     ]
+
+
+def _doubt(order: Order) -> str | None:
+    return doubt_shots(order.record.problem, order.record.prediction, order.shape.shots)
 
 
 def _describe_charge(charge: Charge) -> str:

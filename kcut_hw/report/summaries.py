@@ -4,8 +4,10 @@ from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
 
-from kcut_hw.analysis.score import Score
+from kcut_hw.analysis.score import Score, score_cut
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
+from kcut_hw.noise.forecast import CAVEAT, Prediction
+from kcut_hw.problem.optimum import Optimum
 from kcut_hw.report.terminal import Facts, fact_list, table
 from kcut_hw.report.text import listed, number, percent, ratio
 from kcut_hw.units import format_seconds
@@ -52,7 +54,8 @@ def show_result(result: "Result") -> RenderableType:
             ("Options", describe_options(result.record)),
             ("Job", f"{', '.join(result.job_ids)}, QPU time {used}"),
         ]
-    scores = {name: getattr(result, name) for name in ("ideal", "mitigated", "raw", "postselected", "random")}
+    names = ("ideal", "predicted", "mitigated", "raw", "postselected", "random")
+    scores = {name: getattr(result, name) for name in names}
     return Group(fact_list(facts), "", _scores(scores), "", fact_list(_findings(result)))
 
 
@@ -70,6 +73,22 @@ def describe_options(record: "RunRecord") -> str:
     profile = record.profile
     twirled = " and ".join(part for part in ("gates", "measurements") if profile[f"twirl_{part}"])
     return f"dynamical decoupling {profile['dynamical_decoupling']}, {twirled or 'nothing'} twirled"
+
+
+def prediction_facts(prediction: Prediction, optimum: Optimum) -> Facts:
+    if prediction.cut is None:
+        return [("Predicted", f"nothing: {prediction.method}")]
+
+    def amount(cut: float | None, stderr: float | None = None) -> str:
+        score = score_cut(cut, optimum, stderr)
+        return f"{number(cut)} (cut)" if score.ratio is None else ratio(score.ratio, score.stderr)
+
+    values = f"{amount(prediction.cut, prediction.stderr)} mitigated, {amount(prediction.raw_cut)} raw"
+    facts = [("Predicted", f"{values} ({prediction.method})")]
+    if lost := prediction.losses:
+        parts = f"gates {amount(lost.gates, lost.stderr)}, idling {amount(lost.idling, lost.stderr)}"
+        facts.append(("", f"raw loss: {parts}, readout {amount(lost.readout)}"))
+    return [*facts, ("", CAVEAT)]
 
 
 def circuit_facts(compilation: "Compilation") -> Facts:
@@ -121,6 +140,7 @@ def _findings(result: "Result") -> Facts:
         facts.append(
             ("Signal", f"{percent(result.lead_kept)} of the ideal's lead over random was kept (mitigated)")
         )
+    facts += prediction_facts(result.record.prediction, result.optimum)
     outside = (
         ""
         if result.ansatz.encoding.fills_qubits

@@ -26,6 +26,7 @@ class Profile(BaseModel):
     qiskit_seeds: int = Field(ge=0, le=1000)
     qiskit_level: Literal[0, 1, 2, 3]
     fix_vertex: bool
+    train_with_noise: bool
     max_gate_error: float = Field(ge=0, lt=1)
     max_readout_error: float = Field(ge=0, lt=0.5)
     dynamical_decoupling: Literal["off", "XX", "XpXm", "XY4"]

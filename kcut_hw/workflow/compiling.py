@@ -13,8 +13,12 @@ from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.execution.account import AccountSource
 from kcut_hw.execution.backends import BackendSource, choose_account, open_backend
 from kcut_hw.files import check_output_file, write_atomically
+from kcut_hw.ideal.training import Training
+from kcut_hw.noise.forecast import Prediction
+from kcut_hw.noise.tuning import refine_angles
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import Progress, silent
+from kcut_hw.seeds import derive_seed
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.compiler import compile_qaoa
 from kcut_hw.transpile.device import Device
@@ -97,11 +101,34 @@ def compile_for_device(
 ) -> Compilation:
     graph = qaoa.problem.graph
     require_room(graph, qaoa.ansatz, device, profile)
-    training = choose_angles(qaoa, progress)
-    compiled = compile_qaoa(
-        graph, qaoa.ansatz, training.angles, device, profile, seed=seed, progress=progress
-    )
-    return Compilation(device.name, profile.name, qaoa.ansatz, training.angles, training.origin, compiled)
+    return compile_trained(qaoa, choose_angles(qaoa, progress), device, profile, seed, progress)
+
+
+def compile_trained(
+    qaoa: Qaoa, training: Training, device: Device, profile: Profile, seed: int, progress: Progress
+) -> Compilation:
+    """Compile at the angles of `training`, after refining them against the noise if the profile says so."""
+    angles, origin = training.angles, training.origin
+
+    def compile_at(angles: Angles) -> Compiled:
+        return compile_qaoa(
+            qaoa.problem.graph, qaoa.ansatz, angles, device, profile, seed=seed, progress=progress
+        )
+
+    def predict(angles: Angles, trial: int) -> Prediction:
+        from kcut_hw.workflow.prediction import predict_run
+
+        own = derive_seed(seed, "tuning", trial)
+        return predict_run(
+            qaoa.problem, compile_at(angles), device.calibration, seed=own, progress=progress, rough=True
+        )
+
+    if profile.train_with_noise and qaoa.angles is None:
+        if qaoa.layers == 1 and qaoa.ansatz.mixer.per_vertex:
+            angles = refine_angles(angles, predict)
+        refined = angles != training.angles
+        origin += "; then refined against the predicted noise" if refined else "; not changed for the noise"
+    return Compilation(device.name, profile.name, qaoa.ansatz, angles, origin, compile_at(angles))
 
 
 def qpy_bytes(circuits: list[QuantumCircuit]) -> bytes:

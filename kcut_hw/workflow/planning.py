@@ -10,13 +10,15 @@ from functools import cached_property
 from math import isfinite
 from pathlib import Path
 
+from kcut_hw.analysis.predicted import doubt_shots
 from kcut_hw.errors import InputError
 from kcut_hw.execution.account import Account
 from kcut_hw.execution.backends import Backend, BackendSource, open_backend, real_name
 from kcut_hw.execution.engines import check_engine_name, choose_engine, refuse_hopeless
 from kcut_hw.execution.sending import is_twirled
 from kcut_hw.execution.shape import shape_job
-from kcut_hw.ideal.evaluation import Ideal, evaluate_ideal
+from kcut_hw.ideal.evaluation import Ideal
+from kcut_hw.noise.forecast import Prediction
 from kcut_hw.problem.optimum import Optimum, find_optimum
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import Progress
@@ -26,6 +28,7 @@ from kcut_hw.transpile.profile import Profile, load_profile
 from kcut_hw.transpile.usable import require_room
 from kcut_hw.units import format_seconds
 from kcut_hw.workflow.compiling import Compilation, compile_for_device
+from kcut_hw.workflow.prediction import even_readout, find_ideal, name_fixed_vertex, predict_run
 from kcut_hw.workflow.record import RunRecord, digest, library_versions, store_graph
 from kcut_hw.workflow.request import MOST_SHOTS, Qaoa, check_count, check_seed
 
@@ -136,18 +139,19 @@ def plan_run(
     `consent` allows a simulation of over an hour.
     """
     qaoa, backend = request.qaoa, request.opened
-    graph, size, device = qaoa.problem.graph, qaoa.ansatz.encoding.qubits, backend.device
+    graph, profile, device = qaoa.problem.graph, request.profile, backend.device
     require_room(graph, qaoa.ansatz, device, request.profile)
     if backend.simulated:
-        refuse_hopeless(request.engine, graph.core.order * size)
+        refuse_hopeless(request.engine, graph, qaoa.ansatz, qaoa.layers, profile)
     # Too many shots are refused before the routing, which may take long.
     _estimate_qpu_seconds(request, 0.0)
+    # A study shares angles between devices, which training against one device's noise rules out.
+    shared = None if profile.train_with_noise else groundwork
     compilation = (
-        groundwork.compilation
-        if groundwork
-        else compile_for_device(qaoa, device, request.profile, request.seed, progress)
+        shared.compilation if shared else compile_for_device(qaoa, device, profile, request.seed, progress)
     )
     engine, noise_model = _choose_engine(request, compilation.compiled, consent)
+    ideal = (shared and shared.ideal) or find_ideal(graph, qaoa.ansatz, compilation.angles, profile, progress)
     return RunRecord(
         request=request.digest,
         tag=f"kcut-{uuid.uuid4().hex}",
@@ -160,8 +164,9 @@ def plan_run(
         ansatz=qaoa.ansatz,
         angles=compilation.angles,
         angles_origin=compilation.angles_origin,
-        ideal=(groundwork and groundwork.ideal)
-        or evaluate_ideal(graph, qaoa.ansatz, compilation.angles, progress=progress),
+        ideal=ideal,
+        fixed_vertex=name_fixed_vertex(graph, fix_vertex=profile.fix_vertex),
+        prediction=_predict(request, compilation.compiled, ideal, progress),
         seed=request.seed,
         shots=request.shots,
         backend=device.name,
@@ -174,6 +179,16 @@ def plan_run(
         calibration=device.calibration,
         compiled=compilation.compiled,
     )
+
+
+def _predict(request: RunRequest, compiled: Compiled, ideal: Ideal, progress: Progress) -> Prediction:
+    problem, noise = request.qaoa.problem, scale_noise(request.opened.device.calibration, request.noise_scale)
+    if request.is_paid and request.profile.twirl_measurements:
+        noise = even_readout(noise)
+    prediction = predict_run(problem, compiled, noise, seed=request.seed, progress=progress, ideal=ideal.cut)
+    if request.is_paid and (doubt := doubt_shots(problem, prediction, request.shots)):
+        log.warning(doubt)
+    return prediction
 
 
 def _choose_engine(request: RunRequest, compiled: Compiled, consent: bool) -> tuple[str, str | None]:

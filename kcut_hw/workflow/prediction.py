@@ -1,8 +1,14 @@
 """What a compiled circuit should give, without noise and with it."""
 
+from dataclasses import replace
+
+from kcut_hw.analysis.fixed import evaluate_fixed
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.ideal.evaluation import Ideal, evaluate_ideal
 from kcut_hw.noise.forecast import Prediction
+from kcut_hw.noise.frames import UnservedError
+from kcut_hw.noise.prediction import predict_cut
+from kcut_hw.noise.sampler import add_noise
 from kcut_hw.problem.graph import Graph, Problem
 from kcut_hw.progress import Progress
 from kcut_hw.transpile.compiled import Compiled
@@ -14,7 +20,7 @@ from kcut_hw.transpile.profile import Profile
 def find_ideal(graph: Graph, ansatz: Ansatz, angles: Angles, profile: Profile, progress: Progress) -> Ideal:
     """Give the ideal value of the ansatz that `profile` compiles, which `fix_vertex` changes."""
     if profile.fix_vertex:
-        return Ideal(None, "a fixed vertex changes the ansatz")
+        return evaluate_fixed(make_instance(graph, fix_vertex=True), ansatz, angles)
     return evaluate_ideal(graph, ansatz, angles, progress=progress)
 
 
@@ -26,11 +32,32 @@ def name_fixed_vertex(graph: Graph, *, fix_vertex: bool) -> str | None:
 def describe_fixing(vertex: str) -> str:
     return (
         f"The vertex {vertex} is fixed at colour 0. That changes the ansatz, and the ideal value is that of the "
-        "changed one. Trained angles were trained without fixing."
+        "changed one. Unless they were given, the angles were trained without fixing."
     )
 
 
 def predict_run(
-    problem: Problem, compiled: Compiled, calibration: Calibration, *, seed: int, progress: Progress
+    problem: Problem,
+    compiled: Compiled,
+    calibration: Calibration,
+    *,
+    seed: int,
+    progress: Progress,
+    ideal: float | None = None,
+    rough: bool = False,
 ) -> Prediction:
-    return Prediction(None, "not available yet")
+    """Give the expected noisy cut, or the reason why there is none. A `rough` one is quick and has no split."""
+    try:
+        noisy = add_noise(compiled.native, compiled.blueprint, compiled.readout, calibration)
+    except UnservedError as reason:
+        return Prediction(None, str(reason))
+    effort = 0.2 if rough else 1.0
+    return predict_cut(
+        problem, noisy, seed=seed, ideal=ideal, effort=effort, split=not rough, progress=progress
+    )
+
+
+def even_readout(calibration: Calibration) -> Calibration:
+    """Give each qubit the mean of its two readout errors, as twirled measurements do."""
+    qubits = tuple(replace(q, misread=(q.readout_error, q.readout_error)) for q in calibration.qubits)
+    return replace(calibration, qubits=qubits)

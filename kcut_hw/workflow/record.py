@@ -14,6 +14,7 @@ from pydantic_core import to_jsonable_python
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.execution.account import Destination
 from kcut_hw.ideal.evaluation import Ideal
+from kcut_hw.noise.forecast import Prediction
 from kcut_hw.problem.graph import Graph, Problem
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.transpile.compiled import Compiled
@@ -39,6 +40,8 @@ class RunRecord(BaseModel):
     Attributes:
         request: a digest of what was asked for. The same request finds its folder again.
         tag: unique to this run. Its jobs on a real device carry it.
+        ideal: of the ansatz as it was compiled, with `fixed_vertex` at colour 0 if there is one.
+        prediction: under `noise_scale`.
         shots: as requested; a device may return a few more.
         calibration: the device's data as it was used, before `noise_scale`.
         destination: where the job goes; None if it is simulated here.
@@ -59,6 +62,8 @@ class RunRecord(BaseModel):
     angles: Angles
     angles_origin: str
     ideal: Ideal
+    fixed_vertex: str | None = None
+    prediction: Prediction = Prediction(None, "none was made")
     seed: int
     shots: int
     backend: str

@@ -18,6 +18,7 @@ from kcut_hw.execution.backends import BackendSource, choose_account, open_backe
 from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.ideal.limits import DEFAULT_LIMITS
 from kcut_hw.ideal.threads import thread_count
+from kcut_hw.ideal.training import Training
 from kcut_hw.noise.forecast import CAVEAT, Prediction
 from kcut_hw.problem.optimum import Optimum, find_optimum
 from kcut_hw.problem.sources import GraphSource
@@ -26,7 +27,7 @@ from kcut_hw.transpile.compiled import Cost
 from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.profile import Profile, load_profile
 from kcut_hw.transpile.usable import TooWideError, require_room
-from kcut_hw.workflow.compiling import ProfileSource, compile_for_device
+from kcut_hw.workflow.compiling import ProfileSource, compile_trained
 from kcut_hw.workflow.noiseless import Inspection
 from kcut_hw.workflow.prediction import describe_fixing, find_ideal, name_fixed_vertex, predict_run
 from kcut_hw.workflow.request import Qaoa, check_seed, choose_angles, make_qaoa
@@ -84,6 +85,7 @@ class _Trained:
 
     qaoa: Qaoa
     ideal: Ideal
+    training: Training | None = None
     unrouted: int | None = None
     fault: str | None = None
 
@@ -166,9 +168,9 @@ def _content(ansatz: Ansatz) -> Hashable:
 def _train(qaoa: Qaoa, profile: Profile, progress: Progress) -> _Trained:
     graph = qaoa.problem.graph
     try:
-        angles = choose_angles(qaoa, progress).angles
-        ideal = find_ideal(graph, qaoa.ansatz, angles, profile, progress)
-        return _Trained(replace(qaoa, angles=angles), ideal, count_unrouted(graph, qaoa.ansatz, qaoa.layers))
+        training = choose_angles(qaoa, progress)
+        ideal = find_ideal(graph, qaoa.ansatz, training.angles, profile, progress)
+        return _Trained(qaoa, ideal, training, count_unrouted(graph, qaoa.ansatz, qaoa.layers))
     except Exception as error:
         return _Trained(qaoa, Ideal(None, _describe_fault(error)), fault=_describe_fault(error))
 
@@ -177,14 +179,18 @@ def _route(trained: _Trained, device: Device, profile: Profile, seed: int, progr
     qaoa = trained.qaoa
     try:
         require_room(qaoa.problem.graph, qaoa.ansatz, device, profile)
-        if trained.fault:
+        if trained.training is None:
             return _Routed(True, trained.fault)
-        compilation = compile_for_device(qaoa, device, profile, seed, progress)
-        compiled = compilation.compiled
-        prediction = predict_run(qaoa.problem, compiled, device.calibration, seed=seed, progress=progress)
+        compilation = compile_trained(qaoa, trained.training, device, profile, seed, progress)
+        compiled, ideal = compilation.compiled, trained.ideal
+        if compilation.angles != trained.training.angles:
+            ideal = find_ideal(qaoa.problem.graph, qaoa.ansatz, compilation.angles, profile, progress)
+        prediction = predict_run(
+            qaoa.problem, compiled, device.calibration, seed=seed, progress=progress, ideal=ideal.cut
+        )
     except Exception as error:
         return _Routed(not isinstance(error, TooWideError), _describe_fault(error))
-    return _Routed(True, None, compiled.cost, compilation.angles, trained.ideal, prediction)
+    return _Routed(True, None, compiled.cost, compilation.angles, ideal, prediction)
 
 
 def _describe_fault(error: Exception) -> str:
@@ -208,7 +214,7 @@ def _make_row(
         logical_qubits=vertices * ansatz.encoding.qubits,
         unrouted_two_qubit_gates=trained.unrouted,
         cost=routed.cost,
-        angles=routed.angles or trained.qaoa.angles,
+        angles=routed.angles or (trained.training.angles if trained.training else None),
         ideal_value=routed.ideal or trained.ideal,
         prediction=routed.prediction,
         optimum=optimum,

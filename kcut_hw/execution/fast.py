@@ -1,0 +1,91 @@
+"""The fast engine: exact shots of the routed circuit under the Pauli twirl of a device's noise."""
+
+import logging
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import psutil
+
+from kcut_hw.arrays import Bools
+from kcut_hw.errors import InputError
+from kcut_hw.execution.samples import Samples, calibration_circuits, calibration_patterns
+from kcut_hw.noise.pauli import pauli_channels
+from kcut_hw.noise.sampler import NoisyCircuit, add_noise, flip_bits
+from kcut_hw.noise.state import BYTES_PER_AMPLITUDE
+from kcut_hw.progress import Progress
+from kcut_hw.seeds import derive_seed
+from kcut_hw.transpile.compiled import Compiled
+from kcut_hw.transpile.device import Calibration
+from kcut_hw.transpile.native import NativeCircuit
+from kcut_hw.units import format_bytes, format_seconds
+
+log = logging.getLogger(__name__)
+
+_WORTH_A_NOTICE = 120
+_NEEDS_CONSENT = 3600
+_REMEDY = "Use a smaller or sparser graph, fewer layers or an encoding with fewer qubits"
+
+
+@dataclass(frozen=True)
+class FastEngine:
+    compiled: Compiled
+    calibration: Calibration
+    name: str = "fast"
+    noise_model: str = "Pauli twirl of gate errors and of relaxation while idle, asymmetric readout"
+
+    @cached_property
+    def noisy(self) -> NoisyCircuit:
+        """Raises `UnservedError` for a circuit that is not our router's."""
+        compiled = self.compiled
+        return add_noise(compiled.native, compiled.blueprint, compiled.readout, self.calibration)
+
+    def estimate_seconds(self, shots: int) -> float:
+        """On one core. It depends on the circuit alone."""
+        return shots * self.noisy.load.work / 1e9
+
+    def check_cost(self, shots: int, *, consent: bool) -> None:
+        """Speak up before a long simulation.
+
+        Raises:
+            InputError: if it cannot fit in memory, or would take over an hour without `consent`.
+        """
+        require_state(self.noisy.load.amplitudes)
+        seconds = self.estimate_seconds(shots)
+        estimate = (
+            f"The fast engine will need about {format_seconds(seconds)} of one core for {shots:,} shots."
+        )
+        if seconds > _NEEDS_CONSENT and not consent:
+            raise InputError(f"{estimate} {_REMEDY}, take fewer shots, or pass --yes to wait for it.")
+        if seconds > _WORTH_A_NOTICE:
+            log.warning(estimate)
+
+    def sample(self, shots: int, *, seed: int, progress: Progress) -> Samples:
+        native = self.compiled.native
+        main = self.noisy.sample_bits(
+            shots, seed=derive_seed(seed, "fast"), memory=_room(), progress=progress
+        )
+        patterns = calibration_patterns(len(native.measured))
+        checks = tuple(
+            self._calibrate(circuit, patterns[index], shots, derive_seed(seed, "calibration", index))
+            for index, circuit in enumerate(calibration_circuits(native, self.calibration))
+        )
+        return Samples(main, checks, patterns, (f"fast-{derive_seed(seed, 'job'):08x}",))
+
+    def _calibrate(self, circuit: NativeCircuit, pattern: Bools, shots: int, seed: int) -> Bools:
+        # Without two-qubit gates there is one channel for each bit, whose X and Y flip it.
+        flips = np.array([[c.chances[1::2].sum()] * 2 for c in pauli_channels(circuit, self.calibration)])
+        prepared = flip_bits(np.tile(pattern, (shots, 1)), flips, derive_seed(seed, "gates"))
+        return flip_bits(prepared, self.noisy.misread, derive_seed(seed, "readout"))
+
+
+def require_state(amplitudes: float) -> None:
+    if (needed := amplitudes * BYTES_PER_AMPLITUDE) > _room():
+        raise InputError(
+            f"The fast engine would need {format_bytes(needed)} of memory, and may take {format_bytes(_room())} "
+            f"on this machine. {_REMEDY}. `kcut-hw resources` predicts p=1 at any size."
+        )
+
+
+def _room() -> float:
+    return float(psutil.virtual_memory().total / 2)

@@ -1,0 +1,123 @@
+"""The order in which a shot is simulated, chosen to keep its state small.
+
+A vertex joins the state only when a reading needs it, and leaves as soon as it has been read. After p layers a
+reading depends on the vertices within p steps, so at p=1 a sparse graph never has many of them in the state.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from kcut_hw.arrays import Floats, Ints
+from kcut_hw.circuits.gates import set_bits
+
+JOIN, PHASE, MIX, READ = range(4)
+_TRIES = 48
+# Nanoseconds of one core for each amplitude, by the kind of step, and for a step of any size.
+_PER_AMPLITUDE = (0.5, 0.7, 2.5, 2.5)
+_PER_STEP = 200
+
+
+@dataclass(frozen=True)
+class Load:
+    """What one shot takes: nanoseconds of one core on average, and the most amplitudes at once."""
+
+    work: float
+    amplitudes: float
+
+
+def plan_steps(order: int, pairs: Ints, layers: int) -> Ints:
+    """Give rows of a kind, a layer, and a vertex or the number of a pair. `READ` includes the last mixer."""
+    planner = _Planner(order, pairs, layers)
+    rng = np.random.default_rng(0)
+    tries = (_greedy_joins(planner.cones[layers], rng.permutation(order).tolist()) for _ in range(_TRIES))
+    return np.array(list(planner.steps(min(tries)[1])), np.int64)
+
+
+def measure_load(steps: Ints, dims: Ints) -> Load:
+    """Size up `steps` for a few shots, in which vertex v has `dims[shot, v]` places."""
+    size: Floats = np.ones(len(dims))
+    work, most = 0.0, 1.0
+    for kind, _, index in steps.tolist():
+        if kind == JOIN:
+            # Any size near the cap is beyond every limit.
+            size = np.minimum(size * dims[:, index], 1e200)
+            most = max(most, float(size.max()))
+        work += _PER_STEP + _PER_AMPLITUDE[kind] * float(size.mean())
+        if kind == READ:
+            size = size / dims[:, index]
+    return Load(work, most)
+
+
+def _greedy_joins(cones: list[int], waiting: list[int]) -> tuple[int, list[int]]:
+    """Read next whichever vertex needs the fewest new ones. Give a price, and the order in which they join."""
+    joins: list[int] = []
+    joined = price = 0
+    for read in range(len(cones)):
+        needs = [2 * (cones[v] & ~joined).bit_count() - (joined >> v & 1) for v in waiting]
+        # A first vertex at random gives the tries their variety.
+        new = cones[waiting.pop(needs.index(min(needs)) if read else 0)] & ~joined
+        joins += set_bits(new)
+        joined |= new
+        price += 4 ** (len(joins) - read)
+    return price, joins
+
+
+class _Planner:
+    """`cones[r][v]` is the mask of the vertices within r steps of v."""
+
+    def __init__(self, order: int, pairs: Ints, layers: int) -> None:
+        self.order, self.layers = order, layers
+        self.pairs: list[list[int]] = pairs.tolist()
+        self.pairs_of: list[list[int]] = [[] for _ in range(order)]
+        for number, pair in enumerate(self.pairs):
+            for v in pair:
+                self.pairs_of[v].append(number)
+        self.cones = [[1 << v for v in range(order)]]
+        for _ in range(layers):
+            inner, outer = self.cones[-1], list(self.cones[-1])
+            for u, v in self.pairs:
+                outer[u] |= inner[v]
+                outer[v] |= inner[u]
+            self.cones.append(outer)
+        self.done: set[tuple[int, int, int]] = set()
+
+    def steps(self, joins: list[int]) -> Iterator[tuple[int, int, int]]:
+        """Shrink the state as soon as that can be done, and do all else that can be done before it grows."""
+        joined, unread = 0, list(range(self.order))
+        for vertex in joins:
+            yield from self.ready(joined)
+            yield JOIN, 0, vertex
+            joined |= 1 << vertex
+            while readable := [v for v in unread if not self.cones[-1][v] & ~joined]:
+                chosen = min(readable, key=self.count_missing)
+                unread.remove(chosen)
+                yield from self.reach((MIX, self.layers - 1, chosen), self.done)
+
+    def ready(self, joined: int) -> Iterator[tuple[int, int, int]]:
+        for layer, cones in enumerate(self.cones[:-1]):
+            for number, (u, v) in enumerate(self.pairs):
+                if not (cones[u] | cones[v]) & ~joined:
+                    yield from self.reach((PHASE, layer, number), self.done)
+            for v in range(self.order if layer < self.layers - 1 else 0):
+                if not self.cones[layer + 1][v] & ~joined:
+                    yield from self.reach((MIX, layer, v), self.done)
+
+    def count_missing(self, vertex: int) -> int:
+        return sum(1 for _ in self.reach((MIX, self.layers - 1, vertex), set(self.done)))
+
+    def reach(
+        self, step: tuple[int, int, int], done: set[tuple[int, int, int]]
+    ) -> Iterator[tuple[int, int, int]]:
+        """Give `step` after all that it needs, leaving out what is `done`."""
+        if step in done:
+            return
+        done.add(step)
+        kind, layer, index = step
+        if kind == MIX:
+            for number in self.pairs_of[index]:
+                yield from self.reach((PHASE, layer, number), done)
+        for v in ([index] if kind == MIX else self.pairs[index]) if layer else ():
+            yield from self.reach((MIX, layer - 1, v), done)
+        yield (READ, layer, index) if (kind, layer) == (MIX, self.layers - 1) else step
