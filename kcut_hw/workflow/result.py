@@ -13,8 +13,8 @@ from kcut_hw.execution.samples import Samples
 from kcut_hw.workflow.compiling import Compilation
 from kcut_hw.workflow.ledger import BLANK, Ledger, read_ledger
 from kcut_hw.workflow.noiseless import Simulation
-from kcut_hw.workflow.prediction import describe_fixing
 from kcut_hw.workflow.notebook import tabulate_result
+from kcut_hw.workflow.prediction import describe_fixing
 from kcut_hw.workflow.record import RunRecord
 
 
