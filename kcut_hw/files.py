@@ -2,13 +2,16 @@
 
 import codecs
 import os
+import tomllib
 import uuid
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from kcut_hw.errors import InputError, KcutError
 
 MOST_BYTES = 128_000_000
+# The parser takes up to a second for this much.
+MOST_TOML_CHARACTERS = 500_000
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = (
@@ -66,6 +69,27 @@ def read_text(path: Path) -> str:
         InputError: if it is missing, unreadable, too large or not text.
     """
     return decode_text(read_bytes(path), str(path))
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Read a user's study or profile.
+
+    Raises:
+        InputError: as `read_text` does, and if it is not TOML.
+    """
+    text = read_text(path)
+    if len(text) > MOST_TOML_CHARACTERS:
+        raise InputError(f"{path} is longer than the limit of {MOST_TOML_CHARACTERS:,} characters.")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}.{_hint_at_toml(text)}") from error
+
+
+def _hint_at_toml(text: str) -> str:
+    if set(text) & set("\u201c\u201d\u2018\u2019"):
+        return ' Use plain quotes ("), not curly ones.'
+    return " Write a path with / or in single quotes." if "\\" in text else ""
 
 
 def check_output_file(path: Path, suffixes: tuple[str, ...]) -> None:

@@ -1,6 +1,6 @@
 """An encoding paired with a mixer, and the angles of its layers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from math import isfinite
 
@@ -21,6 +21,11 @@ class Ansatz:
     @property
     def name(self) -> str:
         return f"{self.encoding.name}+{self.mixer.name}"
+
+    @property
+    def content(self) -> Hashable:
+        """All but the names. It is equal for pairs that coincide, as the binary encodings do at k=4."""
+        return self.encoding.colours, self.mixer.flips, self.mixer.grover
 
 
 @dataclass(frozen=True)

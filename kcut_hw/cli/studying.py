@@ -13,6 +13,7 @@ from kcut_hw.cli.session import emit
 from kcut_hw.errors import KcutError, NotFinishedError
 
 if TYPE_CHECKING:
+    from kcut_hw.workflow.study.file import StudyFile
     from kcut_hw.workflow.study.table import Study
 
 
@@ -40,30 +41,41 @@ def study_command(
 
     The same command again does only what is missing, and never pays twice.
     """
-    if dry_run:
-        _estimate(file, out, as_json, **options)
-        return
-    if out is None:
+    from kcut_hw.workflow.study.file import read_study_file
+
+    if out is None and not dry_run:
         raise click.UsageError("Missing option '--out'.")
+    source = read_study_file(file)
+    if dry_run or out is None:
+        _estimate(source, out, as_json, **options)
+        return
     with show_progress() as progress:
         from kcut_hw.report.study_summary import show_study
         from kcut_hw.workflow.study.running import run_study
 
         confirm = partial(ask_consent, yes=yes)
-        study = run_study(file, out, wait=not no_wait, yes=yes, confirm=confirm, progress=progress, **options)
+        study = run_study(
+            source, out, wait=not no_wait, yes=yes, confirm=confirm, progress=progress, **options
+        )
     emit(as_json, study.to_dict() | {"folder": str(out)}, lambda: show_study(study, out))
     _raise_unless_finished(study)
 
 
 def _estimate(
-    file: Path, out: Path | None, as_json: bool, workers: int | None, scheduler: str | None, **access: Any
+    file: "StudyFile",
+    out: Path | None,
+    as_json: bool,
+    workers: int | None,
+    scheduler: str | None,
+    **access: Any,
 ) -> None:
-    from kcut_hw.report.study_summary import show_estimate
-    from kcut_hw.workflow.study.cluster import check_cluster_options
-    from kcut_hw.workflow.study.estimate import estimate_study
+    with show_progress() as progress:
+        from kcut_hw.report.study_summary import show_estimate
+        from kcut_hw.workflow.study.cluster import check_cluster_options
+        from kcut_hw.workflow.study.estimate import estimate_study
 
-    check_cluster_options(workers, scheduler)
-    estimate = estimate_study(file, out, local=scheduler is None, **access)
+        check_cluster_options(workers, scheduler)
+        estimate = estimate_study(file, out, local=scheduler is None, progress=progress, **access)
     emit(as_json, estimate.to_dict(), lambda: show_estimate(estimate))
 
 

@@ -1,14 +1,13 @@
 """Transpile profiles: TOML files that say how a circuit is mapped onto a device."""
 
 import os
-import tomllib
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from kcut_hw.errors import InputError, unknown_name
-from kcut_hw.files import read_text
+from kcut_hw.files import read_toml
 
 # A wheel has the profiles inside the package. A checkout has them beside it.
 _FOLDERS = [parent / "transpile_profiles" for parent in Path(__file__).parents[1:3]]
@@ -55,11 +54,7 @@ def load_profile(source: str | os.PathLike[str] | Profile) -> Profile:
         raise unknown_name(
             "profile", str(source), _shipped_names(), hint="A TOML file of your own works too."
         )
-    try:
-        settings = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from error
-    return _resolve(settings, path.stem, str(path))
+    return _resolve(read_toml(path), path.stem, str(path))
 
 
 def _shipped_names() -> list[str]:
@@ -67,7 +62,7 @@ def _shipped_names() -> list[str]:
 
 
 def _read_shipped(name: str) -> dict[str, Any]:
-    return tomllib.loads(read_text(_SHIPPED / f"{name}.toml"))
+    return read_toml(_SHIPPED / f"{name}.toml")
 
 
 def _resolve(settings: dict[str, Any], name: str, source: str) -> Profile:

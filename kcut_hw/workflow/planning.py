@@ -18,7 +18,7 @@ from kcut_hw.execution.engines import check_engine_name, choose_engine, refuse_h
 from kcut_hw.execution.sending import is_twirled
 from kcut_hw.execution.shape import shape_job
 from kcut_hw.ideal.evaluation import Ideal
-from kcut_hw.noise.forecast import Prediction
+from kcut_hw.noise.forecast import DEFERRED, Prediction
 from kcut_hw.problem.optimum import Optimum, find_optimum
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import Progress
@@ -152,6 +152,7 @@ def plan_run(
     )
     engine, noise_model = _choose_engine(request, compilation.compiled, consent)
     ideal = (shared and shared.ideal) or find_ideal(graph, qaoa.ansatz, compilation.angles, profile, progress)
+    is_cell = groundwork is not None and backend.simulated
     return RunRecord(
         request=request.digest,
         tag=f"kcut-{uuid.uuid4().hex}",
@@ -166,7 +167,7 @@ def plan_run(
         angles_origin=compilation.angles_origin,
         ideal=ideal,
         fixed_vertex=name_fixed_vertex(graph, fix_vertex=profile.fix_vertex),
-        prediction=_predict(request, compilation.compiled, ideal, progress),
+        prediction=DEFERRED if is_cell else _predict(request, compilation.compiled, ideal, progress),
         seed=request.seed,
         shots=request.shots,
         backend=device.name,

@@ -122,7 +122,7 @@ def resources(
     optimum = find_optimum(qaoa.problem, progress=progress)
     ansatzes = list_ansatzes(k)
     firsts: dict[Hashable, Ansatz] = {}
-    first_of = {ansatz: firsts.setdefault(_content(ansatz), ansatz) for ansatz in ansatzes}
+    first_of = {ansatz: firsts.setdefault(ansatz.content, ansatz) for ansatz in ansatzes}
     training = {first: partial(_train, replace(qaoa, ansatz=first), settings) for first in firsts.values()}
     trained = _run_all("Training angles", training, progress)
     routing = {
@@ -159,10 +159,6 @@ def _open_devices(
         device = open_backend(source, account=access, profile=profile, qubits=qubits).device
         devices[device.name, device.calibration] = device
     return list(devices.values())
-
-
-def _content(ansatz: Ansatz) -> Hashable:
-    return ansatz.encoding.colours, ansatz.mixer.flips, ansatz.mixer.grover
 
 
 def _train(qaoa: Qaoa, profile: Profile, progress: Progress) -> _Trained:

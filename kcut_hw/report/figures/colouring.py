@@ -11,7 +11,16 @@ from matplotlib.figure import Figure
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.problem.graph import Graph
 from kcut_hw.report.figures.chart import (
-    BLUE, GREEN, INK, ORANGE, PURPLE, SKY, VERMILION, YELLOW, legend_below, shorten,
+    BLUE,
+    GREEN,
+    INK,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    YELLOW,
+    legend_below,
+    shorten,
 )  # fmt: skip
 from kcut_hw.report.figures.layout import spread_out
 

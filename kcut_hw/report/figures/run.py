@@ -10,7 +10,17 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from kcut_hw.analysis.score import Score
 from kcut_hw.arrays import Floats
 from kcut_hw.report.figures.chart import (
-    BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, SKY, VERMILION, legend_below, shorten,
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PALE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    legend_below,
+    shorten,
 )  # fmt: skip
 
 _BAR_COLOURS = {"ideal": GREY, "predicted": SKY, "raw": ORANGE, "mitigated": BLUE, "postselected": PURPLE}

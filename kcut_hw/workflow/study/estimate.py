@@ -11,7 +11,9 @@ from kcut_hw.circuits.qaoa import count_unrouted
 from kcut_hw.execution.account import Account, AccountSource
 from kcut_hw.execution.sending import is_twirled
 from kcut_hw.execution.shape import shape_job
+from kcut_hw.progress import Progress, silent
 from kcut_hw.workflow.study.cells import Cell, cell_folder, count_qubits, list_cells
+from kcut_hw.workflow.study.file import StudySource
 from kcut_hw.workflow.study.grid import read_grid
 from kcut_hw.workflow.study.numbers import read_numbers
 from kcut_hw.workflow.study.sharing import Job, list_jobs
@@ -67,18 +69,19 @@ class Estimate:
 
 
 def estimate_study(
-    file: str | os.PathLike[str],
+    file: StudySource,
     out: str | os.PathLike[str] | None = None,
     *,
     local: bool = True,
     account: AccountSource = None,
     instance: str | None = None,
+    progress: Progress = silent,
 ) -> Estimate:
     """List a study's cells, with the cost of those that the folder `out` lacks."""
-    folder, grid = None if out is None else Path(out), read_grid(Path(file))
+    folder, grid = None if out is None else Path(out), read_grid(file)
     if folder:
         check_study_folder(folder)
-    cells = list_cells(grid, folder, Account(account, instance), local=local)
+    cells = list_cells(grid, folder, Account(account, instance), local=local, progress=progress)
     jobs = list_jobs(cells)
     paid = sum(job.request.is_paid for job in jobs)
     shared = (len({getattr(job, key) for job in jobs}) for key in ("optimum", "training", "routing"))

@@ -1,42 +1,28 @@
-"""A study file, read and checked before any work is done."""
+"""The values of a study file, checked before any work is done."""
 
 import logging
 import os
-import tomllib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import isfinite
 from pathlib import Path
 from typing import Any, TypeVar
 
-from kcut_hw.ansatz.encodings import DEFAULT_ENCODING, ENCODINGS
+from kcut_hw.ansatz.encodings import ENCODINGS
 from kcut_hw.ansatz.mixers import MIXERS
 from kcut_hw.errors import InputError, unknown_name
 from kcut_hw.execution.backends import LEAST_BUSY, fake_names, real_name
 from kcut_hw.execution.engines import check_engine_name
-from kcut_hw.files import read_text
 from kcut_hw.problem.graph import Graph, check_colours
 from kcut_hw.problem.sources import load_graph
 from kcut_hw.transpile.profile import Profile, list_profiles, load_profile
 from kcut_hw.workflow.request import MOST_LAYERS, MOST_SHOTS, check_count, check_seed
+from kcut_hw.workflow.study.file import StudySource, check_keys, read_study_file, within
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-MOST_CELLS = 100_000
-_REQUIRED = ("graphs", "k", "backends")
-_DEFAULTS: dict[str, Any] = {
-    "ansatz": [DEFAULT_ENCODING],
-    "layers": [1],
-    "profiles": ["default"],
-    "noise_scale": [1.0],
-    "seeds": [0],
-    "shots": 4000,
-    "engine": "auto",
-    "title": "",
-}
 _GRAPH_KEYS = ("source", "name", "format", "index", "merge_duplicates")
 
 
@@ -65,28 +51,24 @@ class Grid:
         )  # fmt: skip
 
 
-def read_grid(path: Path) -> Grid:
+def read_grid(source: StudySource) -> Grid:
     """Read a study file, with the graphs and profiles that it names.
 
     Raises:
         InputError: naming the first key or value that is wrong, with the nearest valid one.
     """
-    try:
-        given = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from error
-    with _within(str(path)):
-        _check_keys(given, (*_REQUIRED, *_DEFAULTS), _REQUIRED)
-        return _make_grid(_DEFAULTS | given, path)
+    file = read_study_file(source)
+    with within(str(file.path)):
+        return _make_grid(file.settings, file.path)
 
 
 def _make_grid(settings: dict[str, Any], path: Path) -> Grid:
     def one(key: str, read: Callable[[Any], T]) -> T:
-        with _within(key):
+        with within(key):
             return read(settings[key])
 
     def each(key: str, read: Callable[[Any], T]) -> tuple[T, ...]:
-        with _within(key):
+        with within(key):
             return _read_list(key, settings[key], read)
 
     return Grid(
@@ -102,22 +84,6 @@ def _make_grid(settings: dict[str, Any], path: Path) -> Grid:
         profiles=_by_name("profiles", each("profiles", lambda value: _read_profile(value, path.parent))),
         graphs=_by_name("graphs", each("graphs", lambda value: _read_graph(value, path.parent))),
     )
-
-
-@contextmanager
-def _within(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from error
-
-
-def _check_keys(table: dict[str, Any], known: tuple[str, ...], required: tuple[str, ...]) -> None:
-    for key in table:
-        if key not in known:
-            raise unknown_name("key", key, known)
-    if missing := [key for key in required if key not in table]:
-        raise InputError(f"Missing: {', '.join(missing)}.")
 
 
 def _read_list(key: str, given: Any, read: Callable[[Any], T]) -> tuple[T, ...]:
@@ -192,7 +158,7 @@ def _read_profile(value: Any, folder: Path) -> tuple[str, Profile]:
 
 def _read_graph(value: Any, folder: Path) -> tuple[str, Graph]:
     options = dict(value) if isinstance(value, dict) else {"source": value}
-    _check_keys(options, _GRAPH_KEYS, ("source",))
+    check_keys(options, _GRAPH_KEYS, ("source",))
     for key in ("format", "merge_duplicates"):
         _text(options.get(key, ""))
     source = _text(options.pop("source"))

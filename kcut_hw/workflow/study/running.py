@@ -1,5 +1,6 @@
 """Run a study, or go on with one."""
 
+import logging
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -9,25 +10,28 @@ from pathlib import Path
 from kcut_hw.errors import KcutError
 from kcut_hw.execution.account import Account, AccountSource
 from kcut_hw.progress import Progress, silent
-from kcut_hw.workflow.folder import find_run, hold_folder
+from kcut_hw.workflow.folder import RECORD, find_run, hold_folder
 from kcut_hw.workflow.planning import RunRequest, plan_run
 from kcut_hw.workflow.quote import Confirm
 from kcut_hw.workflow.running import collect
 from kcut_hw.workflow.study.cells import Cell, cell_folder, list_cells
 from kcut_hw.workflow.study.cluster import Pool, check_cluster_options, open_pool
+from kcut_hw.workflow.study.file import StudySource
 from kcut_hw.workflow.study.grid import read_grid
 from kcut_hw.workflow.study.numbers import keep_numbers, read_numbers
 from kcut_hw.workflow.study.paid import collect_runs, send_runs
 from kcut_hw.workflow.study.schedule import run_tasks
 from kcut_hw.workflow.study.sharing import Job, Workshop, list_jobs
-from kcut_hw.workflow.study.table import Study, check_study_folder
+from kcut_hw.workflow.study.table import CELLS, Study, check_study_folder
 from kcut_hw.workflow.study.tally import Tally
 from kcut_hw.workflow.study.worker import Fault, describe_fault
 from kcut_hw.workflow.tracking import DeviceRun, attach
 
+log = logging.getLogger(__name__)
+
 
 def run_study(
-    file: str | os.PathLike[str],
+    file: StudySource,
     out: str | os.PathLike[str],
     *,
     workers: int | None = None,
@@ -49,12 +53,13 @@ def run_study(
         InputError: if the file is wrong, or consent is missing.
     """
     check_cluster_options(workers, scheduler)
-    folder, grid = Path(out), read_grid(Path(file))
+    folder, grid = Path(out), read_grid(file)
     check_study_folder(folder)
-    progress("Listing the cells", 0, None)
-    find_cells = partial(list_cells, grid, folder, Account(account, instance), local=not scheduler)
+    access = Account(account, instance)
+    find_cells = partial(list_cells, grid, folder, access, local=not scheduler, progress=progress)
     with _holding(folder, find_cells) as cells:
         tally, jobs = Tally(folder, grid.title, cells), list_jobs(cells)
+        _mention_unlisted(folder, cells)
         with _keeping_table(tally):
             with ExitStack() as stack:
                 pool = cache(lambda: stack.enter_context(open_pool(workers, scheduler, len(jobs))))
@@ -74,6 +79,16 @@ def _holding(folder: Path, find_cells: Callable[[], list[Cell]]) -> Iterator[lis
     with hold_folder(folder):
         is_untouched = all(path.name.startswith(".") for path in folder.iterdir())
         yield early if early and is_untouched else find_cells()
+
+
+def _mention_unlisted(folder: Path, cells: Sequence[Cell]) -> None:
+    """An edited file or a new calibration leaves runs out of the table, and one of them may be a live job."""
+    kept = {path.parent.name for path in (folder / CELLS).glob(f"[!.]*/{RECORD}")}
+    if unlisted := sorted(kept - {cell.name for cell in cells}):
+        log.warning(
+            "%d of the runs in %s, such as %s, are no cells of the study as it is now. They are kept, and left "
+            "out of the table.", len(unlisted), folder / CELLS, unlisted[0],
+        )  # fmt: skip
 
 
 @contextmanager
@@ -125,6 +140,11 @@ class _Work:
         return []
 
     def plan_paid(self, jobs: Sequence[Job]) -> list[DeviceRun]:
+        if twins := len(jobs) - len({job.circuit for job in jobs}):
+            log.warning(
+                "%d of the paid cells have the same circuit as another, as when encodings coincide at k=4. "
+                "Each gets a job of its own.", twins,
+            )  # fmt: skip
         faults, runs = self.compute(jobs), []
         for job in jobs:
             fault = next((faults[key] for key in job.needs if key in faults), None)

@@ -1,7 +1,7 @@
 """The work that cells share: each optimum, training and routing is one task, and is kept for later runs."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from kcut_hw.workflow.compiling import Compilation
 from kcut_hw.workflow.planning import Groundwork, RunRequest
 from kcut_hw.workflow.record import digest, library_versions, store_graph
 from kcut_hw.workflow.study import steps
-from kcut_hw.workflow.study.cells import Cell, Chip, cell_folder
+from kcut_hw.workflow.study.cells import Cell, Chip, cell_folder, list_fields
 from kcut_hw.workflow.study.schedule import Task
 from kcut_hw.workflow.study.store import Shelf, keep_folder
 from kcut_hw.workflow.study.table import SHARED
@@ -51,7 +51,7 @@ def list_jobs(cells: Sequence[Cell]) -> list[Job]:
 
     @cache
     def name_ansatz(ansatz: Ansatz) -> str:
-        return digest(ansatz=ansatz)
+        return digest(ansatz=ansatz.content)
 
     def make_job(name: str, request: RunRequest, chip: Chip) -> Job:
         qaoa, settings = request.qaoa, request.profile.model_dump(exclude={"name", "description"})
@@ -130,8 +130,7 @@ class Workshop:
         (job,) = group.values()
 
         def prepare(keys: list[str]) -> Callable[[], list[Any]]:
-            # The account stays here: no key ever reaches a worker.
-            asked = {f.name: getattr(job.request, f.name) for f in fields(RunRequest) if f.name != "account"}
+            asked = list_fields(job.request)
             return partial(
                 steps.sample, asked, job.request.digest, job.chip.packed, self.gather(job), self._consent
             )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
+from kcut_hw.execution.backends import Backend
 from kcut_hw.ideal.evaluation import Ideal, evaluate_ideal
 from kcut_hw.ideal.training import Trainer
 from kcut_hw.problem.graph import Graph, Problem
@@ -21,7 +22,7 @@ from kcut_hw.transpile.profile import Profile
 from kcut_hw.workflow.folder import keep_record
 from kcut_hw.workflow.planning import Groundwork, plan_run
 from kcut_hw.workflow.running import collect
-from kcut_hw.workflow.study.cells import SimulatedRequest
+from kcut_hw.workflow.study.cells import PlacedRequest
 from kcut_hw.workflow.study.numbers import keep_numbers
 from kcut_hw.workflow.study.worker import Fault, describe_fault
 
@@ -72,7 +73,7 @@ def sample(
     asked: dict[str, Any], digest: str, device: bytes, groundwork: Groundwork, consent: bool
 ) -> list[dict[str, bytes]]:
     """Simulate the request with the fields `asked`, and give the files of its run folder."""
-    request = SimulatedRequest(**asked, device=_unpack(device))
+    request = PlacedRequest(**asked, place=Backend(_unpack(device), simulated=True))
     assert request.digest == digest, "the worker understood another request than the client meant"
     record = plan_run(request, consent=consent, progress=silent, groundwork=groundwork)
     with tempfile.TemporaryDirectory(prefix="kcut-hw-") as name:
