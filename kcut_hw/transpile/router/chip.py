@@ -2,10 +2,12 @@
 
 import networkx as nx
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
+from kcut_hw.arrays import Ints
 from kcut_hw.transpile.device import Calibration
-from kcut_hw.transpile.router.tables import Chip
+from kcut_hw.transpile.router.tables import Chip, Shorts
 from kcut_hw.transpile.schedule import idle_fidelity
 
 # A coupler with this many times the median error is left out where the circuit has room without it.
@@ -59,6 +61,32 @@ def make_chip(graph: nx.Graph, calibration: Calibration) -> Chip:
         data = calibration.qubits[qubit]
         own = _READOUT_HEED * data.readout_error + 1 - idle_fidelity(data, _WAITING_LAYERS * layer)
         site_cost[w] = _HEED * own / typical + 2 * surcharge[w, : graph.degree[qubit]].mean()
-    distance = shortest_path(nx.to_scipy_sparse_array(graph, qubits, weight=None), unweighted=True)
     keys = np.random.default_rng(0).integers(1, 2**63, len(qubits))
-    return Chip(distance.astype(np.int16, order="C"), neighbours, surcharge, has_rzz, site_cost, keys)
+    return Chip(_distances(neighbours), neighbours, surcharge, has_rzz, site_cost, keys)
+
+
+def wires_around(chip: Chip, wires: Ints, margin: int) -> Ints:
+    """Give the wires within `margin` of a shortest path between two of `wires`."""
+    near, between = chip.distance[wires], chip.distance[np.ix_(wires, wires)]
+    on_path = (near[:, None] + near[None] == between[:, :, None]).any(axis=(0, 1))
+    return np.flatnonzero(chip.distance[on_path].min(axis=0) <= margin)
+
+
+def cut_chip(chip: Chip, kept: Ints) -> Chip:
+    """Give the part of a chip whose wire w is `kept[w]`. Searches are quicker on it, and touch fewer qubits."""
+    # The last entry maps the filling, -1, to itself.
+    renamed = np.full(len(chip.keys) + 1, -1)
+    renamed[kept] = np.arange(len(kept))
+    neighbours = renamed[chip.neighbours[kept]]
+    ports = np.argsort(neighbours < 0, axis=1, kind="stable")
+    neighbours, surcharge, has_rzz = (
+        np.take_along_axis(table, ports, axis=1)
+        for table in (neighbours, chip.surcharge[kept], chip.has_rzz[kept])
+    )
+    return Chip(_distances(neighbours), neighbours, surcharge, has_rzz, chip.site_cost[kept], chip.keys[kept])
+
+
+def _distances(neighbours: Ints) -> Shorts:
+    wires, ports = np.nonzero(neighbours >= 0)
+    couplers = csr_array((np.ones(len(wires)), (wires, neighbours[wires, ports])), (len(neighbours),) * 2)
+    return np.ascontiguousarray(shortest_path(couplers, unweighted=True), np.int16)

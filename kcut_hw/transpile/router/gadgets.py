@@ -1,7 +1,8 @@
 """Gadgets: short CX networks on a few connected wires that show some terms and end in a permutation.
 
-A gadget depends only on the terms and on which of the wires are coupled, their *shape*. A shape is a number with
-one bit for each pair of wires.
+A gadget depends only on the terms, on which of the wires are coupled, their *shape*, and on which of their bits
+are *free*: not needed afterwards, so that they may stay mixed with others. A shape is a number with one bit for
+each pair of wires.
 """
 
 from functools import cache
@@ -20,7 +21,7 @@ _SLACK = 4
 _LOW_BITS = 0x0101010101010101
 
 Moves = tuple[tuple[int, int], ...]
-# For each permutation, as the wire on which each wire's bit ends up: the CX gates.
+# For each permutation, as the wire on which each wire's bit ends up, or -1 for a free bit: the CX gates.
 Gadgets = dict[tuple[int, ...], Moves]
 
 
@@ -30,17 +31,20 @@ def list_pairs(size: int) -> list[tuple[int, int]]:
 
 
 @cache
-def find_gadgets(variants: tuple[frozenset[int], ...], size: int, shape: int, width: int) -> Gadgets:
+def find_gadgets(
+    variants: tuple[frozenset[int], ...], size: int, shape: int, free: int, width: int
+) -> Gadgets:
     """Give gadgets that show all the terms of some variant. A term is a mask over the wires' own bits."""
     edges = [pair for bit, pair in enumerate(list_pairs(size)) if shape >> bit & 1]
     found: Gadgets = {}
     for terms in variants:
         standard, relabellings = _standard_form(terms, size)
-        form, to_form = min(
-            (sorted(tuple(sorted((to[a], to[b]))) for a, b in edges), to) for to in relabellings
+        form, free_form, to_form = min(
+            (sorted(tuple(sorted((to[a], to[b]))) for a, b in edges), _relabel(free, to), to)
+            for to in relabellings
         )
-        back = [to_form.index(wire) for wire in range(size)]
-        for ends, moves in _search(standard, size, tuple(form), width).items():
+        back = {-1: -1} | {new: old for old, new in enumerate(to_form)}
+        for ends, moves in _search(standard, size, tuple(form), free_form, width).items():
             own = tuple(back[ends[to_form[wire]]] for wire in range(size))
             if own not in found or len(moves) < len(found[own]):
                 found[own] = tuple((back[control], back[target]) for control, target in moves)
@@ -53,15 +57,22 @@ def _standard_form(terms: frozenset[int], size: int) -> tuple[tuple[int, ...], l
     """Give the least image of the terms under a relabelling of the wires, and every relabelling that gives it."""
     images: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
     for to in permutations(range(size)):
-        image = sorted(sum(1 << to[wire] for wire in range(size) if term >> wire & 1) for term in terms)
-        images.setdefault(tuple(image), []).append(to)
+        images.setdefault(tuple(sorted(_relabel(term, to) for term in terms)), []).append(to)
     return min(images.items())
 
 
+def _relabel(mask: int, to: tuple[int, ...]) -> int:
+    return sum(1 << new for old, new in enumerate(to) if mask >> old & 1)
+
+
 @cache
-def _search(terms: tuple[int, ...], size: int, edges: tuple[tuple[int, ...], ...], width: int) -> Gadgets:
+def _search(
+    terms: tuple[int, ...], size: int, edges: tuple[tuple[int, ...], ...], free: int, width: int
+) -> Gadgets:
     moves = np.array([way for a, b in edges for way in ((a, b), (b, a))])
-    supports = [1 << wire for wire in range(size)] + [0] * (8 - size) + [*terms] + [0] * (-len(terms) % 8)
+    supports = (
+        [1 << wire & ~free for wire in range(size)] + [0] * (8 - size) + [*terms] + [0] * (-len(terms) % 8)
+    )
     start = np.array(supports, np.uint8).view(np.int64)
     costs = _support_costs(size, edges)
     rows = np.zeros((_LONGEST, width, 2 + len(start)), np.int64)
@@ -84,6 +95,7 @@ def _search(terms: tuple[int, ...], size: int, edges: tuple[tuple[int, ...], ...
     return found
 
 
+@cache
 def _support_costs(size: int, edges: tuple[tuple[int, ...], ...]) -> Floats:
     """Give, for every support, the fewest gates that bring it down to one wire."""
     costs = np.full(256, np.inf)

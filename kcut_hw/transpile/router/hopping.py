@@ -7,34 +7,39 @@ import numpy as np
 from kcut_hw.ansatz.encoding import MOST_QUBITS
 from kcut_hw.arrays import Ints
 from kcut_hw.transpile.router import hops
-from kcut_hw.transpile.router.gadgets import WIDEST, Moves, find_gadgets
-from kcut_hw.transpile.router.hops import Catalogue, Desk, HopTactics, Layouts, Search, Tasks
+from kcut_hw.transpile.router.gadgets import Moves, find_gadgets
+from kcut_hw.transpile.router.hops import Catalogue, Desk, HopTactics, Layouts, Search
 from kcut_hw.transpile.router.network import Network
 from kcut_hw.transpile.router.offers import make_offers
 from kcut_hw.transpile.router.tables import Chip
-from kcut_hw.transpile.router.tasks import TaskList
+from kcut_hw.transpile.router.tasks import TaskList, Tasks
 
 _STEPS_AT_ONCE = 8
 _GADGETS_PER_SHAPE = 32
-_WORK_PER_BIT = 0.25
+_WORK_PER_BIT = 0.65
+# A prime, and far more than the cases that a search meets.
+_CATALOGUE_PLACES = 262_139
 
 
 class GadgetShelf:
     """The gadgets found so far for a list of tasks. `width` is the beam with which more are sought."""
 
-    def __init__(self, tasks: TaskList, width: int) -> None:
-        self.tasks, self.width = tasks, width
-        self.index = np.full((len(tasks.sizes), 2, 1 << WIDEST * (WIDEST - 1) // 2), -1)
-        self.gadgets = np.array([[0, *range(8)], [-1] * 9])
+    def __init__(self, listed: TaskList, width: int) -> None:
+        self.variants, self.width = listed.variants, width
+        self.index = np.zeros((_CATALOGUE_PLACES, 2), np.int64)
+        gathering = [-1] * 8 if listed.tasks.closes_early else range(8)
+        self.gadgets = np.array([[0, *gathering], [-1] * 9])
         self.moves: list[Moves] = [(), ()]
 
     def stock(self, cases: Ints) -> None:
-        """Find the gadgets for each kind, bridged or not, and shape."""
         rows: list[list[int]] = []
-        for kind, bridged, shape in np.unique(cases, axis=0).tolist():
-            size = self.tasks.sizes[kind] + bridged
-            found = find_gadgets(self.tasks.variants[kind], size, shape, self.width)
-            self.index[kind, bridged, shape] = len(self.moves)
+        for case in np.unique(cases).tolist():
+            kind, size, free, shape = hops.read_case(case)
+            found = find_gadgets(self.variants[kind], size, shape, free, self.width)
+            place = case % _CATALOGUE_PLACES
+            while self.index[place, 0]:
+                place = (place + 1) % _CATALOGUE_PLACES
+            self.index[place] = case, len(self.moves)
             for ends in sorted(found, key=lambda ends: len(found[ends]))[:_GADGETS_PER_SHAPE]:
                 rows.append([len(found[ends]), *ends, *[0] * (8 - size)])
                 self.moves.append(found[ends])
@@ -46,9 +51,9 @@ class GadgetShelf:
 def hop_network(
     chip: Chip, tasks: Tasks, tactics: HopTactics, shelf: GadgetShelf, wires: Ints, vertices: int, width: int,
     *, spend: Callable[[float], None],
-) -> tuple[Network, Ints]:  # fmt: skip
-    """Search from the placement `wires`. Give the network, and the placement in which it ends."""
-    search = _start_search(chip, tasks, tactics, shelf, wires, vertices, width)
+) -> Network:  # fmt: skip
+    """Search from the placement `wires`, with a beam of `width` states."""
+    search = _start_search(chip, tasks, tactics, shelf, wires, width)
     left = len(tasks.size)
     while left:
         steps = hops.advance(search, min(left, _STEPS_AT_ONCE))
@@ -72,12 +77,17 @@ def hop_network(
     while node >= 0:
         node, *move = search.desk.history[node].tolist()
         path.append(move)
-    network = _replay(path[::-1], tasks, shelf, wires, vertices)
-    return network, search.layouts.wire[winner].astype(np.int64)
+    return _replay(path[::-1], tasks, shelf, wires, vertices)
+
+
+def _first_residents(tasks: Tasks, wires: Ints) -> dict[int, int]:
+    """Give the bit on each wire that is not spare."""
+    needed = (np.diff(tasks.starts) > 0) | (not tasks.closes_early)
+    return {wire: bit for bit, wire in enumerate(wires.tolist()) if needed[bit]}
 
 
 def _start_search(
-    chip: Chip, tasks: Tasks, tactics: HopTactics, shelf: GadgetShelf, wires: Ints, vertices: int, width: int
+    chip: Chip, tasks: Tasks, tactics: HopTactics, shelf: GadgetShelf, wires: Ints, width: int
 ) -> Search:
     count, size = len(tasks.size), len(chip.keys)
     rows = 9 * width + 8 * size + 64
@@ -86,23 +96,24 @@ def _start_search(
         resident=np.zeros((rows, size), np.int16),
         spread=np.zeros((rows, count), np.int16),
         done=np.zeros((rows, count), np.int16),
-        waiting=np.zeros((rows, vertices), np.int16),
+        uses=np.zeros((rows, len(wires)), np.int16),
         clock=np.zeros((rows, size), np.int64),
         counters=np.zeros((rows, 4), np.int64),
         sums=np.zeros((rows, 3)),
     )
     layouts.wire[0], layouts.resident[0] = wires, -1
-    layouts.resident[0, wires] = np.arange(len(wires))
+    for wire, bit in _first_residents(tasks, wires).items():
+        layouts.resident[0, wire] = bit
     held, used = wires[tasks.bits], tasks.bits >= 0
     weighted = np.tril(tasks.pair_weight[tasks.kind], -1) * used[:, :, None]
     layouts.spread[0] = (weighted * chip.distance[held[:, :, None], held[:, None, :]]).sum(axis=(1, 2))
-    layouts.waiting[0] = np.bincount(tasks.owners[: tasks.first_gathering].ravel(), minlength=vertices)
+    layouts.uses[0] = np.diff(tasks.starts)
     layouts.counters[0, [hops.NODE, hops.LEFT]] = -1, tasks.first_gathering
     layouts.sums[0, hops.SOFT_DEPTH] = tactics.depth_softness * np.log(size)
     desk = Desk(
         sizes=np.array([1, 0, 0, 0, 0]),
         history=np.empty((4 * rows, 5), np.int64),
-        missing=np.zeros((256, 3), np.int64),
+        missing=np.zeros(256, np.int64),
         stamps=np.zeros(count, np.int64),
         **{name: np.zeros(MOST_QUBITS + 1, np.int64) for name in ("wires", "bits", "goals", "tree", "reach")},
         chosen=np.zeros(tactics.choices + 1, np.int64),
@@ -115,7 +126,7 @@ def _start_search(
 
 
 def _replay(path: list[list[int]], tasks: Tasks, shelf: GadgetShelf, wires: Ints, vertices: int) -> Network:
-    resident: dict[int, int] = {wire: bit for bit, wire in enumerate(wires.tolist())}
+    resident = _first_residents(tasks, wires)
     moves: list[tuple[int, int]] = []
     closed_at = np.full(vertices, -1)
     for task, gadget, wire, other in path:
@@ -128,12 +139,11 @@ def _replay(path: list[list[int]], tasks: Tasks, shelf: GadgetShelf, wires: Ints
             own = [where[bit] for bit in tasks.bits[task, : tasks.size[task]].tolist()] + [wire] * (wire >= 0)
             moves += [(own[control], own[target]) for control, target in shelf.moves[gadget]]
             ends = shelf.gadgets[gadget, 1 : 1 + len(own)].tolist()
-        moved = {
-            own[end]: resident.pop(start) for start, end in zip(own, ends, strict=True) if start in resident
-        }
+        moved = [
+            (resident.pop(start), end) for start, end in zip(own, ends, strict=True) if start in resident
+        ]
+        resident |= {own[end]: bit for bit, end in moved if end >= 0}
         if gadget >= 0 and task >= tasks.first_gathering and tasks.closes_early:
             closed_at[tasks.owners[task, 0]] = len(moves)
-        else:
-            resident |= moved
     rows = np.array([(*move, -1) for move in moves], np.int64).reshape(-1, 3)
     return Network(wires, rows, closed_at)

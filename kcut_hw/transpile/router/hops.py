@@ -13,6 +13,7 @@ from kcut_hw.transpile.router.lean import by_reference, copy_row, entry_kernel, 
 from kcut_hw.transpile.router.offers import Offers, enter, keep_best, rank_choice, scramble
 from kcut_hw.transpile.router.steiner import tree_cost
 from kcut_hw.transpile.router.tables import Chip, Shorts
+from kcut_hw.transpile.router.tasks import Tasks, spread_of, value_of
 
 # The columns of a history row and of an offer. A swap has the gadget -1, and its wires in WIRE and OTHER.
 PARENT, TASK, GADGET, WIRE, OTHER = range(5)
@@ -24,33 +25,8 @@ ALIVE, NODES, MISSING, STAMP, WORK = range(5)
 # After this many rounds, bits only move towards the task's first one, which cannot go round in circles.
 _FREE_ROUNDS = 40
 _LONGEST_LAG = 30.0
-
-
-class Tasks(NamedTuple):
-    """Tasks from `first_gathering` on only bring one vertex's bits together, once its other tasks are done.
-
-    Attributes:
-        bits: the logical bits of each task, filled up with -1.
-        kind: the row of each task in `pair_weight`, `value` and `least`.
-        pair_weight: a task's *spread* is the sum of the distances between its bits, with these weights.
-        value: the gates still to be spent on a task of each spread, per unit of its weight.
-        least: a guess at the shortest gadget.
-        starts, members: the tasks of bit b are `members[starts[b]:starts[b + 1]]`.
-        closes_early: whether a gathered vertex leaves, its wires becoming spare.
-    """
-
-    bits: Ints
-    size: Ints
-    kind: Ints
-    owners: Ints
-    weight: Floats
-    pair_weight: Ints
-    value: Floats
-    least: Floats
-    starts: Ints
-    members: Ints
-    first_gathering: int
-    closes_early: bool
+# In a fingerprint, a finished task counts as a bit on this wire, and a free bit is on wire -1.
+_DONE = -2
 
 
 class HopTactics(NamedTuple):
@@ -65,23 +41,26 @@ class HopTactics(NamedTuple):
 
 
 class Catalogue(NamedTuple):
-    """`first_row[kind, bridged, shape]` is the first row of `gadgets` for that case, or -1 if it is not yet known.
+    """`index` is a hash table: its rows are a case, or 0 if empty, and the first row of `gadgets` for that case.
 
-    A row is a gadget's length and then its permutation. A length of -1 ends the rows of a case.
+    A row of `gadgets` is a length and then a permutation. A length of -1 ends the rows of a case.
     """
 
-    first_row: Ints
+    index: Ints
     gadgets: Ints
 
 
 class Layouts(NamedTuple):
-    """Rows of states: the beam first, then the next beam, then the rounds. `resident` is -1 for a spare wire."""
+    """Rows of states: the beam first, then the next beam, then the rounds. `resident` is -1 for a spare wire.
+
+    `uses` counts the unfinished tasks of each bit.
+    """
 
     wire: Shorts
     resident: Shorts
     spread: Shorts
     done: Shorts
-    waiting: Shorts
+    uses: Shorts
     clock: Ints
     counters: Ints
     sums: Floats
@@ -170,19 +149,27 @@ def _choose_tasks(search: Search, row: int) -> int:
     for task in range(len(tasks.size)):
         if layouts.done[row, task]:
             continue
-        if task >= tasks.first_gathering:
-            others_left = layouts.counters[row, LEFT] > 0 and not tasks.closes_early
-            if others_left or layouts.waiting[row, tasks.owners[task, 0]]:
-                continue
+        if task >= tasks.first_gathering and not _may_gather(search, row, task):
+            continue
         last = max(
             layouts.clock[row, layouts.wire[row, tasks.bits[task, 0]]],
             layouts.clock[row, layouts.wire[row, tasks.bits[task, tasks.size[task] - 1]]],
         )
         lag = min(layouts.sums[row, SOFT_DEPTH] - last, _LONGEST_LAG)
-        rank = _value(search, task, layouts.spread[row, task]) - search.tactics.lateness_price * lag
+        rank = value_of(tasks, task, layouts.spread[row, task]) - search.tactics.lateness_price * lag
         rank += (scramble(layouts.counters[row, FINGERPRINT] + task) & 1023) / 8192
         count = rank_choice(desk.chosen, desk.ranks, count, task, rank)
     return count
+
+
+@inner_kernel
+def _may_gather(search: Search, row: int, task: int) -> bool:
+    if not search.tasks.closes_early:
+        return bool(search.layouts.counters[row, LEFT] == 0)
+    uses = 0
+    for member in range(search.tasks.size[task]):
+        uses += search.layouts.uses[row, search.tasks.bits[task, member]]
+    return bool(uses == search.tasks.size[task])
 
 
 @inner_kernel
@@ -255,37 +242,35 @@ def _offer_gadgets(search: Search, row: int, task: int, count: int) -> None:
     """Offer each gadget on the first `count` of `desk.wires`: the task's own and perhaps one that bridges them."""
     layouts, desk, gadgets = search.layouts, search.desk, search.catalogue.gadgets
     bridged = count - search.tasks.size[task]
+    free = 0
+    for member in range(count):
+        bit = desk.bits[member] = layouts.resident[row, desk.wires[member]]
+        if bit < 0 or (
+            search.tasks.closes_early and member < count - bridged and layouts.uses[row, bit] == 1
+        ):
+            free |= 1 << member
     # Row 0 is the empty gadget, which is all that a gathering needs.
     gadget = 0
     if task < search.tasks.first_gathering:
-        shape = _shape(search, count)
-        gadget = search.catalogue.first_row[search.tasks.kind[task], bridged, shape]
+        gadget = _look_up(
+            search, ((search.tasks.kind[task] << 8 | count) << 8 | free) << 16 | _shape(search, count)
+        )
         if gadget < 0:
-            entry = min(desk.sizes[MISSING], len(desk.missing) - 1)
-            desk.missing[entry, 0], desk.missing[entry, 1], desk.missing[entry, 2] = (
-                search.tasks.kind[task],
-                bridged,
-                shape,
-            )
-            desk.sizes[MISSING] = entry + 1
             return
     price = _gate_price(search, count)
-    for member in range(count):
-        desk.bits[member] = layouts.resident[row, desk.wires[member]]
     base = layouts.sums[row, SPENT] + layouts.sums[row, POTENTIAL] - _share(search, row, task)
     length, depth = -1, 0.0
     while gadgets[gadget, 0] >= 0:
         if gadgets[gadget, 0] != length:
             length = gadgets[gadget, 0]
             depth = search.tactics.depth_price * _depth_after(search, row, desk.wires, count, length)
-        for member in range(count):
-            desk.goals[member] = desk.wires[gadgets[gadget, 1 + member]]
+        _aim(search, gadget, count)
         change, fingerprint = _weigh(search, row, count, task)
         score, bridge = base + length * price + change + depth, desk.wires[count - 1] if bridged else -1
         _note(
             search.finishes,
             score,
-            scramble(fingerprint + _key(search, task, -1)),
+            scramble(fingerprint + _key(search, task, _DONE)),
             search.width,
             row,
             task,
@@ -294,6 +279,28 @@ def _offer_gadgets(search: Search, row: int, task: int, count: int) -> None:
             -1,
         )
         gadget += 1
+
+
+@inner_kernel
+def _look_up(search: Search, case: int) -> int:
+    """Give the first gadget of a case. If it is not yet known, list it as missing and give -1."""
+    index, desk = search.catalogue.index, search.desk
+    place = case % len(index)
+    while index[place, 0] != case:
+        if index[place, 0] == 0:
+            entry = min(desk.sizes[MISSING], len(desk.missing) - 1)
+            desk.missing[entry], desk.sizes[MISSING] = case, entry + 1
+            return -1
+        place = (place + 1) % len(index)
+    return int(index[place, 1])
+
+
+@inner_kernel
+def _aim(search: Search, gadget: int, count: int) -> None:
+    """Set `desk.goals` to where a gadget takes the bits of `desk.wires`. A free bit goes to -1."""
+    for member in range(count):
+        end = search.catalogue.gadgets[gadget, 1 + member]
+        search.desk.goals[member] = search.desk.wires[end] if end >= 0 else -1
 
 
 @inner_kernel
@@ -312,6 +319,11 @@ def _note(
     if entry >= 0:
         move = offers.moves[entry]
         move[PARENT], move[TASK], move[GADGET], move[WIRE], move[OTHER] = row, task, gadget, wire, other
+
+
+def read_case(case: int) -> tuple[int, int, int, int]:
+    """Give the kind of task, the number of wires, the free bits and the shape."""
+    return case >> 32, case >> 24 & 255, case >> 16 & 255, case & 0xFFFF
 
 
 @inner_kernel
@@ -342,26 +354,8 @@ def _key(search: Search, bit: int, wire: int) -> int:
 
 
 @inner_kernel
-def _value(search: Search, task: int, spread: int) -> float:
-    return float(search.tasks.value[search.tasks.kind[task], min(spread, search.tasks.value.shape[1] - 1)])
-
-
-@inner_kernel
 def _share(search: Search, row: int, task: int) -> float:
-    return float(search.tasks.weight[task] * _value(search, task, search.layouts.spread[row, task]))
-
-
-@inner_kernel
-def _spread(search: Search, row: int, task: int) -> int:
-    bits, wire, kind, total = search.tasks.bits, search.layouts.wire, search.tasks.kind[task], 0
-    for high in range(1, search.tasks.size[task]):
-        here = wire[row, bits[task, high]]
-        for low in range(high):
-            total += (
-                search.tasks.pair_weight[kind, high, low]
-                * search.chip.distance[here, wire[row, bits[task, low]]]
-            )
-    return total
+    return float(search.tasks.weight[task] * value_of(search.tasks, task, search.layouts.spread[row, task]))
 
 
 @inner_kernel
@@ -405,8 +399,8 @@ def _respread(search: Search, row: int, count: int, focus: int, keep: bool) -> t
                 continue
             desk.stamps[task] = desk.sizes[STAMP]
             desk.sizes[WORK] += tasks.size[task]
-            spread = _spread(search, row, task)
-            change += tasks.weight[task] * _value(search, task, spread) - _share(search, row, task)
+            spread = spread_of(tasks, task, search.chip.distance, layouts.wire, row)
+            change += tasks.weight[task] * value_of(tasks, task, spread) - _share(search, row, task)
             if keep:
                 layouts.spread[row, task] = min(spread, 32000)
     return change, fingerprint
@@ -444,11 +438,9 @@ def _realise(search: Search, moves: Ints, index: int, row: int) -> None:
             desk.wires[member] = layouts.wire[row, search.tasks.bits[task, member]]
         desk.wires[count] = move[WIRE]
         count += move[WIRE] >= 0
-        for member in range(count):
-            desk.goals[member] = desk.wires[search.catalogue.gadgets[gadget, 1 + member]]
-    _permute(search, row, count, gates)
-    if gadget >= 0:
+        _aim(search, gadget, count)
         _finish_task(search, row, task)
+    _permute(search, row, count, gates)
 
 
 @inner_kernel
@@ -459,9 +451,11 @@ def _permute(search: Search, row: int, count: int, gates: int) -> None:
     layouts.sums[row, SOFT_DEPTH] = _depth_after(search, row, desk.wires, count, gates)
     for member in range(count):
         desk.bits[member] = layouts.resident[row, desk.wires[member]]
+        layouts.resident[row, desk.wires[member]] = -1
         latest = max(latest, layouts.clock[row, desk.wires[member]])
     for member in range(count):
-        layouts.resident[row, desk.goals[member]] = desk.bits[member]
+        if desk.goals[member] >= 0:
+            layouts.resident[row, desk.goals[member]] = desk.bits[member]
         layouts.clock[row, desk.wires[member]] = latest + gates
     _trade_places(search, row, count)
     change, layouts.counters[row, FINGERPRINT] = _respread(search, row, count, -1, True)
@@ -472,15 +466,11 @@ def _permute(search: Search, row: int, count: int, gates: int) -> None:
 def _finish_task(search: Search, row: int, task: int) -> None:
     tasks, layouts = search.tasks, search.layouts
     layouts.done[row, task] = 1
-    layouts.counters[row, FINGERPRINT] += _key(search, task, -1)
+    layouts.counters[row, FINGERPRINT] += _key(search, task, _DONE)
     layouts.sums[row, POTENTIAL] -= _share(search, row, task)
-    if task < tasks.first_gathering:
-        layouts.counters[row, LEFT] -= 1
-        for side in range(2):
-            layouts.waiting[row, tasks.owners[task, side]] -= 1
-    elif tasks.closes_early:
-        for member in range(tasks.size[task]):
-            layouts.resident[row, layouts.wire[row, tasks.bits[task, member]]] = -1
+    layouts.counters[row, LEFT] -= task < tasks.first_gathering
+    for member in range(tasks.size[task]):
+        layouts.uses[row, tasks.bits[task, member]] -= 1
 
 
 @inner_kernel
@@ -490,7 +480,7 @@ def _copy_layout(search: Search, source: int, copy: int) -> None:
     copy_row(layouts.resident, source, copy)
     copy_row(layouts.spread, source, copy)
     copy_row(layouts.done, source, copy)
-    copy_row(layouts.waiting, source, copy)
+    copy_row(layouts.uses, source, copy)
     copy_row(layouts.clock, source, copy)
     copy_row(layouts.counters, source, copy)
     copy_row(layouts.sums, source, copy)

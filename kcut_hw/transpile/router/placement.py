@@ -1,4 +1,4 @@
-"""A first wire for every logical bit, by simulated annealing on the cost of the terms."""
+"""A first wire for every logical bit, by simulated annealing on the spread of the tasks."""
 
 import math
 from collections.abc import Callable
@@ -9,59 +9,53 @@ import numpy as np
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.transpile.router.lean import by_reference, entry_kernel, inner_kernel
 from kcut_hw.transpile.router.offers import scramble
-from kcut_hw.transpile.router.steiner import MOST_COST, tree_cost
-from kcut_hw.transpile.router.tables import Chip, Shorts, Terms
-from kcut_hw.transpile.router.terms import index_by_bit
+from kcut_hw.transpile.router.tables import Chip, Shorts
+from kcut_hw.transpile.router.tasks import Tasks, spread_of, value_of
 
-_COLD = 0.04
-_TERMS_AT_ONCE = 2_000_000
-_WORK_PER_TERM = 1.0
+_WORK_AT_ONCE = 4_000_000
 
 
 class _Anneal(NamedTuple):
-    """Row 0 of `values` has each term's value. Row 1 has its trial value, or -1 outside a trial."""
+    """`wires` has one row. Row 0 of `values` has each task's value, and row 1 its trial value or -1."""
 
     chip: Chip
-    terms: Terms
-    link: Shorts
-    value: Floats
-    starts: Ints
-    members: Ints
-    wires: Ints
+    tasks: Tasks
+    vertex_size: int
+    wires: Shorts
     resident: Ints
     values: Floats
     swaps: Ints
-    tree: Ints
-    reach: Ints
+
+
+def sweep_work(tasks: Tasks) -> float:
+    """Give the work of trying to move every bit once."""
+    return float(
+        3 * len(tasks.starts) + 0.22 * (tasks.size**2 * (tasks.size + 2) / 4).sum() + len(tasks.members)
+    )
 
 
 def place_bits(
-    chip: Chip, terms: Terms, wires: Ints, *, concavity: float, heat: float, sweeps: int, seed: int,
-    spend: Callable[[float], None],
-) -> tuple[Ints, float]:  # fmt: skip
-    """Improve the placement `wires`, and give it with its energy. A term of cost c counts `c**concavity`."""
+    chip: Chip, tasks: Tasks, wires: Ints, vertex_size: int, temperatures: Floats,
+    *, seed: int, spend: Callable[[float], None],
+) -> Ints:  # fmt: skip
+    """Improve the placement `wires` with one sweep at each temperature."""
     resident = np.full(len(chip.keys), -1)
     resident[wires] = np.arange(len(wires))
-    starts, members = index_by_bit(terms.bits, len(wires))
-    link = np.maximum(2 * chip.distance - 1, 0)
-    value = np.arange(MOST_COST + 1.0) ** concavity
-    buffers = np.zeros((3, 16), np.int64)
-    values = np.zeros((2, len(terms.goal)))
-    anneal = _Anneal(chip, terms, link, value, starts, members, wires.copy(), resident, values, *buffers)
-    temperatures = max(terms.weight[members].sum() / len(wires), 0.1) * np.geomspace(heat, _COLD, sweeps)
-    work = 2 * len(members) + 4 * len(wires)
-    for index, part in enumerate(np.array_split(temperatures, 1 + sweeps * work // _TERMS_AT_ONCE)):
+    values, swaps = np.zeros((2, len(tasks.size))), np.zeros(2 * vertex_size, np.int64)
+    anneal = _Anneal(chip, tasks, vertex_size, wires[None].astype(np.int16), resident, values, swaps)
+    work = sweep_work(tasks)
+    for index, part in enumerate(np.array_split(temperatures, 1 + len(temperatures) * work // _WORK_AT_ONCE)):
         _anneal(anneal, part, seed + (index << 32))
-        spend(_WORK_PER_TERM * work * len(part))
-    return anneal.wires, float(values[0].sum() + chip.site_cost[anneal.wires].sum())
+        spend(work * len(part))
+    return anneal.wires[0].astype(np.int64)
 
 
 @entry_kernel
 def _anneal(whole: _Anneal, temperatures: Floats, seed: int) -> None:
     anneal = by_reference(whole)
-    values, swaps, bits = anneal.values, anneal.swaps, len(anneal.wires)
-    for term in range(values.shape[1]):
-        values[0, term], values[1, term] = _term_value(anneal, term), -1
+    tasks, values, swaps, bits = anneal.tasks, anneal.values, anneal.swaps, anneal.wires.shape[1]
+    for task in range(values.shape[1]):
+        values[0, task], values[1, task] = _task_value(anneal, task), -1
     for step in range(len(temperatures) * bits):
         draw = scramble(scramble(seed + step))
         count, change = _propose(anneal, draw), 0.0
@@ -71,27 +65,23 @@ def _anneal(whole: _Anneal, temperatures: Floats, seed: int) -> None:
         for settling in range(2):
             for moved in range(2 * count):
                 bit = anneal.resident[swaps[moved]]
-                for index in range(anneal.starts[bit], anneal.starts[bit + 1] if bit >= 0 else 0):
-                    term = anneal.members[index]
+                for index in range(tasks.starts[bit], tasks.starts[bit + 1] if bit >= 0 else 0):
+                    task = tasks.members[index]
                     if settling:
-                        if change < allowance and values[1, term] >= 0:
-                            values[0, term] = values[1, term]
-                        values[1, term] = -1
-                    elif values[1, term] < 0:
-                        values[1, term] = _term_value(anneal, term)
-                        change += values[1, term] - values[0, term]
+                        if change < allowance and values[1, task] >= 0:
+                            values[0, task] = values[1, task]
+                        values[1, task] = -1
+                    elif values[1, task] < 0:
+                        values[1, task] = _task_value(anneal, task)
+                        change += values[1, task] - values[0, task]
         for swap in range(count - 1 if change >= allowance else -1, -1, -1):
             _exchange(anneal, swaps[2 * swap], swaps[2 * swap + 1])
 
 
 @inner_kernel
-def _term_value(anneal: _Anneal, term: int) -> float:
-    terms, count = anneal.terms, 0
-    while count < terms.bits.shape[1] and terms.bits[term, count] >= 0:
-        anneal.tree[count] = anneal.wires[terms.bits[term, count]]
-        count += 1
-    cost = tree_cost(anneal.link, anneal.tree, count, anneal.reach)
-    return float(terms.weight[term] * (cost if term >= terms.first_tie else anneal.value[cost]))
+def _task_value(anneal: _Anneal, task: int) -> float:
+    spread = spread_of(anneal.tasks, task, anneal.chip.distance, anneal.wires, 0)
+    return float(anneal.tasks.weight[task] * value_of(anneal.tasks, task, spread))
 
 
 @inner_kernel
@@ -100,18 +90,18 @@ def _exchange(anneal: _Anneal, first: int, second: int) -> float:
     one, other = anneal.resident[first], anneal.resident[second]
     anneal.resident[first], anneal.resident[second] = other, one
     if one >= 0:
-        anneal.wires[one] = second
+        anneal.wires[0, one] = second
     if other >= 0:
-        anneal.wires[other] = first
+        anneal.wires[0, other] = first
     return float((anneal.chip.site_cost[second] - anneal.chip.site_cost[first]) * ((one >= 0) - (other >= 0)))
 
 
 @inner_kernel
 def _propose(anneal: _Anneal, draw: int) -> int:
     """Fill `swaps` with pairs of wires: two whole vertices trade places, or one bit goes near some bit."""
-    wires, swaps, neighbours = anneal.wires, anneal.swaps, anneal.chip.neighbours
+    wires, swaps, neighbours = anneal.wires[0], anneal.swaps, anneal.chip.neighbours
     bit, other = (draw & 0xFFFF) % len(wires), (draw >> 16 & 0xFFFF) % len(wires)
-    kind, size = draw >> 32 & 7, len(wires) // anneal.terms.vertices
+    kind, size = draw >> 32 & 7, anneal.vertex_size
     if kind < 2 and size > 1:
         for offset in range(size):
             swaps[2 * offset] = wires[bit - bit % size + offset]

@@ -13,7 +13,7 @@ import numpy as np
 
 from kcut_hw.arrays import Ints
 from kcut_hw.ideal.threads import thread_count
-from kcut_hw.transpile.router.styles import ParityStyle, Style, shake_style
+from kcut_hw.transpile.router.styles import HopStyle, ParityStyle, Style, shake_style
 from kcut_hw.transpile.router.workshop import Attempt, Spend, Workshop
 
 Job = Callable[[np.random.Generator, Spend], Attempt | None]
@@ -21,7 +21,22 @@ Job = Callable[[np.random.Generator, Spend], Attempt | None]
 _ROUND = 4
 _WIDEST_BEAM = 4000
 _MOST_BEAM_BYTES = 200e6
-R = dict(a=0.3, b=0.6, c=0.8, narrow=0.006, place=0.004, top=4, log=None)
+# The work of setting an attempt up.
+_OVERHEAD = 100_000
+R = dict(
+    a=0.3,
+    b=0.55,
+    c=0.8,
+    P=0.008,
+    H=0.003,
+    place=0.015,
+    reheat=0.002,
+    lns=0.012,
+    top=4,
+    lagP=1.22,
+    lagH=1.08,
+    log=None,
+)
 
 
 class _StoppedError(Exception):
@@ -42,9 +57,9 @@ class _Race:
         self.stopped = threading.Event()
         self.spent = 0.0
         self.attempts: list[Attempt] = []
-        # For each kind of search, the work of one state of the beam over a whole network.
+        # For each engine, the work of one state of the beam over a whole network, and its best price so far.
         self.unit_work: dict[type, float] = {}
-        self.unit_sweep = 1.0
+        self.record: dict[type, float] = {}
 
     def run(self, jobs: list[Job]) -> list[float]:
         """Run one round, keep what it finds, and give the work of each job."""
@@ -64,43 +79,49 @@ class _Race:
         found = [attempt for future in futures if (attempt := future.result())]
         if R["log"] is not None:
             R["log"].append(
-                (self.spent / self.budget, [(round(a.price), type(a.style).__name__[0]) for a in found])
+                (
+                    round(self.spent / self.budget, 2),
+                    [f"{type(a.style).__name__[0]}{a.price:.0f}" for a in found],
+                )
+            )
+        for attempt in found:
+            self.record[type(attempt.style)] = min(
+                self.record.get(type(attempt.style), np.inf), attempt.price
             )
         self.attempts = sorted(self.attempts + found, key=lambda attempt: attempt.price)[:64]
         self.spent += sum(works) + _OVERHEAD * len(jobs)
         self.report(min(self.spent / self.budget, 1))
         return works
 
+    def goes_on(self, until: float) -> bool:
+        return self.spent < until * self.budget
+
+    def is_rival(self, engine: type) -> bool:
+        """Tell whether an engine is close enough to the lead to be worth more work."""
+        best = self.attempts[0].price
+        return self.record.get(engine, np.inf) - best <= (R["lag" + engine.__name__[0]] - 1) * abs(best)
+
+    def draw_style(self) -> Style:
+        engines = list(filter(self.is_rival, self.shop.engines))
+        styles = self.shop.engines[engines[self.rng.integers(len(engines))]]
+        return styles[self.rng.integers(len(styles))]
+
     def width(self, style: Style, share: float) -> int:
         """Give the beam with which a search takes this share of the budget."""
-        row_bytes = 16 * len(self.shop.terms.goal) + (100 + len(self.shop.terms.goal) / 8) * len(
-            self.shop.chip.keys
-        )
+        terms = len(self.shop.terms.goal)
+        row_bytes = 16 * terms + (100 + terms / 8) * len(self.shop.chip.keys)
         widest = min(_WIDEST_BEAM, _MOST_BEAM_BYTES / row_bytes)
         return int(max(min(share * self.budget / self.unit_work[type(style)], widest), 1))
 
-    def most_gates(self, slack: float) -> float:
-        return slack * len(self.attempts[0].network.moves) + 8 if self.attempts else np.inf
-
-    def search(
-        self, origin: Ints, style: Style, share: float, prefix: Ints | None = None, slack: float = 1.3
-    ) -> Job:
-        return lambda rng, spend: self.shop.search(
-            origin,
-            style,
-            self.width(style, share),
-            rng,
-            spend,
-            prefix=prefix,
-            most_gates=self.most_gates(slack),
-        )
+    def search(self, origin: Ints, style: Style, share: float | None = None) -> Job:
+        width = self.width(style, share or R[type(style).__name__[0]])
+        most_gates = 1.3 * len(self.attempts[0].network.moves) + 8
+        return partial(self.shop.search, origin, style, width, most_gates=most_gates)
 
     def place_and_search(self, start: Ints | None, style: Style, share: float) -> Job:
-        sweeps = int(np.clip(share * self.budget / self.unit_sweep, 30, 3000))
-
         def job(rng: np.random.Generator, spend: Spend) -> Attempt | None:
-            origin, _ = self.shop.place(rng, sweeps, spend, start)
-            return self.search(origin, shake_style(style, rng), R["narrow"])(rng, spend)
+            origin = self.shop.place(rng, share * self.budget, spend, start)
+            return self.search(origin, shake_style(style, rng))(rng, spend)
 
         return job
 
@@ -112,9 +133,6 @@ class _Race:
         return list(best.values())[:count]
 
 
-_OVERHEAD = 60_000
-
-
 def race_networks(
     shop: Workshop, budget: float, seed: int, report: Callable[[float], None], *, origin: Ints | None = None
 ) -> list[Attempt]:
@@ -123,53 +141,57 @@ def race_networks(
         race = _Race(shop, budget, seed, pool, report)
         try:
             _take_measure(race, origin)
-            _explore(race, origin)
+            _explore(race, origin, R["a"])
             if origin is None:
-                _vary(race)
-            _widen(race)
+                _vary(race, R["b"])
+            _widen(race, R["c"])
             _rework(race)
+            if origin is None:
+                _vary(race, 1.0)
+            else:
+                _explore(race, origin, 1.0)
         finally:
             race.stopped.set()
     return race.attempts
 
 
 def _take_measure(race: _Race, origin: Ints | None) -> None:
-    """Learn what a sweep and a search cost here, and make sure of a first network."""
+    """Learn what a search costs here, and make sure of a first network."""
     shop = race.shop
     if origin is None:
         placed: list[Ints] = []
-        (work,) = race.run([lambda rng, spend: placed.append(shop.place(rng, 40, spend)[0])])
-        origin, race.unit_sweep = placed[0], work / 40
-    styles = list({type(style): style for style in reversed(shop.styles)}.values())
-    works = race.run([partial(shop.search, origin, style, 2) for style in styles])
-    race.unit_work = {type(style): max(work / 2, 1) for style, work in zip(styles, works, strict=True)}
+        race.run([lambda rng, spend: placed.append(shop.place(rng, R["place"] * race.budget, spend))])
+        origin = placed[0]
+    # The hopping search cannot fail, and tells the parity search when to give up.
+    for engine, styles in reversed(shop.engines.items()):
+        most_gates = 1.5 * len(race.attempts[0].network.moves) + 20 if race.attempts else np.inf
+        (work,) = race.run([partial(shop.search, origin, styles[0], 2, most_gates=most_gates)])
+        race.unit_work[engine] = max(work / 2, 1)
     if not race.attempts:
         race.run([partial(shop.there_and_back, origin)])
 
 
-def _explore(race: _Race, origin: Ints | None) -> None:
-    styles = cycle(race.shop.styles)
-    while race.spent < R["a"] * race.budget:
-        chosen = list(islice(styles, _ROUND))
+def _explore(race: _Race, origin: Ints | None, until: float) -> None:
+    while race.goes_on(until):
+        styles = [race.draw_style() for _ in range(_ROUND)]
         if origin is None:
-            race.run([race.place_and_search(None, style, R["place"]) for style in chosen])
+            race.run([race.place_and_search(None, style, R["place"]) for style in styles])
         else:
-            race.run([race.search(origin, shake_style(style, race.rng), 2 * R["narrow"]) for style in chosen])
+            race.run([race.search(origin, shake_style(style, race.rng), 2 * R["P"]) for style in styles])
 
 
-def _vary(race: _Race) -> None:
-    while race.spent < R["b"] * race.budget:
+def _vary(race: _Race, until: float) -> None:
+    while race.goes_on(until):
         leaders, jobs = race.leaders(R["top"]), []
         for parent in (leaders[int(len(leaders) * draw**2)] for draw in race.rng.random(_ROUND)):
-            styles = race.shop.styles
-            style = parent.style if race.rng.random() < 0.75 else styles[race.rng.integers(len(styles))]
-            jobs.append(race.place_and_search(parent.network.origin, style, R["place"] / 8))
+            style = parent.style if race.rng.random() < 0.7 else race.draw_style()
+            jobs.append(race.place_and_search(parent.network.origin, style, R["reheat"]))
         race.run(jobs)
 
 
-def _widen(race: _Race) -> None:
-    share = (R["c"] - race.spent / race.budget) / _ROUND
-    if share > R["narrow"]:
+def _widen(race: _Race, until: float) -> None:
+    share = (until - race.spent / race.budget) / _ROUND
+    if share > R["P"]:
         leaders = islice(cycle(race.leaders(_ROUND)), _ROUND)
         race.run([race.search(leader.network.origin, leader.style, share) for leader in leaders])
 
@@ -177,21 +199,25 @@ def _widen(race: _Race) -> None:
 def _rework(race: _Race) -> None:
     """Keep the start of the best network and search the rest again, from later and later points."""
     first = race.spent
-    parity_style = next(style for style in race.shop.styles if isinstance(style, ParityStyle))
-    while race.spent < race.budget:
-        best = race.attempts[0]
-        style = best.style if isinstance(best.style, ParityStyle) else parity_style
-        along = (race.spent - first) / (race.budget - first)
-        jobs = []
+    # The parity search can mend the end of a hopping network, but would lose on the whole of it.
+    earliest = 0.6 if isinstance(race.attempts[0].style, HopStyle) else 0.0
+    while race.goes_on(1.0):
+        best, jobs = race.attempts[0], []
+        style = best.style if isinstance(best.style, ParityStyle) else race.shop.engines[ParityStyle][0]
+        along = earliest + (1 - earliest) * (race.spent - first) / (race.budget - first)
+        moves = best.network.moves
         for draw in race.rng.random(_ROUND):
-            kept = int(len(best.network.moves) * min(along + 0.2 * draw, 0.95))
+            prefix = moves[: int(len(moves) * min(along + 0.2 * draw, 0.95))]
+            width = race.width(style, R["lns"] * len(moves) / max(len(moves) - 0.8 * len(prefix), 1))
+            shaken = shake_style(style, race.rng)
             jobs.append(
-                race.search(
+                partial(
+                    race.shop.search,
                     best.network.origin,
-                    shake_style(style, race.rng),
-                    R.get("lns", 0.012),
-                    best.network.moves[:kept],
-                    1.0,
+                    shaken,
+                    width,
+                    prefix=prefix,
+                    most_gates=len(moves) + 8,
                 )
             )
         race.run(jobs)

@@ -10,14 +10,16 @@ from typing import TypeAlias
 import numpy as np
 
 from kcut_hw.arrays import Floats, Ints
-from kcut_hw.transpile.router.hops import HopTactics, Tasks
+from kcut_hw.transpile.router.hops import HopTactics
 from kcut_hw.transpile.router.steiner import MOST_COST
 from kcut_hw.transpile.router.tables import Chip, Tactics, Terms
-from kcut_hw.transpile.router.tasks import TaskList
+from kcut_hw.transpile.router.tasks import TaskList, Tasks
 
 # Term values are whole numbers, in this many parts.
 _GRAIN = 16
 _LARGEST_COST_IN_TABLE = 250
+# A wire that lies between two of a support costs `1 + 1 / _UNIT` times as much as one within it.
+_UNIT = 2
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,6 @@ class ParityStyle:
     """An edge counts `weight * mean(cost**term_power + per_term)**edge_power`, and less if its vertices have many.
 
     Attributes:
-        unit: a wire that lies between two of a support costs `1 + 1 / unit` times as much as one within it.
         depth_price: of a layer of gates, in gates per logical bit.
     """
 
@@ -37,7 +38,6 @@ class ParityStyle:
     tie: float
     depth_price: float
     lateness_price: float
-    unit: int
     choices: int
     finishes_edges: bool
 
@@ -59,17 +59,22 @@ class HopStyle:
 
 Style: TypeAlias = ParityStyle | HopStyle
 
-# For a network that need not bring any bits back together.
-OPEN_STYLES: tuple[Style, ...] = (
-    ParityStyle(0.65, 0.9, 0.5, 1.0, 0.4, 0.1, 0.005, 0.1, 2, 8, False),
-    ParityStyle(0.65, 0.4, 0.1, 1.0, 0.3, 0.1, 0.005, 0.1, 2, 8, False),
-    ParityStyle(0.65, 0.5, 0.2, 1.0, 0.4, 0.1, 0.005, 0.1, 2, 8, True),
+HOP_STYLES = (
+    HopStyle(0.50, 0.45, 3.5, 0.15, 0.5, 1.9, 0.008, 0.02, 2),
+    HopStyle(0.36, 0.90, 7.0, 0.13, 0.2, 0.8, 0.010, 0.08, 1),
+    HopStyle(0.36, 0.23, 3.3, 0.15, 0.7, 3.0, 0.025, 0.04, 5),
 )
-CLOSED_STYLES: tuple[Style, ...] = (
-    HopStyle(0.45, 0.55, 3.8, 0.2, 0.4, 2.0, 0.010, 0.02, 2),
-    ParityStyle(0.7, 1.0, 2.0, 0.5, 0.5, 0.15, 0.004, 0.1, 2, 5, True),
-    HopStyle(0.8, 1.0, 2.6, 0.5, 0.4, 2.3, 0.012, 0.03, 4),
+# For a network that need not bring any bits back together, and for one that must.
+OPEN_STYLES = (
+    ParityStyle(0.67, 0.65, 0.24, 2.5, 0.33, 0.0, 0.010, 0.08, 10, False),
+    ParityStyle(0.73, 1.00, 0.43, 1.5, 0.24, 0.0, 0.012, 0.06, 6, False),
+    ParityStyle(0.65, 0.45, 0.15, 2.0, 0.35, 0.0, 0.010, 0.10, 8, True),
 )
+CLOSED_STYLES = (
+    ParityStyle(0.83, 0.77, 1.1, 0.91, 0.25, 0.23, 0.0046, 0.056, 3, True),
+    ParityStyle(0.70, 1.00, 2.0, 0.50, 0.50, 0.15, 0.0040, 0.100, 5, True),
+)
+PLACING_STYLE = HopStyle(0.5, 0.15, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1)
 
 
 def shake_style(style: Style, rng: np.random.Generator, strength: float = 0.15) -> Style:
@@ -82,14 +87,14 @@ def parity_tactics(
     style: ParityStyle, chip: Chip, terms: Terms, degrees: Ints, bits: int, salt: int
 ) -> tuple[Terms, Tactics]:
     count = int((terms.variants[0] >= 0).sum())
-    costs = np.arange(MOST_COST + 1) / style.unit
+    costs = np.arange(MOST_COST + 1) / _UNIT
     value = np.round(_GRAIN * (costs**style.term_power + style.per_term) * (costs > 0)).astype(np.int64)
     means = np.arange(count * value[_LARGEST_COST_IN_TABLE] + 1) / (_GRAIN * count)
     weight = _weigh(style, degrees, terms.owners, terms.first_tie)
-    link = np.maximum((style.unit + 1) * chip.distance - 1, 0)
+    link = np.maximum((_UNIT + 1) * chip.distance - 1, 0)
     tactics = Tactics(
         link=link,
-        unit=style.unit,
+        unit=_UNIT,
         value=value,
         edge_value=count * means**style.edge_power / style.edge_power,
         depth_price=style.depth_price * bits,

@@ -1,15 +1,18 @@
 """The terms of a layer, bundled into the tasks of the hopping search."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
 from kcut_hw.ansatz.ansatz import Ansatz
+from kcut_hw.arrays import Floats, Ints
 from kcut_hw.circuits.gates import set_bits
+from kcut_hw.circuits.mixer import mixer_gates
 from kcut_hw.transpile.instance import Instance
-from kcut_hw.transpile.router.gadgets import WIDEST
-from kcut_hw.transpile.router.hops import Tasks
+from kcut_hw.transpile.router.lean import inner_kernel
+from kcut_hw.transpile.router.tables import Shorts
 from kcut_hw.transpile.router.terms import (
     Ending,
     bind_vertex,
@@ -24,6 +27,33 @@ Variants = tuple[frozenset[int], ...]
 _LONGEST_SPREAD = 4096
 
 
+class Tasks(NamedTuple):
+    """Tasks from `first_gathering` on only bring one vertex's bits together, once its other tasks are done.
+
+    Attributes:
+        bits: the logical bits of each task, filled up with -1.
+        kind: the row of each task in `pair_weight`, `value` and `least`.
+        pair_weight: a task's *spread* is the sum of the distances between its bits, with these weights.
+        value: the gates still to be spent on a task of each spread, per unit of its weight.
+        least: a guess at the shortest gadget.
+        starts, members: the tasks of bit b are `members[starts[b]:starts[b + 1]]`.
+        closes_early: whether a bit with no task left leaves, its wire becoming spare.
+    """
+
+    bits: Ints
+    size: Ints
+    kind: Ints
+    owners: Ints
+    weight: Floats
+    pair_weight: Ints
+    value: Floats
+    least: Floats
+    starts: Ints
+    members: Ints
+    first_gathering: int
+    closes_early: bool
+
+
 @dataclass(frozen=True, eq=False)
 class TaskList:
     """`variants` has an entry for each kind of task. Weights and values are still to be filled in."""
@@ -33,8 +63,23 @@ class TaskList:
     sizes: list[int]
 
 
-def list_tasks(instance: Instance, ansatz: Ansatz, ending: Ending) -> TaskList | None:
-    """Give the tasks, or None if one has too many bits for a gadget."""
+@inner_kernel
+def spread_of(tasks: Tasks, task: int, distance: Shorts, wire: Shorts, row: int) -> int:
+    """Give a task's spread when bit b is on `wire[row, b]`."""
+    bits, kind, total = tasks.bits, tasks.kind[task], 0
+    for high in range(1, tasks.size[task]):
+        here = wire[row, bits[task, high]]
+        for low in range(high):
+            total += tasks.pair_weight[kind, high, low] * distance[here, wire[row, bits[task, low]]]
+    return total
+
+
+@inner_kernel
+def value_of(tasks: Tasks, task: int, spread: int) -> float:
+    return float(tasks.value[tasks.kind[task], min(spread, tasks.value.shape[1] - 1)])
+
+
+def list_tasks(instance: Instance, ansatz: Ansatz, ending: Ending) -> TaskList:
     size, binding = ansatz.encoding.qubits, bind_vertex(ansatz, ending)
     edge = tuple(
         frozenset(m | n << size for m, n in phase.cross) for phase in phase_variants(ansatz.encoding)
@@ -49,13 +94,9 @@ def list_tasks(instance: Instance, ansatz: Ansatz, ending: Ending) -> TaskList |
         rows += [
             ((v, v), [v * size + bit for bit in bits], variants) for bits, variants in _bundle((inside,))
         ]
-    if any(len(bits) > WIDEST for _, bits, _ in rows):
-        return None
     first_gathering = len(rows)
     if binding.connected and binding.bits:
         rows += [((v, v), [v * size + bit for bit in binding.bits], ()) for v in range(instance.order)]
-    if not rows:
-        return None
     kinds = list(dict.fromkeys((variants, len(bits)) for _, bits, variants in rows))
     bits = pad_rows([row[1] for row in rows])
     starts, members = index_by_bit(bits, instance.order * size)
@@ -65,11 +106,14 @@ def list_tasks(instance: Instance, ansatz: Ansatz, ending: Ending) -> TaskList |
             tuple(set_bits(term)) for terms in variants for term in terms if term.bit_count() == 2
         }:
             pair_weight[kind, high, low] += 1
+        if not variants and ending == "mixer":
+            for low, high in (sorted(gate.wires) for gate in mixer_gates(ansatz) if len(gate.wires) == 2):
+                pair_weight[kind, high, low] += 1
     tasks = Tasks(
         bits=bits,
         size=(bits >= 0).sum(axis=1),
-        kind=np.array([kinds.index((variants, len(own))) for _, own, variants in rows]),
-        owners=np.array([owners for owners, _, _ in rows]),
+        kind=np.array([kinds.index((variants, len(own))) for _, own, variants in rows], np.int64),
+        owners=np.array([owners for owners, _, _ in rows], np.int64).reshape(-1, 2),
         weight=np.ones(len(rows)),
         pair_weight=pair_weight,
         value=np.zeros((len(kinds), _LONGEST_SPREAD)),

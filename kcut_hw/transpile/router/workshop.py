@@ -1,7 +1,7 @@
 """All that the attempts at one routing share, and the attempts themselves: to place, and to search."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -12,13 +12,17 @@ from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.arrays import Ints
 from kcut_hw.circuits.gates import count_two_qubit
 from kcut_hw.transpile.instance import Instance
+from kcut_hw.transpile.router.chip import cut_chip, wires_around
+from kcut_hw.transpile.router.gadgets import WIDEST
 from kcut_hw.transpile.router.hopping import GadgetShelf, hop_network
 from kcut_hw.transpile.router.local import coupling_of, gather_wires, local_mixer, move_wires
 from kcut_hw.transpile.router.network import Network, measure_network
 from kcut_hw.transpile.router.parity import search_parities
-from kcut_hw.transpile.router.placement import place_bits
+from kcut_hw.transpile.router.placement import place_bits, sweep_work
 from kcut_hw.transpile.router.styles import (
     CLOSED_STYLES,
+    HOP_STYLES,
+    PLACING_STYLE,
     OPEN_STYLES,
     HopStyle,
     ParityStyle,
@@ -33,7 +37,10 @@ from kcut_hw.transpile.router.terms import Ending, bind_vertex, list_terms
 Spend = Callable[[float], None]
 # A layer of gates counts as this many gates for each logical bit, which waits through it.
 _DEPTH_PRICE = 0.02
-K = dict(site=0.3, ptie=1.0)
+# The parity search needs no spare wires to move, unless the bits are fewer than this.
+_FEW_BITS = 8
+_NO_MOVES = np.zeros((0, 3), np.int64)
+K = dict(site=0.4, hot=1.7, cold=0.07, lo=0.15, hi=0.8, noise=0.3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +50,13 @@ class Attempt:
     network: Network
     style: Style
     price: float
-    ends: Ints | None = None
 
 
 class Workshop:
-    """`graph` has the chip's wires as its nodes. Its methods may run on several threads at once."""
+    """`graph` has the chip's wires as its nodes. Its methods may run on several threads at once.
+
+    `engines` gives the styles of each kind of search that can do this routing.
+    """
 
     def __init__(
         self,
@@ -62,68 +71,68 @@ class Workshop:
         self.vertices, self.bits = instance.order, instance.order * ansatz.encoding.qubits
         self.degrees = np.bincount(instance.edges.ravel(), minlength=instance.order)
         self.terms = list_terms(instance, ansatz, ending)
-        self.placing_terms = list_terms(instance, ansatz, "mixer")
         self.tasks = list_tasks(instance, ansatz, ending)
+        self.placing, _ = hop_tactics(
+            PLACING_STYLE, list_tasks(instance, ansatz, "mixer"), self.degrees, self.bits, 0
+        )
         self.per_thread = threading.local()
         self.mixer_price = cache(self._mixer_price)
-        binding = bind_vertex(ansatz, ending)
-        styles = CLOSED_STYLES if binding.bits else OPEN_STYLES
-        self.styles = [style for style in styles if self.tasks or isinstance(style, ParityStyle)]
+        self.engines: dict[type, Sequence[Style]] = {
+            ParityStyle: CLOSED_STYLES if bind_vertex(ansatz, ending).bits else OPEN_STYLES
+        }
+        sizes = self.tasks.tasks.size[: self.tasks.tasks.first_gathering]
+        if 0 < sizes.max(initial=0) <= WIDEST:
+            self.engines[HopStyle] = HOP_STYLES
 
-    def place(
-        self, rng: np.random.Generator, sweeps: int, spend: Spend, start: Ints | None = None
-    ) -> tuple[Ints, float]:
+    def place(self, rng: np.random.Generator, work: float, spend: Spend, start: Ints | None = None) -> Ints:
         """Anneal a placement around a random wire, or reheat `start` under slightly different weights."""
-        terms = self.placing_terms
-        weight = np.full(len(terms.goal), (terms.variants[0] >= 0).sum() / terms.per_edge)
+        tasks, heat = self.placing, K["hot"]
         if start is None:
-            heat = 0.6
-            start = np.argsort(self.chip.distance[rng.integers(len(self.chip.keys))], kind="stable")[
-                : self.bits
-            ]
+            nearest = np.argsort(self.chip.distance[rng.integers(len(self.chip.keys))], kind="stable")
+            start = nearest[: self.bits]
         else:
-            heat = rng.uniform(0.05, 0.3)
-            weight *= rng.lognormal(0, 0.3, len(weight))[terms.edge]
-        weight[terms.first_tie :] = K["ptie"] * terms.connected
+            noise = rng.lognormal(0, K["noise"], len(tasks.weight))
+            noise[tasks.first_gathering :] = 1
+            tasks, heat = tasks._replace(weight=tasks.weight * noise), rng.uniform(K["lo"], K["hi"])
+        sweeps = int(np.clip(work / sweep_work(tasks), 20, 100_000))
+        temperatures = np.geomspace(heat, K["cold"], sweeps) * np.sqrt(max(self.degrees.mean(), 1) / 3)
         chip = self.chip._replace(site_cost=K["site"] * self.chip.site_cost)
-        concavity, seed = rng.uniform(*K.get("cc", (0.4, 0.8))), int(rng.integers(2**62))
-        return place_bits(
-            chip,
-            terms._replace(weight=weight),
-            start,
-            concavity=concavity,
-            heat=heat,
-            sweeps=sweeps,
-            seed=seed,
-            spend=spend,
-        )
+        size, seed = self.ansatz.encoding.qubits, int(rng.integers(2**62))
+        return place_bits(chip, tasks, start, size, temperatures, seed=seed, spend=spend)
 
     def search(
         self, origin: Ints, style: Style, width: int, rng: np.random.Generator, spend: Spend,
-        *, prefix: Ints | None = None, most_gates: float = np.inf,
+        *, prefix: Ints = _NO_MOVES, most_gates: float = np.inf,
     ) -> Attempt | None:  # fmt: skip
-        """Search once. Only a parity search takes a `prefix`, and only it can fail."""
-        salt, ends = int(rng.integers(2**40)), None
-        network: Network | None
+        """Search once, on the wires around `origin`. Only a parity search takes a `prefix`, and only it can fail."""
+        margin = isinstance(style, HopStyle) or self.bits < _FEW_BITS
+        kept = np.union1d(wires_around(self.chip, origin, margin), prefix[:, :2])
+        chip, salt = cut_chip(self.chip, kept), int(rng.integers(2**40))
+        wires = np.searchsorted(kept, origin)
+        found: Network | None
         if isinstance(style, HopStyle):
-            assert self.tasks is not None
             if not hasattr(self.per_thread, "shelf"):
                 self.per_thread.shelf = GadgetShelf(self.tasks, self.gadget_width)
             tasks, hopping = hop_tactics(style, self.tasks, self.degrees, self.bits, salt)
-            network, ends = hop_network(
-                self.chip, tasks, hopping, self.per_thread.shelf, origin, self.vertices, width, spend=spend
+            found = hop_network(
+                chip, tasks, hopping, self.per_thread.shelf, wires, self.vertices, width, spend=spend
             )
         else:
-            terms, tactics = parity_tactics(style, self.chip, self.terms, self.degrees, self.bits, salt)
-            network = search_parities(
-                self.chip, terms, tactics, origin, width, prefix=prefix, most_gates=most_gates, spend=spend
+            terms, tactics = parity_tactics(style, chip, self.terms, self.degrees, self.bits, salt)
+            prefix = np.column_stack([np.searchsorted(kept, prefix[:, :2]), prefix[:, 2]])
+            found = search_parities(
+                chip, terms, tactics, wires, width, prefix=prefix, most_gates=most_gates, spend=spend
             )
-        return None if network is None else Attempt(network, style, self._price(network), ends)
+        if found is None:
+            return None
+        network = Network(
+            origin, np.column_stack([kept[found.moves[:, :2]], found.moves[:, 2]]), found.closed_at
+        )
+        return Attempt(network, style, self._price(network))
 
     def there_and_back(self, origin: Ints, rng: np.random.Generator, spend: Spend) -> Attempt:
         """Give a network that cannot fail: show every term with no thought of the end, then undo it all."""
         style = OPEN_STYLES[-1]
-        assert isinstance(style, ParityStyle)
         count = self.terms.first_tie
         untied = self.terms._replace(ties_each=0, bits=self.terms.bits[:count], goal=self.terms.goal[:count])
         terms, tactics = parity_tactics(
