@@ -15,6 +15,7 @@ from kcut_hw.cli.options import (
     take_graph,
 )
 from kcut_hw.cli.progress import show_progress
+from kcut_hw.cli.reporting import choose_formats, figure_format_option, figures_option
 from kcut_hw.cli.session import emit
 
 
@@ -30,18 +31,29 @@ from kcut_hw.cli.session import emit
 @click.option(
     "--out", type=click.Path(path_type=Path), help="Also write the table to a .csv, .md or .html file."
 )
+@figures_option
+@figure_format_option
 @json_option
-def resources_command(as_json: bool, out: Path | None, **options: Any) -> None:
+def resources_command(
+    as_json: bool, out: Path | None, figures: Path | None, formats: tuple[str, ...], **options: Any
+) -> None:
     """Compare every encoding and mixer on some devices, and recommend one. No job is sent."""
-    graph = take_graph(options)
+    formats, graph = choose_formats(figures, formats), take_graph(options)
     with show_progress() as progress:
         from kcut_hw.report.resources import check_resources_file, show_resources, write_resources
         from kcut_hw.workflow.resources import resources
 
         if out is not None:
             check_resources_file(out)
+        if figures is not None:
+            from kcut_hw.report.figures.saving import check_figures, write_figures
+            from kcut_hw.report.pages.resources import make_resources_page
+
+            check_figures(figures, formats)
         found = resources(graph, progress=progress, **options)
     # The table comes first, so that a full disk does not lose it.
     emit(as_json, found.to_dict(), lambda: show_resources(found))
     if out is not None:
         write_resources(found, out)
+    if figures is not None:
+        write_figures(make_resources_page(found).charts, figures, formats)

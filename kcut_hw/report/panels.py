@@ -37,6 +37,7 @@ class Panel:
     Attributes:
         points: all are means over the same graphs and seeds, or one that fits only easy graphs would win.
         partial: the ansatzes with a setting that lacks some of those, and so has no point.
+        aliases: for each ansatz that only repeats another's runs and is left out, that other.
     """
 
     k: int
@@ -48,6 +49,7 @@ class Panel:
     instances: int
     random: float
     partial: tuple[str, ...]
+    aliases: dict[str, str]
 
     @property
     def scales(self) -> list[float]:
@@ -91,6 +93,8 @@ def sort_into_panels(rows: Iterable[Row]) -> list[Panel]:
 
 
 def _make_panel(key: tuple[int, str, str, Source], cells: tuple[Measured, ...]) -> Panel:
+    aliases = _find_aliases(cells)
+    cells = tuple(cell for cell in cells if cell[0].ansatz not in aliases)
     settings: dict[tuple[str, int, float], dict[tuple[str, int], Numbers]] = defaultdict(dict)
     for row, numbers in cells:
         settings[row.ansatz, row.layers, row.noise_scale][row.graph, row.seed] = numbers
@@ -99,7 +103,16 @@ def _make_panel(key: tuple[int, str, str, Source], cells: tuple[Measured, ...]) 
     points = tuple(_average(setting, list(found.values())) for setting, found in whole.items())
     partial = tuple(dict.fromkeys(setting[0] for setting in settings if setting not in whole))
     random = fmean(numbers.random_ratio or 0.0 for numbers in fullest.values())
-    return Panel(*key, cells, points, len(fullest), random, partial)
+    return Panel(*key, cells, points, len(fullest), random, partial, aliases)
+
+
+def _find_aliases(cells: Sequence[Measured]) -> dict[str, str]:
+    """Encodings that coincide, as at k=4, give the very same simulated shots, and would tie with themselves."""
+    runs: dict[str, set[object]] = defaultdict(set)
+    for row, numbers in cells:
+        runs[row.ansatz].add((row.graph, row.layers, row.noise_scale, row.seed, numbers))
+    firsts = {name: next(other for other in runs if runs[other] == own) for name, own in runs.items()}
+    return {name: first for name, first in firsts.items() if name != first}
 
 
 def _average(setting: tuple[str, int, float], found: Sequence[Numbers]) -> Point:

@@ -4,12 +4,12 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from kcut_hw.errors import InputError, KcutError, NotFinishedError, unknown_name
+from kcut_hw.errors import InputError, NotFinishedError
 from kcut_hw.execution.samples import Samples
 from kcut_hw.files import check_output_file, write_atomically
 from kcut_hw.noise.forecast import DEFERRED
 from kcut_hw.progress import Progress, silent
-from kcut_hw.report.figures.chart import FORMATS, render_chart
+from kcut_hw.report.figures.saving import check_figures, write_figures
 from kcut_hw.report.pages.page import Page, nest_pages, render_page
 from kcut_hw.report.pages.run import make_run_page
 from kcut_hw.report.pages.runs import MOST_IN_FULL, make_runs_page
@@ -42,29 +42,13 @@ def write_report(
         NotFinishedError: if a run has no shots yet.
     """
     check_output_file(Path(out), (".html", ".htm"))
-    for kind in formats:
-        if kind not in FORMATS:
-            raise unknown_name("figure format", kind, FORMATS)
-    if figures is not None and Path(figures).exists() and not Path(figures).is_dir():
-        raise InputError(f"Cannot write figures into {figures}: it is a file.")
+    if figures is not None:
+        check_figures(Path(figures), formats)
     page = make_page([folders] if isinstance(folders, str | os.PathLike) else folders, progress)
     progress("Drawing the page", 0, None)
     write_atomically(Path(out), render_page(page).encode())
-    return [Path(out), *([] if figures is None else write_figures(page, Path(figures), formats, progress))]
-
-
-def write_figures(
-    page: Page, folder: Path, formats: Sequence[str], progress: Progress = silent
-) -> list[Path]:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise KcutError(f"Cannot write figures into {folder}: {error.strerror}.") from error
-    wanted = {folder / f"{chart.name}.{kind}": (chart, kind) for chart in page.charts for kind in formats}
-    for done, (path, (chart, kind)) in enumerate(wanted.items()):
-        progress("Writing the figures", done, len(wanted))
-        write_atomically(path, render_chart(chart, kind))
-    return list(wanted)
+    drawn = [] if figures is None else write_figures(page.charts, Path(figures), formats, progress)
+    return [Path(out), *drawn]
 
 
 def make_page(folders: Sequence[PathSource], progress: Progress = silent) -> Page:

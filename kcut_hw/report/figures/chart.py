@@ -1,8 +1,9 @@
 """A figure that can be drawn in any format, and the look that all figures share."""
 
 import io
+import textwrap
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 from xml.etree import ElementTree
@@ -13,16 +14,15 @@ from matplotlib.figure import Figure
 
 from kcut_hw.report.text import printable
 
-FORMATS = ("svg", "pdf", "png")
-
 # Okabe and Ito's colours, which colour-blind readers can tell apart. A series also has a shape of its own.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, YELLOW = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442",
 )  # fmt: skip
 INK, GREY, PALE = "#1c2530", "#66707c", "#d5dae0"
-COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK)
-MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "h", "*", "p")
+_COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK)
+_MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "h", "*", "p")
 
+_STAMP_LETTERS_PER_INCH = 15
 _STYLE: dict[Any, Any] = {
     "font.size": 10,
     "text.color": INK,
@@ -56,7 +56,7 @@ class Chart:
     Attributes:
         name: of its file, without the suffix. It never holds a user's text.
         stamp: where its numbers come from. It is drawn into the figure, so that it goes wherever that goes.
-        height: in inches. All figures are equally wide, so that their text is equally large.
+        height, width: in inches. Figures that stand three in a row are narrower, so that their text stays as large.
     """
 
     name: str
@@ -64,7 +64,8 @@ class Chart:
     caption: str
     stamp: str
     draw: Callable[[Figure], None]
-    height: float = 3.7
+    height: float = 3.5
+    width: float = 4.8
 
 
 def render_chart(chart: Chart, kind: str) -> bytes:
@@ -73,8 +74,9 @@ def render_chart(chart: Chart, kind: str) -> bytes:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # A letter that the font lacks is drawn as a box, which is no reason to alarm anyone.
         warnings.filterwarnings("ignore", "Glyph .* missing from", UserWarning)
-        figure = Figure(figsize=(5.2, chart.height), layout="constrained")
-        figure.suptitle(shorten(chart.stamp, 80), x=0.99, ha="right", size=8, color=GREY)
+        figure = Figure(figsize=(chart.width, chart.height), layout="constrained")
+        stamp = textwrap.fill(shorten(chart.stamp, 120), int(_STAMP_LETTERS_PER_INCH * chart.width))
+        figure.suptitle(stamp, x=0.99, ha="right", size=8, color=GREY)
         chart.draw(figure)
         figure.savefig(content, format=kind, dpi=300 if kind == "png" else 100, metadata=_METADATA.get(kind))
     return content.getvalue()
@@ -110,11 +112,15 @@ def shorten(text: object, most: int) -> str:
 
 
 def series_style(index: int) -> dict[str, Any]:
-    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+    return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
-def legend_below(figure: Figure, axes: Axes, columns: int = 3) -> None:
+def legend_below(figure: Figure, axes: Axes, columns: int = 3, *, first: Sequence[str] = ()) -> None:
+    """The labels in `first` lead, in that order."""
+    handles, labels = axes.get_legend_handles_labels()
+    named = dict(zip(labels, handles, strict=True))
+    ordered = [label for label in dict.fromkeys([*first, *named]) if label in named]
     figure.legend(
-        *axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns, columnspacing=1.2,
-        handletextpad=0.5,
+        [named[label] for label in ordered], ordered, loc="outside lower center", ncols=columns,
+        columnspacing=1.2, handletextpad=0.5,
     )  # fmt: skip

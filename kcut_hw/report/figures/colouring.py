@@ -21,7 +21,7 @@ from kcut_hw.report.figures.chart import (
     YELLOW,
     legend_below,
     shorten,
-)  # fmt: skip
+)
 from kcut_hw.report.figures.layout import spread_out
 
 _FILLS = (SKY, ORANGE, GREEN, PURPLE, YELLOW, BLUE, VERMILION, "#bbbbbb")

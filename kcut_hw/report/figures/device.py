@@ -4,22 +4,24 @@ from collections.abc import Sequence
 
 import networkx as nx
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from kcut_hw.arrays import Floats
-from kcut_hw.report.figures.chart import INK, PALE
+from kcut_hw.report.figures.chart import GREY, INK, PALE
 from kcut_hw.report.figures.layout import lay_out_chip
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.native import NativeCircuit
 
 
 def draw_device(figure: Figure, calibration: Calibration, native: NativeCircuit) -> None:
-    axes, chip = figure.subplots(), nx.empty_graph(len(calibration.qubits))
+    parts = figure.subplot_mosaic([["map", "map"], ["qubits", "couplers"]], height_ratios=(1, 0.028))
+    axes, chip = parts["map"], nx.empty_graph(len(calibration.qubits))
     chip.add_edges_from(gate.qubits for gate in calibration.gates if len(gate.qubits) == 2)
     places = lay_out_chip(chip)
     size = float(np.clip(170 / np.sqrt(len(chip)), 6, 22))
@@ -27,7 +29,7 @@ def draw_device(figure: Figure, calibration: Calibration, native: NativeCircuit)
         LineCollection([places[list(pair)] for pair in chip.edges], colors=PALE, linewidths=1.2)
     )
     axes.scatter(*places.T, s=(0.45 * size) ** 2, color=PALE, zorder=2)
-    _draw_qubits(figure, axes, places, calibration, native.qubits, size)
+    _draw_qubits(axes, parts["qubits"], places, calibration, native.qubits, size)
     couplers = {
         tuple(sorted(gate.qubits)): 100 * calibration.by_gate[gate.name, gate.qubits].error
         for gate in native.gates
@@ -35,35 +37,37 @@ def draw_device(figure: Figure, calibration: Calibration, native: NativeCircuit)
     }
     if couplers:
         errors = np.array(list(couplers.values()))
-        scale = _add_scale(figure, axes, errors, "plasma_r", "two-qubit gate error (%), lines")
+        scale = _add_scale(parts["couplers"], errors, "YlOrRd", "lines: two-qubit gate error (%)")
         lines = [places[list(pair)] for pair in couplers]
         axes.add_collection(
             LineCollection(lines, colors=scale.to_rgba(errors), linewidths=0.36 * size, zorder=3)
         )
-    axes.margins(0.05 if len(chip) > 30 else 0.12)
+    else:
+        parts["couplers"].set_axis_off()
+    axes.margins(0.03 if len(chip) > 30 else 0.12)
     axes.set_axis_off()
 
 
 def _draw_qubits(
-    figure: Figure, axes: Axes, places: Floats, calibration: Calibration, used: Sequence[int], size: float
+    axes: Axes, key: Axes, places: Floats, calibration: Calibration, used: Sequence[int], size: float
 ) -> None:
     errors = np.array([100 * calibration.qubits[qubit].readout_error for qubit in used])
-    scale = _add_scale(figure, axes, errors, "cividis_r", "readout error (%), circles")
+    scale = _add_scale(key, errors, "Blues", "circles: readout error (%)")
     fills = scale.to_rgba(errors)
-    axes.scatter(*places[list(used)].T, s=size**2, color=fills, edgecolors="white", linewidths=0.6, zorder=4)
+    axes.scatter(*places[list(used)].T, s=size**2, color=fills, edgecolors=GREY, linewidths=0.5, zorder=4)
     for qubit, fill in zip(used, fills, strict=True):
         ink = INK if fill[:3].mean() > 0.5 else "white"
         x, y = places[qubit]
         axes.text(x, y, str(qubit), ha="center", va="center_baseline", size=0.44 * size, color=ink, zorder=5)
 
 
-def _add_scale(figure: Figure, axes: Axes, errors: Floats, colours: str, label: str) -> ScalarMappable:
-    """Start at 0, so that errors which are nearly equal look it."""
-    scale = ScalarMappable(Normalize(0, float(errors.max()) or 1.0), colours)
-    bar = figure.colorbar(
-        scale, ax=axes, fraction=0.035, aspect=30, pad=0.015, shrink=0.85, ticks=MaxNLocator(5)
-    )
+def _add_scale(key: Axes, errors: Floats, colours: str, label: str) -> ScalarMappable:
+    """Start at 0, so that errors which are nearly equal look it. The palest shades would vanish on white."""
+    shades = ListedColormap(colormaps[colours](np.linspace(0.15, 1, 256)))
+    scale = ScalarMappable(Normalize(0, float(errors.max()) or 1.0), shades)
+    ticks = MaxNLocator(4, steps=[1, 2, 5, 10])
+    bar = key.figure.colorbar(scale, cax=key, orientation="horizontal", ticks=ticks)
     bar.set_label(label, size=9)
-    bar.ax.tick_params(labelsize=8)
+    key.tick_params(labelsize=8)
     bar.outline.set_visible(False)  # type: ignore[operator]
     return scale

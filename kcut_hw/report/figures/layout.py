@@ -9,6 +9,7 @@ from kcut_hw.arrays import Floats
 
 # The stress layout takes time in proportion to the square of this.
 _MOST_FOR_STRESS = 200
+_PUSHES = 20
 
 
 def spread_out(graph: nx.Graph) -> Floats:
@@ -36,7 +37,17 @@ def _spread_part(part: nx.Graph, vertices: list[int]) -> Floats:
     places = np.array([found[vertex] for vertex in vertices])
     places -= places.mean(axis=0)
     turned = places @ np.linalg.svd(places, full_matrices=False)[2].T
-    return np.asarray(turned / np.abs(turned).max())
+    return _push_apart(turned / np.abs(turned).max())
+
+
+def _push_apart(places: Floats) -> Floats:
+    """The stress layout puts vertices with the same neighbours on top of each other."""
+    least = 1.3 / sqrt(len(places))
+    for _ in range(_PUSHES):
+        gaps = places[:, None] - places
+        distances = np.maximum(np.linalg.norm(gaps, axis=2, keepdims=True), 1e-9)
+        places = places + 0.3 * (gaps / distances * np.maximum(least - distances, 0)).sum(axis=1)
+    return np.asarray(places / np.abs(places).max())
 
 
 def lay_out_chip(chip: nx.Graph) -> Floats:

@@ -27,7 +27,7 @@ def draw_against_layers(figure: Figure, panel: Panel, order: Sequence[str]) -> N
     depths = sorted({point.layers for point in points})
     axes.set_xticks(depths[:: 1 + len(depths) // 12])
     axes.set_xlim(depths[0] - 0.25, depths[-1] + 0.25)
-    _finish(figure, axes, "layers p", panel.random)
+    _finish(figure, axes, "layers p", panel.random, order)
 
 
 def draw_against_gates(figure: Figure, panel: Panel, order: Sequence[str]) -> None:
@@ -44,7 +44,8 @@ def draw_against_gates(figure: Figure, panel: Panel, order: Sequence[str]) -> No
     randoms = [numbers.random_ratio or 0.0 for _, numbers in cells]
     axes.axhspan(min(randoms), max(randoms), color=GREY, alpha=0.12, linewidth=0)
     axes.set_xlim(left=0)
-    _finish(figure, axes, "routed two-qubit gates", panel.random)
+    axes.locator_params(axis="x", nbins=5)
+    _finish(figure, axes, "routed two-qubit gates", panel.random, order)
 
 
 def draw_against_noise(figure: Figure, panel: Panel, order: Sequence[str]) -> None:
@@ -67,12 +68,11 @@ def draw_against_noise(figure: Figure, panel: Panel, order: Sequence[str]) -> No
         axes.set_xticks(scales, [f"{scale:g}" for scale in scales])
     else:
         axes.xaxis.set_major_formatter("{x:g}")
-    _finish(figure, axes, "noise scale (1 is the device as calibrated)", panel.random)
+    _finish(figure, axes, "noise scale (1 = as calibrated)", panel.random, order)
 
 
-def _finish(figure: Figure, axes: Axes, across: str, random: float) -> None:
+def _finish(figure: Figure, axes: Axes, across: str, random: float, order: Sequence[str]) -> None:
     axes.axhline(random, color=INK, linestyle=(0, (6, 3)), linewidth=1, label="random")
     axes.set(xlabel=across, ylabel="mitigated ratio")
     axes.grid(axis="y")
-    longest = max(map(len, axes.get_legend_handles_labels()[1]))
-    legend_below(figure, axes, 3 if longest < 17 else 2)
+    legend_below(figure, axes, 2, first=order)

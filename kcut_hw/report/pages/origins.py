@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 
 from kcut_hw.report.pages.page import Origin
-from kcut_hw.report.text import listed
+from kcut_hw.report.text import listed, number
+from kcut_hw.workflow.record import RunRecord
+from kcut_hw.workflow.study.numbers import name_source
 from kcut_hw.workflow.study.table import Source
 
 _SENTENCES = {
@@ -28,6 +30,16 @@ def describe_origins(runs: Iterable[tuple[Source, str]]) -> list[Origin]:
 def stamp_figure(source: Source, subject: str) -> str:
     """The source comes first, where shortening cannot cut it off."""
     return f"{_STAMPS[source]} · {subject}"
+
+
+def stamp_run(record: RunRecord) -> str:
+    subject = f"{label_backend(record)} · k={record.k}, {record.ansatz.name}, p={record.angles.layers}"
+    return stamp_figure(name_source(record), subject)
+
+
+def label_backend(record: RunRecord) -> str:
+    scaled = "" if record.noise_scale == 1 else f" with errors × {number(record.noise_scale)}"  # noqa: RUF001
+    return record.backend + scaled
 
 
 def name_device(source: Source, backend: str) -> str:

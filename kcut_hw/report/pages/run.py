@@ -1,7 +1,6 @@
 """The page of one run."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -12,14 +11,14 @@ from kcut_hw.execution.samples import Samples
 from kcut_hw.report.figures.chart import Chart
 from kcut_hw.report.figures.colouring import draw_colouring
 from kcut_hw.report.figures.device import draw_device
-from kcut_hw.report.figures.run import Step, draw_cuts, draw_losses, draw_ratios, level
-from kcut_hw.report.pages.origins import describe_origins, name_device, stamp_figure
+from kcut_hw.report.figures.run import draw_cuts, draw_ratios
+from kcut_hw.report.pages.losses import describe_losses
+from kcut_hw.report.pages.origins import describe_origins, label_backend, name_device, stamp_run
 from kcut_hw.report.pages.page import Entry, Page, Section, Table, Tile, ratio_entry
 from kcut_hw.report.pages.repeating import describe_repeating
 from kcut_hw.report.text import listed, number, percent
 from kcut_hw.seeds import derive_seed
 from kcut_hw.transpile.device import scale_noise
-from kcut_hw.workflow.record import RunRecord
 from kcut_hw.workflow.result import Result
 from kcut_hw.workflow.study.numbers import name_source
 
@@ -42,18 +41,13 @@ def make_run_page(result: Result, samples: Samples) -> Page:
         origins=describe_origins([(name_source(record), label_backend(record))]),
         tiles=_tiles(result),
         notes=_notes(result),
-        sections=[_ratios(result, samples), _solution(result), _losses(result), describe_repeating(result)],
+        sections=[
+            _ratios(result, samples),
+            _solution(result),
+            describe_losses(result),
+            describe_repeating(result),
+        ],
     )
-
-
-def label_backend(record: RunRecord) -> str:
-    scaled = "" if record.noise_scale == 1 else f" with errors × {number(record.noise_scale)}"  # noqa: RUF001
-    return record.backend + scaled
-
-
-def _stamp(record: RunRecord) -> str:
-    subject = f"{label_backend(record)} · k={record.k}, {record.ansatz.name}, p={record.angles.layers}"
-    return stamp_figure(name_source(record), subject)
 
 
 def _headline(result: Result) -> tuple[str, Score]:
@@ -117,16 +111,18 @@ def _notes(result: Result) -> list[str]:
         notes.append("The optimum is not above 0, so there are no ratios, and mean cuts are shown.")
     if result.ideal.cut is None:
         notes.append(f"No ideal value: {result.ideal_method}.")
+    if result.predicted.cut is None:
+        notes.append(f"No prediction: {result.record.prediction.method}.")
     return notes
 
 
 def _ratios(result: Result, samples: Samples) -> Section:
-    scores = {name: _score(result, name) for name in _MEANINGS}
+    scores = {name: getattr(result, name) for name in _MEANINGS}
     rows = [
         (Entry(name), ratio_entry(s.ratio, s.stderr), Entry(number(s.cut), s.cut), Entry(_MEANINGS[name]))
         for name, s in scores.items()
     ]
-    stamp, random, optimum = _stamp(result.record), scores.pop("random"), result.optimum
+    stamp, random, optimum = stamp_run(result.record), scores.pop("random"), result.optimum
     measured, drawn = _sample_cuts(result, samples)
     outside = (
         f" In {percent(result.outside_share)} of the shots some vertex had no colour, and got a random one."
@@ -148,11 +144,6 @@ def _ratios(result: Result, samples: Samples) -> Section:
     )
 
 
-def _score(result: Result, name: str) -> Score:
-    values = result.to_dict()[name] or {}
-    return Score(values.get("cut"), values.get("ratio"), values.get("stderr"))
-
-
 def _sample_cuts(result: Result, samples: Samples) -> tuple[Floats, Floats]:
     """Give the cut of each shot, and those of random colourings."""
     graph, k = result.problem.graph, result.problem.k
@@ -170,18 +161,17 @@ def _sample_cuts(result: Result, samples: Samples) -> tuple[Floats, Floats]:
 
 def _solution(result: Result) -> Section:
     record, graph, colouring = result.record, result.problem.graph, list(result.best.colouring.values())
-    noise, stamp = scale_noise(record.calibration, record.noise_scale), _stamp(record)
+    noise, stamp = scale_noise(record.calibration, record.noise_scale), stamp_run(record)
     picture = Chart(
         "colouring", "The best colouring sampled",
-        f"It cuts a weight of {number(result.best.cut)} out of {number(graph.total_weight)}. "
-        "It is the best single shot, and says little about the mean.",
-        stamp, partial(draw_colouring, graph=graph, colouring=colouring), 4.5,
+        f"Its cut is {number(result.best.cut)}. It is the best single shot, and says little about the mean.",
+        stamp, partial(draw_colouring, graph=graph, colouring=colouring), 4.4,
     )  # fmt: skip
     device = Chart(
         "device", "Where it ran" if record.hardware else "Where it was placed",
         f"The {record.compiled.cost.qubits} qubits used, of {len(noise.qubits)}, and the couplers between them. "
         "Darker is worse.",
-        stamp, partial(draw_device, calibration=noise, native=record.compiled.native), 4.5,
+        stamp, partial(draw_device, calibration=noise, native=record.compiled.native), 4.4,
     )  # fmt: skip
     classes = [
         (
@@ -192,47 +182,3 @@ def _solution(result: Result) -> Section:
     ]
     charts = [picture, device] if graph.order <= _MOST_DRAWN_VERTICES else [device]
     return Section("The graph and the device", charts=charts, facts=classes)
-
-
-def _losses(result: Result) -> Section:
-    title, steps = "Where the signal was lost", list_steps(result)
-    if not steps:
-        return Section(
-            title, "Without an ideal value or a prediction, there is nothing to measure a loss from."
-        )
-    caption = (
-        "Gates, idling and readout are the noise model's shares. The unexplained rest is shot noise and whatever "
-        "the model lacks."
-        if _prediction(result).get("losses")
-        else "The readout's share is what mitigation won back. The rest was lost in the circuit."
-    )
-    draw = partial(draw_losses, steps=steps, random=result.random)
-    return Section(
-        title, charts=[Chart("losses", "From ideal to measured", caption, _stamp(result.record), draw)]
-    )
-
-
-def _prediction(result: Result) -> dict[str, Any]:
-    return result.to_dict()["predicted"] or {}
-
-
-def list_steps(result: Result) -> list[Step]:
-    """Account for the way from the noiseless value to the raw one, and on to the mitigated one."""
-    prediction, unit = _prediction(result), "ratio" if result.optimum.value > 0 else "cut"
-    ideal, raw, mitigated = (level(score) for score in (result.ideal, result.raw, result.mitigated))
-    assert raw is not None
-    if prediction.get("losses"):
-        changes = {name: -loss[unit] for name, loss in prediction["losses"].items()}
-        start = prediction["raw"][unit] - sum(changes.values()) if ideal is None else ideal
-        changes["unexplained"] = raw - start - sum(changes.values())
-    elif ideal is None:
-        return []
-    elif mitigated is None:
-        start, changes = ideal, {"all noise": raw - ideal}
-    else:
-        start, changes = ideal, {"gates and idling": mitigated - ideal, "readout": raw - mitigated}
-    steps = [Step("noiseless" if ideal is None else "ideal", start)]
-    steps += [*(Step(name, change, True) for name, change in changes.items()), Step("raw", raw)]
-    if mitigated is not None:
-        steps += [Step("mitigation", mitigated - raw, True), Step("mitigated", mitigated)]
-    return steps

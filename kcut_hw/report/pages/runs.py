@@ -4,18 +4,17 @@ from collections.abc import Sequence
 from functools import partial
 
 from kcut_hw.report.figures.chart import Chart
-from kcut_hw.report.figures.run import draw_comparison
-from kcut_hw.report.pages.origins import describe_origins, name_device
+from kcut_hw.report.figures.run import draw_comparison, draw_kept
+from kcut_hw.report.pages.origins import describe_origins, label_backend, name_device
 from kcut_hw.report.pages.page import Entry, Page, Section, Table, count_entry, nest_pages, ratio_entry
-from kcut_hw.report.pages.run import label_backend
 from kcut_hw.report.text import ratio
 from kcut_hw.workflow.result import Result
 from kcut_hw.workflow.study.numbers import name_source
 
 MOST_IN_FULL = 12
 _COLUMNS = (
-    "run", "folder", "graph", "k", "ansatz", "p", "backend", "source", "2q gates", "random", "ideal", "raw",
-    "mitigated",
+    "run", "graph", "k", "ansatz", "p", "backend", "source", "2q gates", "mitigated", "ideal", "random", "raw",
+    "folder",
 )  # fmt: skip
 
 
@@ -27,17 +26,25 @@ def make_runs_page(results: Sequence[Result], details: Sequence[Page]) -> Page:
         for number, (r, (source, _)) in enumerate(zip(results, sources, strict=True), 1)
     ]
     stamp = ", ".join(dict.fromkeys(source for source, _ in sources))
-    chart = Chart(
-        "comparison", "Each run between random and ideal", "The numbers are those of the table.", stamp,
-        partial(draw_comparison, runs=lines), min(1.6 + 0.3 * len(results), 40),
-    )  # fmt: skip
+    kept = [(result.record.compiled.cost.two_qubit_gates, result.lead_kept) for result in results]
+    height = min(max(1.6 + 0.3 * len(results), 3), 40)
+    charts = [
+        Chart(
+            "comparison", "Each run between random and ideal", "The numbers are those of the table.", stamp,
+            partial(draw_comparison, runs=lines), height,
+        ),
+        Chart(
+            "kept", "What the gates leave", "The share of the ideal's lead over random that each run kept.",
+            stamp, partial(draw_kept, runs=kept), min(height, 5),
+        ),
+    ]  # fmt: skip
     table = Table(_COLUMNS, [_row(number, result) for number, result in enumerate(results, 1)])
     return Page(
         title=f"{len(results)} runs of MAX k-CUT",
         answer=_answer(results),
         origins=describe_origins(sources),
         notes=_notes(results, bool(details)),
-        sections=[Section("Side by side", charts=[chart], table=table), *nest_pages(details, "run")],
+        sections=[Section("Side by side", charts=charts, table=table), *nest_pages(details, "run")],
     )
 
 
@@ -74,7 +81,6 @@ def _row(number: int, result: Result) -> list[Entry]:
     record = result.record
     return [
         count_entry(number),
-        Entry(result.folder.resolve().name),
         Entry(record.graph_name),
         count_entry(record.k),
         Entry(record.ansatz.name),
@@ -84,6 +90,7 @@ def _row(number: int, result: Result) -> list[Entry]:
         count_entry(record.compiled.cost.two_qubit_gates),
         *(
             ratio_entry(s.ratio, s.stderr)
-            for s in (result.random, result.ideal, result.raw, result.mitigated)
+            for s in (result.mitigated, result.ideal, result.random, result.raw)
         ),
+        Entry(result.folder.resolve().name),
     ]

@@ -12,7 +12,14 @@ from kcut_hw.report.panels import Panel, Point, sort_into_panels
 from kcut_hw.report.text import listed, number
 from kcut_hw.workflow.study.table import DONE, FAILED, PENDING, TABLE, Row, Study
 
-_MOST_ROWS, _MOST_PANELS = 5000, 40
+_MOST_ROWS, _MOST_PANELS, _LONGEST_LIST = 5000, 40, 110
+_OPENINGS = {
+    "hardware": "On hardware",
+    "simulated": "In simulation",
+    "stand-in": "On a stand-in for IBM's service",
+}
+# A table leaves these columns out where all rows agree, and says so once.
+_SETTINGS = ("backend", "profile", "source", "noise", "seed", "status")
 _COLUMNS = (
     "graph", "k", "ansatz", "p", "backend", "profile", "noise", "seed", "2q gates", "mitigated", "ideal", "raw",
     "random", "source", "status", "folder",
@@ -46,22 +53,27 @@ def _answer(study: Study, panels: Sequence[Panel]) -> str:
         return f"None of the {len(study.rows):,} cells of this study has a ratio to compare."
     if len(panels) == 1:
         return _describe_panel(panels[0])
-    winners = Counter(_name(panel.best) for panel in panels if panel.best.exceeds(panel.random))
-    settings = f"{len(panels)} settings of k, device and profile"
     kinds = {panel.source for panel in panels}
-    start = (
-        "On hardware"
-        if kinds == {"hardware"}
-        else "In simulation"
-        if kinds == {"simulated"}
-        else "In this study"
-    )
-    if not winners:
-        return f"{start}, no ansatz is clearly above random colouring in any of the {settings}."
-    name, wins = winners.most_common(1)[0]
-    close = sum(bool(p.ties) for p in panels if _name(p.best) == name and p.best.exceeds(p.random))
-    doubt = f", though in {close} of them another ties with it within the errors" if close else ""
-    return f"{start}, {name} has the highest mitigated ratio in {wins} of {settings}{doubt}."
+    start = _OPENINGS[kinds.pop()] if len(kinds) == 1 else "In this study, which mixes sources"
+    if not (won := [panel for panel in panels if panel.best.exceeds(panel.random)]):
+        return f"{start}, no ansatz is clearly above random colouring in any of the {len(panels)} settings."
+    close = sum(any(tie.ansatz != panel.best.ansatz for tie in panel.ties) for panel in won)
+    doubts = [f"; in {close} of the {len(panels)} settings another ansatz is within the errors"] * bool(close)
+    if lost := len(panels) - len(won):
+        doubts.append(f"; in {lost} of the {len(panels)} settings none is clearly above random colouring")
+    return f"{start}, {_name_winners(won)}{''.join(doubts)}."
+
+
+def _name_winners(panels: Sequence[Panel]) -> str:
+    colours: dict[str, list[int]] = {}
+    for k in sorted({panel.k for panel in panels}):
+        names = sorted({panel.best.ansatz for panel in panels if panel.k == k})
+        colours.setdefault(" or ".join(names), []).append(k)
+    parts = [f"{names} for k={listed(ks, 8)}" for names, ks in colours.items()]
+    if len(text := " and ".join(parts)) <= _LONGEST_LIST:
+        return f"the highest mitigated ratio comes from {text}"
+    name, wins = Counter(panel.best.ansatz for panel in panels).most_common(1)[0]
+    return f"{name} has the highest mitigated ratio most often, in {wins} settings of k, device and profile"
 
 
 def _describe_panel(panel: Panel) -> str:
@@ -111,7 +123,18 @@ def _winners(panels: Sequence[Panel]) -> Section:
         "The highest mean for each setting, at the noise scale nearest to 1. Values tie, and a second layer does "
         "not count as paying, unless they differ by more than two standard errors."
     )
-    return Section("What to run", text, table=Table(_WINNER_COLUMNS, list(map(_winner, panels))))
+    return _tabulate("What to run", text, _WINNER_COLUMNS, list(map(_winner, panels)))
+
+
+def _tabulate(title: str, text: str, columns: Sequence[str], rows: Sequence[Sequence[Entry]]) -> Section:
+    values = {name: {row[index].text for row in rows} for index, name in enumerate(columns)}
+    same = {name: values[name].pop() for name in columns if name in _SETTINGS and len(values[name]) == 1}
+    if same:
+        text += f" In every row: {', '.join(f'{name} {value}' for name, value in same.items())}."
+    kept = [index for index, name in enumerate(columns) if name not in same]
+    return Section(
+        title, text, table=Table([columns[i] for i in kept], [[row[i] for i in kept] for row in rows])
+    )
 
 
 def _winner(panel: Panel) -> list[Entry]:
@@ -127,7 +150,7 @@ def _winner(panel: Panel) -> list[Entry]:
         ratio_entry(panel.random),
         ratio_entry(best.ideal),
         count_entry(round(best.gates)),
-        Entry(paying or ("none tried" if pays else "-")),
+        Entry(paying or ("never" if pays else "-")),
         Entry(", ".join(ties) or "-"),
     ]
 
@@ -136,30 +159,29 @@ def _panel(index: int, panel: Panel, order: Sequence[str]) -> Section:
     stamp, name = stamp_figure(panel.source, f"k={panel.k} · {panel.backend}"), f"{index}-k{panel.k}"
     at_scale = "" if panel.source != "simulated" else f" · noise scale {number(panel.scale)}"
     kinds = [
-        (
-            "layers",
-            "Against depth",
-            "Filled marks are sampled, and hollow ones ideal.",
-            at_scale,
-            draw_against_layers,
-        ),
+        ("layers", "Against depth", "Filled marks are sampled, hollow ones ideal.", draw_against_layers),
         (
             "gates",
             "Against gates",
-            "One mark a cell. The band spans the random values.",
-            at_scale,
+            "One mark for each cell. A band spans the random values.",
             draw_against_gates,
         ),
-    ]
-    if len(panel.scales) > 1:
-        kinds.append(("noise", "Against noise", "Every error rate is scaled alike.", "", draw_against_noise))
+        ("noise", "Against noise", "Every error rate is scaled alike.", draw_against_noise),
+    ][: 3 if len(panel.scales) > 1 else 2]
+    height, width = 3.7 + 0.1 * len({row.ansatz for row, _ in panel.cells}), 3.9 if len(kinds) == 3 else 4.8
     charts = [
-        Chart(f"{kind}-{name}", title, caption, stamp + at, partial(draw, panel=panel, order=order), 4.4)
-        for kind, title, caption, at, draw in kinds
-    ]
+        Chart(
+            f"{kind}-{name}", title, caption, stamp + at_scale * (kind != "noise"),
+            partial(draw, panel=panel, order=order), height, width,
+        )
+        for kind, title, caption, draw in kinds
+    ]  # fmt: skip
     text = _describe_panel(panel)
     if panel.instances > 1:
         text += f" Means are over {panel.instances:,} pairs of graph and seed, and their errors are shot noise alone."
+    if panel.aliases:
+        same = ", ".join(f"{alias} as {first}" for alias, first in panel.aliases.items())
+        text += f" These give the same circuit, and are shown once: {same}."
     if panel.partial:
         text += (
             f" Settings of {listed(panel.partial, 6)} that lack some of the cells are left out of the means."
@@ -170,7 +192,7 @@ def _panel(index: int, panel: Panel, order: Sequence[str]) -> Section:
 def _all_cells(rows: Sequence[Row]) -> Section:
     shown = f"These are the first {_MOST_ROWS:,}. " * (len(rows) > _MOST_ROWS)
     text = f"{shown}Click a heading to sort. {TABLE} has every row, with more columns."
-    return Section("All cells", text, table=Table(_COLUMNS, list(map(_cell, rows[:_MOST_ROWS]))))
+    return _tabulate("All cells", text, _COLUMNS, list(map(_cell, rows[:_MOST_ROWS])))
 
 
 def _cell(row: Row) -> list[Entry]:
