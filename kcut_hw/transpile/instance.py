@@ -26,6 +26,10 @@ class Instance:
     def order(self) -> int:
         return len(self.names)
 
+    @property
+    def degrees(self) -> Ints:
+        return np.bincount(self.edges.ravel(), minlength=self.order)
+
 
 def make_instance(graph: Graph, *, fix_vertex: bool = False) -> Instance:
     """Leave out isolated vertices and edges of weight 0, and with `fix_vertex` the vertex with the most edges."""

@@ -62,7 +62,7 @@ def make_chip(graph: nx.Graph, calibration: Calibration) -> Chip:
         own = _READOUT_HEED * data.readout_error + 1 - idle_fidelity(data, _WAITING_LAYERS * layer)
         site_cost[w] = _HEED * own / typical + 2 * surcharge[w, : graph.degree[qubit]].mean()
     keys = np.random.default_rng(0).integers(1, 2**63, len(qubits))
-    return Chip(_distances(neighbours), neighbours, surcharge, has_rzz, site_cost, keys)
+    return Chip(distances_of(neighbours), neighbours, surcharge, has_rzz, site_cost, keys)
 
 
 def wires_around(chip: Chip, wires: Ints, margin: int) -> Ints:
@@ -83,10 +83,12 @@ def cut_chip(chip: Chip, kept: Ints) -> Chip:
         np.take_along_axis(table, ports, axis=1)
         for table in (neighbours, chip.surcharge[kept], chip.has_rzz[kept])
     )
-    return Chip(_distances(neighbours), neighbours, surcharge, has_rzz, chip.site_cost[kept], chip.keys[kept])
+    return Chip(
+        distances_of(neighbours), neighbours, surcharge, has_rzz, chip.site_cost[kept], chip.keys[kept]
+    )
 
 
-def _distances(neighbours: Ints) -> Shorts:
+def distances_of(neighbours: Ints) -> Shorts:
     wires, ports = np.nonzero(neighbours >= 0)
     couplers = csr_array((np.ones(len(wires)), (wires, neighbours[wires, ports])), (len(neighbours),) * 2)
     return np.ascontiguousarray(shortest_path(couplers, unweighted=True), np.int16)

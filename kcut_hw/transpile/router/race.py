@@ -13,7 +13,7 @@ import numpy as np
 
 from kcut_hw.arrays import Ints
 from kcut_hw.ideal.threads import thread_count
-from kcut_hw.transpile.router.styles import HopStyle, ParityStyle, Style, shake_style
+from kcut_hw.transpile.router.styles import HopStyle, ParityStyle, RegisterStyle, Style, shake_style
 from kcut_hw.transpile.router.workshop import Attempt, Spend, Workshop
 
 Job = Callable[[np.random.Generator, Spend], Attempt | None]
@@ -23,7 +23,10 @@ _WIDEST_BEAM = 4000
 _MOST_BEAM_BYTES = 200e6
 # The work of setting an attempt up.
 _OVERHEAD = 100_000
+_FIRST_WIDTH = {ParityStyle: 2, HopStyle: 2, RegisterStyle: 16}
 R = dict(
+    R=0.005,
+    lagR=1.2,
     a=0.3,
     b=0.55,
     c=0.8,
@@ -113,15 +116,28 @@ class _Race:
         widest = min(_WIDEST_BEAM, _MOST_BEAM_BYTES / row_bytes)
         return int(max(min(share * self.budget / self.unit_work[type(style)], widest), 1))
 
+    def most_gates(self, slack: float) -> float:
+        return slack * len(self.attempts[0].network.moves) + 8 if self.attempts else np.inf
+
+    def place(self, style: Style) -> Ints | None:
+        placed: list[Ints | None] = []
+        self.run(
+            [
+                lambda rng, spend: placed.append(
+                    self.shop.place(style, None, R["place"] * self.budget, rng, spend)
+                )
+            ]
+        )
+        return placed[0]
+
     def search(self, origin: Ints, style: Style, share: float | None = None) -> Job:
         width = self.width(style, share or R[type(style).__name__[0]])
-        most_gates = 1.3 * len(self.attempts[0].network.moves) + 8
-        return partial(self.shop.search, origin, style, width, most_gates=most_gates)
+        return partial(self.shop.search, origin, style, width, most_gates=self.most_gates(1.3))
 
     def place_and_search(self, start: Ints | None, style: Style, share: float) -> Job:
         def job(rng: np.random.Generator, spend: Spend) -> Attempt | None:
-            origin = self.shop.place(rng, share * self.budget, spend, start)
-            return self.search(origin, shake_style(style, rng))(rng, spend)
+            origin = self.shop.place(style, start, share * self.budget, rng, spend)
+            return None if origin is None else self.search(origin, shake_style(style, rng))(rng, spend)
 
         return job
 
@@ -146,10 +162,6 @@ def race_networks(
                 _vary(race, R["b"])
             _widen(race, R["c"])
             _rework(race)
-            if origin is None:
-                _vary(race, 1.0)
-            else:
-                _explore(race, origin, 1.0)
         finally:
             race.stopped.set()
     return race.attempts
@@ -157,18 +169,19 @@ def race_networks(
 
 def _take_measure(race: _Race, origin: Ints | None) -> None:
     """Learn what a search costs here, and make sure of a first network."""
-    shop = race.shop
-    if origin is None:
-        placed: list[Ints] = []
-        race.run([lambda rng, spend: placed.append(shop.place(rng, R["place"] * race.budget, spend))])
-        origin = placed[0]
-    # The hopping search cannot fail, and tells the parity search when to give up.
-    for engine, styles in reversed(shop.engines.items()):
-        most_gates = 1.5 * len(race.attempts[0].network.moves) + 20 if race.attempts else np.inf
-        (work,) = race.run([partial(shop.search, origin, styles[0], 2, most_gates=most_gates)])
-        race.unit_work[engine] = max(work / 2, 1)
+    shop, wires = race.shop, origin
+    # The later engines are quicker, and tell the parity search when to give up.
+    for engine, (style, *_) in reversed(shop.engines.items()):
+        if origin is None and (wires is None or engine is not ParityStyle):
+            wires = race.place(style)
+        if wires is not None:
+            (work,) = race.run(
+                [partial(shop.search, wires, style, _FIRST_WIDTH[engine], most_gates=race.most_gates(1.5))]
+            )
+            race.unit_work[engine] = max(work / _FIRST_WIDTH[engine], 1)
     if not race.attempts:
-        race.run([partial(shop.there_and_back, origin)])
+        assert wires is not None
+        race.run([partial(shop.there_and_back, wires)])
 
 
 def _explore(race: _Race, origin: Ints | None, until: float) -> None:
@@ -205,11 +218,11 @@ def _rework(race: _Race) -> None:
         best, jobs = race.attempts[0], []
         style = best.style if isinstance(best.style, ParityStyle) else race.shop.engines[ParityStyle][0]
         along = earliest + (1 - earliest) * (race.spent - first) / (race.budget - first)
-        moves = best.network.moves
+        moves = best.searched
         for draw in race.rng.random(_ROUND):
-            prefix = moves[: int(len(moves) * min(along + 0.2 * draw, 0.95))]
-            width = race.width(style, R["lns"] * len(moves) / max(len(moves) - 0.8 * len(prefix), 1))
-            shaken = shake_style(style, race.rng)
+            kept = min(along + 0.2 * draw, 0.95)
+            width, shaken = race.width(style, R["lns"] / (1 - 0.8 * kept)), shake_style(style, race.rng)
+            prefix = moves[: int(kept * len(moves))]
             jobs.append(
                 partial(
                     race.shop.search,
@@ -217,7 +230,7 @@ def _rework(race: _Race) -> None:
                     shaken,
                     width,
                     prefix=prefix,
-                    most_gates=len(moves) + 8,
+                    most_gates=race.most_gates(1.0),
                 )
             )
         race.run(jobs)

@@ -9,16 +9,18 @@ from typing import TypeAlias
 
 import numpy as np
 
+from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.arrays import Floats, Ints
+from kcut_hw.transpile.instance import Instance
 from kcut_hw.transpile.router.hops import HopTactics
 from kcut_hw.transpile.router.steiner import MOST_COST
-from kcut_hw.transpile.router.tables import Chip, Tactics, Terms
-from kcut_hw.transpile.router.tasks import TaskList, Tasks
+from kcut_hw.transpile.router.tables import Shorts, Tactics, Terms
+from kcut_hw.transpile.router.tasks import TaskList, Tasks, list_tasks
 
 # Term values are whole numbers, in this many parts.
 _GRAIN = 16
 _LARGEST_COST_IN_TABLE = 250
-# A wire that lies between two of a support costs `1 + 1 / _UNIT` times as much as one within it.
+# A wire within a support costs this many thirds of a gate, and one that lies between two of it costs three.
 _UNIT = 2
 
 
@@ -40,6 +42,11 @@ class ParityStyle:
     lateness_price: float
     choices: int
     finishes_edges: bool
+
+
+@dataclass(frozen=True)
+class RegisterStyle(ParityStyle):
+    """The style of a parity search among registers."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +81,15 @@ CLOSED_STYLES = (
     ParityStyle(0.83, 0.77, 1.1, 0.91, 0.25, 0.23, 0.0046, 0.056, 3, True),
     ParityStyle(0.70, 1.00, 2.0, 0.50, 0.50, 0.15, 0.0040, 0.100, 5, True),
 )
-PLACING_STYLE = HopStyle(0.5, 0.15, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1)
+OPEN_REGISTER_STYLES = (
+    RegisterStyle(0.69, 1.0, 0.12, 3.3, 0.45, 0.0, 0.026, 0.12, 4, False),
+    RegisterStyle(0.50, 1.0, 0.25, 3.3, 0.30, 0.0, 0.015, 0.08, 6, False),
+)
+CLOSED_REGISTER_STYLES = (
+    RegisterStyle(0.41, 1.0, 0.80, 6.6, 0.07, 0.92, 0.005, 0.18, 6, False),
+    RegisterStyle(0.55, 1.0, 0.80, 3.5, 0.15, 0.60, 0.010, 0.10, 4, False),
+)
+_PLACING_STYLE = HopStyle(0.5, 0.15, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1)
 
 
 def shake_style(style: Style, rng: np.random.Generator, strength: float = 0.15) -> Style:
@@ -84,14 +99,15 @@ def shake_style(style: Style, rng: np.random.Generator, strength: float = 0.15) 
 
 
 def parity_tactics(
-    style: ParityStyle, chip: Chip, terms: Terms, degrees: Ints, bits: int, salt: int
+    style: ParityStyle, span: Shorts, terms: Terms, degrees: Ints, bits: int, salt: int
 ) -> tuple[Terms, Tactics]:
+    """`span` has the distances between wires, in thirds of a typical gate."""
     count = int((terms.variants[0] >= 0).sum())
     costs = np.arange(MOST_COST + 1) / _UNIT
     value = np.round(_GRAIN * (costs**style.term_power + style.per_term) * (costs > 0)).astype(np.int64)
     means = np.arange(count * value[_LARGEST_COST_IN_TABLE] + 1) / (_GRAIN * count)
     weight = _weigh(style, degrees, terms.owners, terms.first_tie)
-    link = np.maximum((_UNIT + 1) * chip.distance - 1, 0)
+    link = np.maximum(span - 1, 0)
     tactics = Tactics(
         link=link,
         unit=_UNIT,
@@ -113,7 +129,7 @@ def hop_tactics(
     tasks = listed.tasks
     value = np.empty_like(tasks.value)
     for kind, size in enumerate(listed.sizes):
-        tightest = np.tril(tasks.pair_weight[kind, :size, :size], -1).sum()
+        tightest = max(np.tril(tasks.pair_weight[kind, :size, :size], -1).sum(), 1)
         excess = np.maximum(np.arange(value.shape[1]) / tightest - 1, 0)
         value[kind] = size / 2 * (excess + style.offset) ** style.power / style.power
     weight = _weigh(style, degrees, tasks.owners, tasks.first_gathering)
@@ -121,6 +137,11 @@ def hop_tactics(
         style.gap_price, style.depth_price * bits, 10.0, style.lateness_price, style.choices, salt
     )
     return tasks._replace(value=value, weight=weight), tactics
+
+
+def placing_tasks(instance: Instance, ansatz: Ansatz) -> Tasks:
+    """Give the tasks by whose spread a placement is judged."""
+    return hop_tactics(_PLACING_STYLE, list_tasks(instance, ansatz, "mixer"), instance.degrees, 0, 0)[0]
 
 
 def _weigh(style: Style, degrees: Ints, owners: Ints, first_tie: int) -> Floats:

@@ -13,16 +13,20 @@ from kcut_hw.arrays import Ints
 from kcut_hw.circuits.gates import count_two_qubit
 from kcut_hw.transpile.instance import Instance
 from kcut_hw.transpile.router.chip import cut_chip, wires_around
+from kcut_hw.transpile.router.coarse import make_register_search
 from kcut_hw.transpile.router.gadgets import WIDEST
 from kcut_hw.transpile.router.hopping import GadgetShelf, hop_network
 from kcut_hw.transpile.router.local import coupling_of, gather_wires, local_mixer, move_wires
 from kcut_hw.transpile.router.network import Network, measure_network
 from kcut_hw.transpile.router.parity import search_parities
-from kcut_hw.transpile.router.placement import place_bits, sweep_work
+from kcut_hw.transpile.router.placement import place_bits
 from kcut_hw.transpile.router.styles import (
     CLOSED_STYLES,
     HOP_STYLES,
-    PLACING_STYLE,
+    OPEN_REGISTER_STYLES,
+    CLOSED_REGISTER_STYLES,
+    RegisterStyle,
+    placing_tasks,
     OPEN_STYLES,
     HopStyle,
     ParityStyle,
@@ -40,16 +44,19 @@ _DEPTH_PRICE = 0.02
 # The parity search needs no spare wires to move, unless the bits are fewer than this.
 _FEW_BITS = 8
 _NO_MOVES = np.zeros((0, 3), np.int64)
-K = dict(site=0.4, hot=1.7, cold=0.07, lo=0.15, hi=0.8, noise=0.3)
 
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """A finished network. `price` counts its gates, their errors, its depth and its mixers, in typical gates."""
+    """A finished network. `price` counts its gates, their errors, its depth and its mixers, in typical gates.
+
+    `searched` has the moves as its search saw them, which for the register search are those between registers.
+    """
 
     network: Network
     style: Style
     price: float
+    searched: Ints
 
 
 class Workshop:
@@ -69,46 +76,49 @@ class Workshop:
     ) -> None:
         self.ansatz, self.chip, self.graph, self.gadget_width = ansatz, chip, graph, gadget_width
         self.vertices, self.bits = instance.order, instance.order * ansatz.encoding.qubits
-        self.degrees = np.bincount(instance.edges.ravel(), minlength=instance.order)
+        self.degrees, self.ending = instance.degrees, ending
         self.terms = list_terms(instance, ansatz, ending)
         self.tasks = list_tasks(instance, ansatz, ending)
-        self.placing, _ = hop_tactics(
-            PLACING_STYLE, list_tasks(instance, ansatz, "mixer"), self.degrees, self.bits, 0
-        )
+        self.placing = placing_tasks(instance, ansatz)
         self.per_thread = threading.local()
         self.mixer_price = cache(self._mixer_price)
-        self.engines: dict[type, Sequence[Style]] = {
-            ParityStyle: CLOSED_STYLES if bind_vertex(ansatz, ending).bits else OPEN_STYLES
-        }
+        self.registers = make_register_search(instance, ansatz, ending, chip, self.mixer_price)
+        closed = bool(bind_vertex(ansatz, ending).bits)
+        self.engines: dict[type, Sequence[Style]] = {ParityStyle: CLOSED_STYLES if closed else OPEN_STYLES}
         sizes = self.tasks.tasks.size[: self.tasks.tasks.first_gathering]
         if 0 < sizes.max(initial=0) <= WIDEST:
             self.engines[HopStyle] = HOP_STYLES
+        if self.registers:
+            self.engines[RegisterStyle] = CLOSED_REGISTER_STYLES if closed else OPEN_REGISTER_STYLES
 
-    def place(self, rng: np.random.Generator, work: float, spend: Spend, start: Ints | None = None) -> Ints:
-        """Anneal a placement around a random wire, or reheat `start` under slightly different weights."""
-        tasks, heat = self.placing, K["hot"]
-        if start is None:
-            nearest = np.argsort(self.chip.distance[rng.integers(len(self.chip.keys))], kind="stable")
-            start = nearest[: self.bits]
-        else:
-            noise = rng.lognormal(0, K["noise"], len(tasks.weight))
-            noise[tasks.first_gathering :] = 1
-            tasks, heat = tasks._replace(weight=tasks.weight * noise), rng.uniform(K["lo"], K["hi"])
-        sweeps = int(np.clip(work / sweep_work(tasks), 20, 100_000))
-        temperatures = np.geomspace(heat, K["cold"], sweeps) * np.sqrt(max(self.degrees.mean(), 1) / 3)
-        chip = self.chip._replace(site_cost=K["site"] * self.chip.site_cost)
-        size, seed = self.ansatz.encoding.qubits, int(rng.integers(2**62))
-        return place_bits(chip, tasks, start, size, temperatures, seed=seed, spend=spend)
+    def place(
+        self, style: Style, start: Ints | None, work: float, rng: np.random.Generator, spend: Spend
+    ) -> Ints | None:
+        """Anneal a placement for a style, or vary `start`. Only one for registers can fail."""
+        if isinstance(style, RegisterStyle):
+            assert self.registers is not None
+            return self.registers.place(rng, work, spend, start)
+        nearest = np.argsort(self.chip.distance[rng.integers(len(self.chip.keys))], kind="stable")
+        wires, size = nearest[: self.bits] if start is None else start, self.ansatz.encoding.qubits
+        return place_bits(
+            self.chip, self.placing, wires, size, work, afresh=start is None, rng=rng, spend=spend
+        )
 
     def search(
         self, origin: Ints, style: Style, width: int, rng: np.random.Generator, spend: Spend,
         *, prefix: Ints = _NO_MOVES, most_gates: float = np.inf,
     ) -> Attempt | None:  # fmt: skip
-        """Search once, on the wires around `origin`. Only a parity search takes a `prefix`, and only it can fail."""
+        """Search once, with a beam of `width` states. The hopping search takes no `prefix`, and never fails."""
+        salt = int(rng.integers(2**40))
+        if isinstance(style, RegisterStyle):
+            assert self.registers is not None
+            both = self.registers.search(
+                origin, style, width, salt, spend, prefix=prefix, may_turn=self.ending == "start"
+            )
+            return both and Attempt(both[0], style, self._price(both[0]), both[1].moves)
         margin = isinstance(style, HopStyle) or self.bits < _FEW_BITS
         kept = np.union1d(wires_around(self.chip, origin, margin), prefix[:, :2])
-        chip, salt = cut_chip(self.chip, kept), int(rng.integers(2**40))
-        wires = np.searchsorted(kept, origin)
+        chip, wires = cut_chip(self.chip, kept), np.searchsorted(kept, origin)
         found: Network | None
         if isinstance(style, HopStyle):
             if not hasattr(self.per_thread, "shelf"):
@@ -118,7 +128,9 @@ class Workshop:
                 chip, tasks, hopping, self.per_thread.shelf, wires, self.vertices, width, spend=spend
             )
         else:
-            terms, tactics = parity_tactics(style, chip, self.terms, self.degrees, self.bits, salt)
+            terms, tactics = parity_tactics(
+                style, 3 * chip.distance, self.terms, self.degrees, self.bits, salt
+            )
             prefix = np.column_stack([np.searchsorted(kept, prefix[:, :2]), prefix[:, 2]])
             found = search_parities(
                 chip, terms, tactics, wires, width, prefix=prefix, most_gates=most_gates, spend=spend
@@ -128,7 +140,7 @@ class Workshop:
         network = Network(
             origin, np.column_stack([kept[found.moves[:, :2]], found.moves[:, 2]]), found.closed_at
         )
-        return Attempt(network, style, self._price(network))
+        return Attempt(network, style, self._price(network), network.moves)
 
     def there_and_back(self, origin: Ints, rng: np.random.Generator, spend: Spend) -> Attempt:
         """Give a network that cannot fail: show every term with no thought of the end, then undo it all."""
@@ -136,13 +148,13 @@ class Workshop:
         count = self.terms.first_tie
         untied = self.terms._replace(ties_each=0, bits=self.terms.bits[:count], goal=self.terms.goal[:count])
         terms, tactics = parity_tactics(
-            style, self.chip, untied, self.degrees, self.bits, int(rng.integers(2**40))
+            style, 3 * self.chip.distance, untied, self.degrees, self.bits, int(rng.integers(2**40))
         )
         there = search_parities(self.chip, terms, tactics, origin, 1, spend=spend)
         assert there is not None
         back = there.moves[there.moves[:, 2] < 0][::-1]
         network = Network(origin, np.concatenate([there.moves, back]), there.closed_at)
-        return Attempt(network, style, self._price(network))
+        return Attempt(network, style, self._price(network), network.moves)
 
     def _price(self, network: Network) -> float:
         gates, depth = measure_network(network, self.chip)
