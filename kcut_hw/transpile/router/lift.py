@@ -144,8 +144,6 @@ def _try_gates(lift: Lift, order: int, index: int) -> None:
         where, operand = gates[gate, WHERE], gates[gate, OPERAND]
         if where < 0:
             return
-        if lift.front[index, TRAIL] & (1 << TRAIL_BITS) - 1 == gate + 1:
-            continue
         for column in range(len(draft)):
             draft[column] = lift.front[index, column]
         if where == IN_SOURCE:
