@@ -24,7 +24,7 @@ def doubt_shots(problem: Problem, prediction: Prediction, shots: int) -> str | N
     # Mitigation enlarges the lead and its error alike, so the raw lead decides.
     lead = prediction.raw_cut - problem.random_cut
     if lead <= 2 * (prediction.stderr or 0.0):
-        return "This circuit is not predicted to beat random colouring, with any number of shots."
+        return "The predicted ratio is not above that of random colouring by more than its own error."
     # Under random colouring, any two edges are cut independently.
     spread = hypot(*problem.graph.weights.tolist()) * sqrt(problem.k - 1) / problem.k
     if shots >= (needed := ceil((_SIGMAS * spread / lead) ** 2)):

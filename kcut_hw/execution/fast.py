@@ -36,7 +36,6 @@ class FastEngine:
 
     @cached_property
     def noisy(self) -> NoisyCircuit:
-        """Raises `UnservedError` for a circuit that is not our router's."""
         compiled = self.compiled
         return add_noise(compiled.native, compiled.blueprint, compiled.readout, self.calibration)
 
@@ -83,7 +82,7 @@ def require_state(amplitudes: float) -> None:
     if (needed := amplitudes * BYTES_PER_AMPLITUDE) > _room():
         raise InputError(
             f"The fast engine would need {format_bytes(needed)} of memory, and may take {format_bytes(_room())} "
-            f"on this machine. {_REMEDY}. `kcut-hw resources` predicts p=1 at any size."
+            f"on this machine. {_REMEDY}. `kcut-hw resources` predicts far larger graphs at p=1."
         )
 
 

@@ -13,7 +13,6 @@ import numpy as np
 
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.circuits.gates import Gate, cx, gate_matrix
-from kcut_hw.errors import InputError
 from kcut_hw.kernels import kernel
 from kcut_hw.noise.pauli import Channel, native_transfer, transfer_matrix
 from kcut_hw.transpile.blueprint import Blueprint
@@ -26,8 +25,8 @@ _AXES = {"rx": 1, "rz": 2, "ry": 3}
 _CLIFFORDS = {"h": _H, "s": _S, "sdg": _S}
 
 
-class UnservedError(InputError):
-    """The fast engine cannot serve a circuit. The message is the reason, as a clause."""
+class UnreadableError(Exception):
+    """A blueprint does not have the form that the simulation on levels needs."""
 
 
 class Frames(NamedTuple):
@@ -60,19 +59,25 @@ def make_frames(native: NativeCircuit, blueprint: Blueprint, channels: Sequence[
             restated.append(item)
         else:
             steps += _gate_steps(gates[item]._replace(wires=tuple(wire[q] for q in gates[item].wires)), item)
-    chances = np.zeros((len(restated), 16))
-    for row, channel in zip(chances, restated, strict=True):
-        row[1 : len(channel.chances)] = channel.chances[1:]
-    thresholds = chances.cumsum(axis=1)
+    thresholds, sources = tabulate_channels(restated)
     return Frames(
         steps=np.array(steps, np.int64),
         thresholds=thresholds,
-        sources=np.array([GATES if channel.source == "gates" else IDLING for channel in restated], np.int64),
+        sources=sources,
         struck=-np.expm1(np.log1p(-np.minimum(thresholds[:, -1], 1 - 1e-16)).cumsum()),
         measured=np.array([wire[qubit] for qubit in native.measured], np.int64),
         wires=len(wire),
         gates=len(gates),
     )
+
+
+def tabulate_channels(channels: Sequence[Channel]) -> tuple[Floats, Ints]:
+    """Give the `thresholds` and `sources` of `Frames`."""
+    chances = np.zeros((len(channels), 16))
+    for row, channel in zip(chances, channels, strict=True):
+        row[1 : len(channel.chances)] = channel.chances[1:]
+    sources = [GATES if channel.source == "gates" else IDLING for channel in channels]
+    return chances.cumsum(axis=1), np.array(sources, np.int64)
 
 
 def spell_out(gate: Gate) -> tuple[Gate, ...]:
@@ -93,7 +98,7 @@ def _gate_steps(whole: Gate, number: int) -> Iterator[tuple[int, int, int, int]]
         elif gate.name in _CLIFFORDS:
             yield _CLIFFORDS[gate.name], gate.wires[0], 0, 0
         elif gate.name not in ("x", "y", "z"):
-            raise UnservedError(f"it does not know the gate {gate.name}")
+            raise UnreadableError(f"it does not know the gate {gate.name}")
 
 
 def _interleave(
@@ -141,7 +146,7 @@ def _pair(first: Floats, second: Floats) -> Floats:
 def _clifford(transfer: Floats) -> Floats:
     rounded = transfer.round()
     if np.abs(transfer - rounded).max() > 1e-5 or np.count_nonzero(rounded) != 4:
-        raise UnservedError("the native gates do not match their blueprint")
+        raise UnreadableError("the native gates do not match their blueprint")
     return rounded
 
 
@@ -165,6 +170,15 @@ def uniform(seed: int, shot: int, draw: int) -> float:
 
 
 @kernel
+def draw_pauli(thresholds: Floats, value: float) -> int:
+    """Give the error that a value below the last threshold stands for."""
+    error = 1
+    while thresholds[error] <= value:
+        error += 1
+    return error
+
+
+@kernel
 def draw_errors(frames: Frames, seed: int, shot: int, sources: int, forced: bool, signs: Ints) -> Ints:
     """Set `signs` to 1 for each rotation that is reversed, and give the Pauli that is left on each wire.
 
@@ -185,9 +199,7 @@ def draw_errors(frames: Frames, seed: int, shot: int, sources: int, forced: bool
             if chance > 0 and number >= first and frames.sources[number] & sources:
                 value = uniform(seed, shot, number) * (chance if number == first else 1.0)
                 if value < chance:
-                    error = 1
-                    while thresholds[number, error] <= value:
-                        error += 1
+                    error = draw_pauli(thresholds[number], value)
                     paulis[a] ^= error & 3
                     paulis[b] ^= error >> 2
         elif kind == _CX:

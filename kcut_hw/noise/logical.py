@@ -14,7 +14,7 @@ import numpy as np
 from kcut_hw.arrays import Complexes, Floats, Ints
 from kcut_hw.circuits.gates import PAULIS, Gate, gate_matrix, place
 from kcut_hw.circuits.parities import characters
-from kcut_hw.noise.frames import UnservedError, spell_out
+from kcut_hw.noise.frames import UnreadableError, spell_out
 from kcut_hw.transpile.blueprint import Block, Blueprint
 from kcut_hw.transpile.readout import Readout
 
@@ -135,7 +135,7 @@ class _Walk:
 
 def _require(condition: bool) -> None:
     if not condition:
-        raise UnservedError("its blueprint is not made of phases on pairs and gates on single vertices")
+        raise UnreadableError("its blueprint is not made of phases on pairs and gates on single vertices")
 
 
 def _local_gates(block: Block, first: int) -> Iterable[tuple[int, int, int, Complexes]]:

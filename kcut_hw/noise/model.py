@@ -25,6 +25,7 @@ def gate_noise(gate: GateData, calibration: Calibration) -> GateNoise:
     process = prod(idle_fidelity(calibration.qubits[qubit], gate.seconds) for qubit in gate.qubits)
     relaxed = (size * process + 1) / (size + 1)
     missing = min(gate.error, size / (size + 1)) - (1 - relaxed)
-    if missing <= 0:
+    # Where relaxation wipes out the state, nothing before it matters.
+    if missing <= 0 or size * relaxed <= 1:
         return GateNoise(0.0, gate.seconds)
     return GateNoise(min(size * missing / (size * relaxed - 1), size**2 / (size**2 - 1)), gate.seconds)

@@ -30,9 +30,13 @@ class Load:
 def plan_steps(order: int, pairs: Ints, layers: int) -> Ints:
     """Give rows of a kind, a layer, and a vertex or the number of a pair. `READ` includes the last mixer."""
     planner = _Planner(order, pairs, layers)
+    return np.array(list(planner.steps(order_joins(planner.cones[layers]))), np.int64)
+
+
+def order_joins(cones: list[int]) -> list[int]:
+    """Give a good order in which to join, where reading v needs all that are in the mask `cones[v]`."""
     rng = np.random.default_rng(0)
-    tries = (_greedy_joins(planner.cones[layers], rng.permutation(order).tolist()) for _ in range(_TRIES))
-    return np.array(list(planner.steps(min(tries)[1])), np.int64)
+    return min(_greedy_joins(cones, rng.permutation(len(cones)).tolist()) for _ in range(_TRIES))[1]
 
 
 def measure_load(steps: Ints, dims: Ints) -> Load:

@@ -23,7 +23,7 @@ NAMES = "IXZY"
 Source = Literal["gates", "idling"]
 
 _ONE = np.array([np.eye(2), PAULIS["x"], PAULIS["z"], PAULIS["y"]])
-_MATRICES = {2: _ONE, 4: np.array([np.kron(second, first) for second in _ONE for first in _ONE])}
+PAULI_MATRICES = {2: _ONE, 4: np.array([np.kron(second, first) for second in _ONE for first in _ONE])}
 _COMMUTE = np.array([[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]]) / 4
 _TO_CHANCES = {4: _COMMUTE, 16: np.kron(_COMMUTE, _COMMUTE)}
 # Smaller chances are rounding errors.
@@ -78,7 +78,7 @@ def pauli_channels(native: NativeCircuit, calibration: Calibration) -> list[Chan
 
 def transfer_matrix(unitary: Complexes) -> Floats:
     """Give R with `U P_j U^-1 = sum_i R[i, j] P_i`, for one or two qubits."""
-    paulis = _MATRICES[len(unitary)]
+    paulis = PAULI_MATRICES[len(unitary)]
     return np.asarray(
         np.einsum("iab,jba->ij", paulis, unitary @ paulis @ unitary.conj().T).real / len(unitary)
     )

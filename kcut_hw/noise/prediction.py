@@ -13,7 +13,7 @@ from kcut_hw.noise.batches import run_batches
 from kcut_hw.noise.closed_form import estimate_work, link_pairs, sum_leads
 from kcut_hw.noise.forecast import Losses, Prediction
 from kcut_hw.noise.frames import GATES, IDLING
-from kcut_hw.noise.sampler import ALL_SOURCES, NoisyCircuit
+from kcut_hw.noise.sampler import ALL_SOURCES, LevelCircuit, NoisyCircuit
 from kcut_hw.noise.state import BYTES_PER_AMPLITUDE
 from kcut_hw.noise.tables import make_tables
 from kcut_hw.problem.graph import Problem
@@ -24,7 +24,8 @@ from kcut_hw.units import format_bytes, format_seconds
 _STAGE = "Predicting"
 # All limits count work, in nanoseconds of one core, so that no prediction depends on the machine.
 _CLOSED_WORK, _MOST_DRAWS, _FEWEST_DRAWS, _MOST_FOR_ONE_DRAW = 3e9, 20_000, 400, 1e11
-_SHOT_WORK, _MOST_SHOTS, _FEWEST_SHOTS, _MOST_FOR_FEWEST_SHOTS = 5e9, 40_000, 400, 4e10
+_SHOT_WORK, _MOST_SHOTS, _FEWEST_SHOTS = 5e9, 40_000, 400
+_MOST_FOR_FEWEST = 4e10
 _MEMORY = 2**31
 # With more qubits a vertex, the density matrix of an edge could outgrow the memory.
 _WIDEST_CLOSED_FORM = 6
@@ -85,6 +86,10 @@ def predict_cut(
     `ideal` is the noiseless cut, if known; it sharpens the split of the loss. `effort` scales the number of
     samples. Circuits that differ in their angles alone meet nearly the same errors under one seed.
     """
+    if noisy.is_noiseless and ideal is not None:
+        return Prediction(
+            ideal, "the ideal value, since there is no noise", 0.0, ideal, Losses(0.0, 0.0, 0.0, 0.0)
+        )
     scoring, seed = _Scoring(problem, noisy), derive_seed(seed, "prediction")
     estimator = _plan_closed_form(scoring, seed, effort, progress) or _plan_shots(
         scoring, seed, effort, progress
@@ -117,6 +122,8 @@ def _split_loss(estimator: _Estimator, leads: Floats, ideal: float | None) -> Lo
 
 def _plan_closed_form(scoring: _Scoring, seed: int, effort: float, progress: Progress) -> _Estimator | None:
     noisy = scoring.noisy
+    if not isinstance(noisy, LevelCircuit):
+        return None
     frames, logical = noisy.frames, noisy.logical
     if logical.layers > 1 or logical.size > _WIDEST_CLOSED_FORM:
         return None
@@ -126,6 +133,8 @@ def _plan_closed_form(scoring: _Scoring, seed: int, effort: float, progress: Pro
         return None
     stride = min(ceil(edge_work * _FEWEST_DRAWS / _CLOSED_WORK), len(scoring.edges))
     work = 2 * noisy.table_work + edge_work / stride
+    if work * _FEWEST_DRAWS > _MOST_FOR_FEWEST:
+        return None
     count = max(int(effort * min(_CLOSED_WORK / work, _MOST_DRAWS)), _FEWEST_DRAWS)
     graph = links, scoring.edges, scoring.weights, scoring.chances
 
@@ -153,25 +162,33 @@ def _plan_closed_form(scoring: _Scoring, seed: int, effort: float, progress: Pro
 
 def _plan_shots(scoring: _Scoring, seed: int, effort: float, progress: Progress) -> _Estimator | str:
     noisy = scoring.noisy
-    load, lacking = noisy.load, "the closed form does not reach this circuit, and the fast engine would need"
-    if noisy.logical.layers > 1:
-        lacking = "above one layer there is no closed form, and the fast engine would need"
+    load, lacking = noisy.load, f"{_explain_no_closed_form(noisy)}, and the fast engine would need"
     if load.amplitudes * BYTES_PER_AMPLITUDE > _MEMORY:
         return f"{lacking} a state of {format_bytes(load.amplitudes * BYTES_PER_AMPLITUDE)}"
-    if load.work * _FEWEST_SHOTS > _MOST_FOR_FEWEST_SHOTS:
+    if load.work * _FEWEST_SHOTS > _MOST_FOR_FEWEST:
         return f"{lacking} about {format_seconds(load.work * _FEWEST_SHOTS / 1e9)} for {_FEWEST_SHOTS} shots"
     count = max(int(effort * min(_SHOT_WORK / load.work, _MOST_SHOTS)), _FEWEST_SHOTS)
+    clbits = np.array([entry.clbits for entry in noisy.readout if entry.clbits])
 
     def draw(count: int, sources: int) -> Floats:
         # Noiseless shots get a seed of their own, since their error is added to the others' as independent.
         own = seed if sources else derive_seed(seed, "clean")
-        values = noisy.sample_values(
+        bits = noisy.sample_outcomes(
             count, seed=own, memory=2 * _MEMORY, stage=_STAGE, progress=progress, sources=sources
         )
-        values, chances, leads = np.pad(values, ((0, 0), (0, 1))), scoring.chances, np.zeros((count, 2))
+        values = np.pad(bits[:, clbits] @ (1 << np.arange(clbits.shape[1])), ((0, 0), (0, 1)))
+        chances, leads = scoring.chances, np.zeros((count, 2))
         for (u, v), weight in zip(scoring.edges, scoring.weights, strict=True):
             alike = chances[:, u] @ chances[:, v].swapaxes(1, 2)
             leads += weight * (1 / scoring.problem.k - alike[:, values[:, u], values[:, v]].T)
         return leads
 
     return _Estimator(f"{count:,} shots of the fast engine", count, draw)
+
+
+def _explain_no_closed_form(noisy: NoisyCircuit) -> str:
+    if not isinstance(noisy, LevelCircuit):
+        return "only circuits of our router have a closed form"
+    if noisy.logical.layers > 1:
+        return "above one layer there is no closed form"
+    return "the closed form is too slow for so many levels a vertex"

@@ -18,7 +18,7 @@ Values = NDArray[np.uint8]
 
 BYTES_PER_AMPLITUDE = 8
 # Shorter runs of neighbouring amplitudes are too short for vector instructions. A tile fits the first cache.
-_SHORTEST_RUN, _TILE = 16, 256
+_SHORTEST_RUN, TILE = 16, 256
 
 
 @kernel
@@ -28,7 +28,7 @@ def take_shots(
 ) -> bool:  # fmt: skip
     """Fill each row of `values` with what the vertices read. Give False if a shot needs over `most` amplitudes."""
     state = np.empty(1, np.complex64)
-    room = np.empty((1 << logical.size) * _TILE, np.complex64)
+    room = np.empty((1 << logical.size) * TILE, np.complex64)
     for row in range(len(values)):
         fill_tables(frames, logical, tables, seed, first + row, sources, forced)
         peak = _peak(steps, tables.dims)
@@ -61,14 +61,14 @@ def _take_shot(
     pairs: Ints, tables: Tables, steps: Ints, state: State, room: State,
     seed: int, shot: int, drawn: int, values: Values,
 ) -> None:  # fmt: skip
-    # A literal 1 would make Numba compile `_join` twice.
+    # A literal 1 would make Numba compile `join_state` twice.
     dims, size = tables.dims, tables.dims[-1]
     strides = np.zeros(len(dims), np.int64)
     state[0] = 1
     for step in range(len(steps)):
         kind, layer, v = steps[step, 0], steps[step, 1], steps[step, 2]
         if kind == JOIN:
-            _join(state, size, tables.starts[v], dims[v])
+            join_state(state, size, tables.starts[v], dims[v])
             strides[v], size = size, size * dims[v]
         elif kind == PHASE:
             _turn(state[:size], tables.phases[layer, v], pairs[v, 0], pairs[v, 1], strides, dims, room)
@@ -76,7 +76,7 @@ def _take_shot(
             _mix(state[:size], tables.mixers[layer, v], strides[v], dims[v], room)
         else:
             draws = uniform(seed, shot, drawn + 1 + 2 * v), uniform(seed, shot, drawn + 2 + 2 * v)
-            values[v] = _read(state[:size], tables.mixers[layer, v], strides[v], dims[v], draws)
+            values[v] = read_state(state[:size], tables.mixers[layer, v], strides[v], dims[v], draws)
             gone, strides[v], size = strides[v], 0, size // dims[v]
             for other in range(len(dims)):
                 if strides[other] > gone:
@@ -84,7 +84,7 @@ def _take_shot(
 
 
 @kernel
-def _join(state: State, size: int, amplitudes: Complexes, dim: int) -> None:
+def join_state(state: State, size: int, amplitudes: Complexes, dim: int) -> None:
     for place in range(dim - 1, 0, -1):
         target, factor = state[place * size : (place + 1) * size], np.complex64(amplitudes[place])
         for i in range(size):
@@ -99,14 +99,14 @@ def _turn(state: State, phases: Complexes, u: int, v: int, strides: Ints, dims: 
     """Multiply by a pair's phases, a tile at a time. A tile spans the vertices with the shortest strides."""
     tile = 1
     for other in range(len(dims)):
-        if strides[other] * dims[other] <= _TILE:
+        if strides[other] * dims[other] <= TILE:
             tile = max(tile, strides[other] * dims[other])
     if strides[u] > strides[v]:
         low, high, along, across = v, u, 1, phases.shape[1]
     else:
         low, high, along, across = u, v, phases.shape[1], 1
     flat = phases.reshape(-1)
-    if strides[low] >= _SHORTEST_RUN or strides[low] >= tile or len(state) <= 4 * _TILE:
+    if strides[low] >= _SHORTEST_RUN or strides[low] >= tile or len(state) <= 4 * TILE:
         _turn_runs(state, flat, strides[low], dims[low], along, strides[high], dims[high], across)
         return
     # A row of phases for each place of the higher vertex, or one row if the tile spans that too.
@@ -141,18 +141,18 @@ def _mix(state: State, matrix: Complexes, stride: int, dim: int, room: State) ->
     block = stride * dim
     if stride >= _SHORTEST_RUN:
         for start in range(0, len(state), block):
-            for inner in range(0, stride, _TILE):
-                _mix_run(state[start + inner :], matrix, stride, dim, min(_TILE, stride - inner), room)
+            for inner in range(0, stride, TILE):
+                mix_run(state[start + inner :], matrix, stride, dim, min(TILE, stride - inner), room)
         return
-    packed = np.empty(dim * _TILE, np.complex64)
-    for start in range(0, len(state), block * _TILE):
-        count = min(_TILE, (len(state) - start) // block)
+    packed = np.empty(dim * TILE, np.complex64)
+    for start in range(0, len(state), block * TILE):
+        count = min(TILE, (len(state) - start) // block)
         for inner in range(stride):
             for place in range(dim):
                 at, row = np.uint64(start + inner + place * stride), packed[place * count :]
                 for i in range(count):
                     row[i] = state[at + np.uint64(i * block)]
-            _mix_run(packed, matrix, count, dim, count, room)
+            mix_run(packed, matrix, count, dim, count, room)
             for place in range(dim):
                 at, row = np.uint64(start + inner + place * stride), packed[place * count :]
                 for i in range(count):
@@ -160,7 +160,7 @@ def _mix(state: State, matrix: Complexes, stride: int, dim: int, room: State) ->
 
 
 @kernel
-def _mix_run(state: State, matrix: Complexes, stride: int, dim: int, count: int, room: State) -> None:
+def mix_run(state: State, matrix: Complexes, stride: int, dim: int, count: int, room: State) -> None:
     # Unsigned indices spare the test for negative ones, which would rule out vector instructions.
     for place in range(dim):
         at, kept = np.uint64(place * stride), np.uint64(place * count)
@@ -177,7 +177,7 @@ def _mix_run(state: State, matrix: Complexes, stride: int, dim: int, count: int,
 
 
 @kernel
-def _read(state: State, matrix: Complexes, stride: int, dim: int, draws: tuple[float, float]) -> int:
+def read_state(state: State, matrix: Complexes, stride: int, dim: int, draws: tuple[float, float]) -> int:
     """Apply a vertex's last mixer, read it, and move what is left to the front of `state`.
 
     The mixer does not change the chances of the other vertices' places. So those are drawn first, and the
@@ -203,9 +203,9 @@ def _read(state: State, matrix: Complexes, stride: int, dim: int, draws: tuple[f
 @kernel
 def _draw_index(state: State, draw: float) -> tuple[int, float]:
     """Give an index with the chance of its amplitude squared, and the sum of those squares."""
-    sums = np.zeros((len(state) + _TILE - 1) // _TILE + 1)
+    sums = np.zeros((len(state) + TILE - 1) // TILE + 1)
     for tile in range(len(sums) - 1):
-        part, real, imaginary = state[tile * _TILE : (tile + 1) * _TILE], 0.0, 0.0
+        part, real, imaginary = state[tile * TILE : (tile + 1) * TILE], 0.0, 0.0
         for i in range(len(part)):
             real += part[i].real * part[i].real
             imaginary += part[i].imag * part[i].imag
@@ -213,8 +213,8 @@ def _draw_index(state: State, draw: float) -> tuple[int, float]:
     target, tile = draw * sums[-1], 0
     while sums[tile + 1] <= target and tile < len(sums) - 2:
         tile += 1
-    index, left = tile * _TILE, target - sums[tile]
-    for i in range(index, min(index + _TILE, len(state))):
+    index, left = tile * TILE, target - sums[tile]
+    for i in range(index, min(index + TILE, len(state))):
         chance = state[i].real * state[i].real + state[i].imag * state[i].imag
         if left >= 0 and chance > 0:
             index, left = i, left - chance

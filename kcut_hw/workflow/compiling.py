@@ -3,12 +3,13 @@
 import io
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from qiskit import QuantumCircuit, qasm3, qpy
 
+from kcut_hw.analysis.fixed import count_unrouted_fixed, retrain_fixed
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.execution.account import AccountSource
 from kcut_hw.execution.backends import BackendSource, choose_account, open_backend
@@ -21,10 +22,12 @@ from kcut_hw.progress import Progress, silent
 from kcut_hw.seeds import derive_seed
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.compiler import compile_qaoa
-from kcut_hw.transpile.device import Device
+from kcut_hw.transpile.device import Device, scale_noise
+from kcut_hw.transpile.instance import make_instance
 from kcut_hw.transpile.profile import Profile, load_profile
 from kcut_hw.transpile.usable import require_room
 from kcut_hw.workflow.noiseless import describe_ansatz
+from kcut_hw.workflow.prediction import predict_run
 from kcut_hw.workflow.request import EncodingSource, Qaoa, check_seed, choose_angles, make_qaoa
 
 ProfileSource: TypeAlias = str | os.PathLike[str] | Profile
@@ -99,36 +102,50 @@ def compile_circuit(
 def compile_for_device(
     qaoa: Qaoa, device: Device, profile: Profile, seed: int, progress: Progress
 ) -> Compilation:
-    graph = qaoa.problem.graph
-    require_room(graph, qaoa.ansatz, device, profile)
-    return compile_trained(qaoa, choose_angles(qaoa, progress), device, profile, seed, progress)
+    require_room(qaoa.problem.graph, qaoa.ansatz, device, profile)
+    training = train_for_profile(qaoa, choose_angles(qaoa, progress), profile, progress)
+    return compile_trained(qaoa, training, device, profile, seed, progress)
+
+
+def train_for_profile(qaoa: Qaoa, training: Training, profile: Profile, progress: Progress) -> Training:
+    """Carry trained angles over to the ansatz that `profile` compiles. Given ones stay as they are."""
+    if qaoa.angles or not (profile.fix_vertex and qaoa.ansatz.mixer.per_vertex):
+        return training
+    return retrain_fixed(make_instance(qaoa.problem.graph, fix_vertex=True), qaoa.ansatz, training, progress)
 
 
 def compile_trained(
-    qaoa: Qaoa, training: Training, device: Device, profile: Profile, seed: int, progress: Progress
+    qaoa: Qaoa,
+    training: Training,
+    device: Device,
+    profile: Profile,
+    seed: int,
+    progress: Progress,
+    *,
+    noise_scale: float = 1.0,
 ) -> Compilation:
     """Compile at the angles of `training`, after refining them against the noise if the profile says so."""
-    angles, origin = training.angles, training.origin
+    graph, angles, origin = qaoa.problem.graph, training.angles, training.origin
 
     def compile_at(angles: Angles) -> Compiled:
-        return compile_qaoa(
-            qaoa.problem.graph, qaoa.ansatz, angles, device, profile, seed=seed, progress=progress
-        )
+        return compile_qaoa(graph, qaoa.ansatz, angles, device, profile, seed=seed, progress=progress)
 
     def predict(angles: Angles, trial: int) -> Prediction:
-        from kcut_hw.workflow.prediction import predict_run
-
-        own = derive_seed(seed, "tuning", trial)
-        return predict_run(
-            qaoa.problem, compile_at(angles), device.calibration, seed=own, progress=progress, rough=True
-        )
+        noise, own = scale_noise(device.calibration, noise_scale), derive_seed(seed, "tuning", trial)
+        return predict_run(qaoa.problem, compile_at(angles), noise, seed=own, progress=progress, rough=True)
 
     if profile.train_with_noise and qaoa.angles is None:
-        if qaoa.layers == 1 and qaoa.ansatz.mixer.per_vertex:
-            angles = refine_angles(angles, predict)
-        refined = angles != training.angles
-        origin += "; then refined against the predicted noise" if refined else "; not changed for the noise"
-    return Compilation(device.name, profile.name, qaoa.ansatz, angles, origin, compile_at(angles))
+        if qaoa.layers > 1 or not (qaoa.ansatz.mixer.per_vertex and profile.effort):
+            origin += "; not refined against the noise, which takes p=1 and our router"
+        elif (angles := refine_angles(angles, predict)) == training.angles:
+            origin += "; no better ones were found under the predicted noise"
+        else:
+            origin += "; then refined against the predicted noise"
+    compiled = compile_at(angles)
+    if profile.fix_vertex:
+        unrouted = count_unrouted_fixed(graph, qaoa.ansatz, qaoa.layers)
+        compiled = replace(compiled, cost=replace(compiled.cost, unrouted_two_qubit_gates=unrouted))
+    return Compilation(device.name, profile.name, qaoa.ansatz, angles, origin, compiled)
 
 
 def qpy_bytes(circuits: list[QuantumCircuit]) -> bytes:

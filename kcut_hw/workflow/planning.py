@@ -10,6 +10,7 @@ from functools import cached_property
 from math import isfinite
 from pathlib import Path
 
+from kcut_hw.analysis.fixed import name_fixed_vertex
 from kcut_hw.analysis.predicted import doubt_shots
 from kcut_hw.errors import InputError
 from kcut_hw.execution.account import Account
@@ -18,6 +19,7 @@ from kcut_hw.execution.engines import check_engine_name, choose_engine, refuse_h
 from kcut_hw.execution.sending import is_twirled
 from kcut_hw.execution.shape import shape_job
 from kcut_hw.ideal.evaluation import Ideal
+from kcut_hw.ideal.training import Training
 from kcut_hw.noise.forecast import DEFERRED, Prediction
 from kcut_hw.problem.optimum import Optimum, find_optimum
 from kcut_hw.problem.sources import GraphSource
@@ -27,10 +29,10 @@ from kcut_hw.transpile.device import scale_noise
 from kcut_hw.transpile.profile import Profile, load_profile
 from kcut_hw.transpile.usable import require_room
 from kcut_hw.units import format_seconds
-from kcut_hw.workflow.compiling import Compilation, compile_for_device
-from kcut_hw.workflow.prediction import even_readout, find_ideal, name_fixed_vertex, predict_run
+from kcut_hw.workflow.compiling import Compilation, compile_trained, train_for_profile
+from kcut_hw.workflow.prediction import even_readout, find_ideal, predict_run
 from kcut_hw.workflow.record import RunRecord, digest, library_versions, store_graph
-from kcut_hw.workflow.request import MOST_SHOTS, Qaoa, check_count, check_seed
+from kcut_hw.workflow.request import MOST_SHOTS, Qaoa, check_count, check_seed, choose_angles
 
 log = logging.getLogger(__name__)
 
@@ -145,11 +147,9 @@ def plan_run(
         refuse_hopeless(request.engine, graph, qaoa.ansatz, qaoa.layers, profile)
     # Too many shots are refused before the routing, which may take long.
     _estimate_qpu_seconds(request, 0.0)
-    # A study shares angles between devices, which training against one device's noise rules out.
-    shared = None if profile.train_with_noise else groundwork
-    compilation = (
-        shared.compilation if shared else compile_for_device(qaoa, device, profile, request.seed, progress)
-    )
+    # A study shares angles between profiles and devices, and these options make them a cell's own.
+    shared = None if profile.train_with_noise or profile.fix_vertex else groundwork
+    compilation = shared.compilation if shared else _compile(request, groundwork, progress)
     engine, noise_model = _choose_engine(request, compilation.compiled, consent)
     ideal = (shared and shared.ideal) or find_ideal(graph, qaoa.ansatz, compilation.angles, profile, progress)
     is_cell = groundwork is not None and backend.simulated
@@ -180,6 +180,17 @@ def plan_run(
         calibration=device.calibration,
         compiled=compilation.compiled,
     )
+
+
+def _compile(request: RunRequest, groundwork: Groundwork | None, progress: Progress) -> Compilation:
+    qaoa, profile = request.qaoa, request.profile
+    if groundwork:
+        training = Training(groundwork.compilation.angles, groundwork.compilation.angles_origin)
+    else:
+        training = choose_angles(qaoa, progress)
+    training = train_for_profile(qaoa, training, profile, progress)
+    device, scale = request.opened.device, request.noise_scale
+    return compile_trained(qaoa, training, device, profile, request.seed, progress, noise_scale=scale)
 
 
 def _predict(request: RunRequest, compiled: Compiled, ideal: Ideal, progress: Progress) -> Prediction:

@@ -6,7 +6,6 @@ from kcut_hw.analysis.fixed import evaluate_fixed
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.ideal.evaluation import Ideal, evaluate_ideal
 from kcut_hw.noise.forecast import Prediction
-from kcut_hw.noise.frames import UnservedError
 from kcut_hw.noise.prediction import predict_cut
 from kcut_hw.noise.sampler import add_noise
 from kcut_hw.problem.graph import Graph, Problem
@@ -24,15 +23,10 @@ def find_ideal(graph: Graph, ansatz: Ansatz, angles: Angles, profile: Profile, p
     return evaluate_ideal(graph, ansatz, angles, progress=progress)
 
 
-def name_fixed_vertex(graph: Graph, *, fix_vertex: bool) -> str | None:
-    left = set(make_instance(graph, fix_vertex=fix_vertex).names)
-    return next((name for name in graph.core.names if name not in left), None)
-
-
 def describe_fixing(vertex: str) -> str:
     return (
-        f"The vertex {vertex} is fixed at colour 0. That changes the ansatz, and the ideal value is that of the "
-        "changed one. Unless they were given, the angles were trained without fixing."
+        f"The vertex {vertex} is fixed at colour 0. That changes the ansatz, and all values are those of the "
+        "changed one."
     )
 
 
@@ -47,10 +41,7 @@ def predict_run(
     rough: bool = False,
 ) -> Prediction:
     """Give the expected noisy cut, or the reason why there is none. A `rough` one is quick and has no split."""
-    try:
-        noisy = add_noise(compiled.native, compiled.blueprint, compiled.readout, calibration)
-    except UnservedError as reason:
-        return Prediction(None, str(reason))
+    noisy = add_noise(compiled.native, compiled.blueprint, compiled.readout, calibration)
     effort = 0.2 if rough else 1.0
     return predict_cut(
         problem, noisy, seed=seed, ideal=ideal, effort=effort, split=not rough, progress=progress

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import psutil
 
+from kcut_hw.analysis.fixed import count_unrouted_fixed, name_fixed_vertex
 from kcut_hw.analysis.resources import Recommendation, ResourceRow, recommend_row
 from kcut_hw.ansatz.ansatz import Angles, Ansatz, list_ansatzes
 from kcut_hw.circuits.qaoa import count_unrouted
@@ -27,9 +28,9 @@ from kcut_hw.transpile.compiled import Cost
 from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.profile import Profile, load_profile
 from kcut_hw.transpile.usable import TooWideError, require_room
-from kcut_hw.workflow.compiling import ProfileSource, compile_trained
+from kcut_hw.workflow.compiling import ProfileSource, compile_trained, train_for_profile
 from kcut_hw.workflow.noiseless import Inspection
-from kcut_hw.workflow.prediction import describe_fixing, find_ideal, name_fixed_vertex, predict_run
+from kcut_hw.workflow.prediction import describe_fixing, find_ideal, predict_run
 from kcut_hw.workflow.request import Qaoa, check_seed, choose_angles, make_qaoa
 
 Key = TypeVar("Key")
@@ -124,13 +125,15 @@ def resources(
     firsts: dict[Hashable, Ansatz] = {}
     first_of = {ansatz: firsts.setdefault(ansatz.content, ansatz) for ansatz in ansatzes}
     training = {first: partial(_train, replace(qaoa, ansatz=first), settings) for first in firsts.values()}
-    trained = _run_all("Training angles", training, progress)
+    # Training may hold an exact state or two, and spreads those over all cores by itself.
+    room = max(int(psutil.virtual_memory().total // (2 * DEFAULT_LIMITS.memory)), 1)
+    trained = _run_all("Training angles", training, min(thread_count(), room), progress)
     routing = {
         (index, first): partial(_route, trained[first], device, settings, seed)
         for index, device in enumerate(devices)
         for first in firsts.values()
     }
-    routed = _run_all("Routing and predicting", routing, progress)
+    routed = _run_all("Routing and predicting", routing, thread_count(), progress)
     fixed = name_fixed_vertex(qaoa.problem.graph, fix_vertex=settings.fix_vertex)
     vertices = qaoa.problem.graph.core.order - (fixed is not None)
     rows = tuple(
@@ -164,9 +167,12 @@ def _open_devices(
 def _train(qaoa: Qaoa, profile: Profile, progress: Progress) -> _Trained:
     graph = qaoa.problem.graph
     try:
-        training = choose_angles(qaoa, progress)
+        training = train_for_profile(qaoa, choose_angles(qaoa, progress), profile, progress)
         ideal = find_ideal(graph, qaoa.ansatz, training.angles, profile, progress)
-        return _Trained(qaoa, ideal, training, count_unrouted(graph, qaoa.ansatz, qaoa.layers))
+        count = (
+            count_unrouted_fixed if profile.fix_vertex and qaoa.ansatz.mixer.per_vertex else count_unrouted
+        )
+        return _Trained(qaoa, ideal, training, count(graph, qaoa.ansatz, qaoa.layers))
     except Exception as error:
         return _Trained(qaoa, Ideal(None, _describe_fault(error)), fault=_describe_fault(error))
 
@@ -231,18 +237,16 @@ def _explain_gaps(rows: Iterable[ResourceRow]) -> list[str]:
 
 
 def _run_all(
-    stage: str, tasks: Mapping[Key, Callable[[Progress], Value]], progress: Progress
+    stage: str, tasks: Mapping[Key, Callable[[Progress], Value]], threads: int, progress: Progress
 ) -> dict[Key, Value]:
-    """Run tasks on all cores. After Ctrl-C, each one that has started stops at its next report of progress."""
+    """Run tasks side by side. After Ctrl-C, each one that has started stops at its next report of progress."""
     stopped = threading.Event()
 
     def check(stage: str, done: int, total: int | None) -> None:
         if stopped.is_set():
             raise KeyboardInterrupt
 
-    # Each task may hold an exact state, or a few of them.
-    room = int(psutil.virtual_memory().total // (2 * DEFAULT_LIMITS.memory))
-    pool = ThreadPoolExecutor(max(min(thread_count(), room), 1), "kcut-resources")
+    pool = ThreadPoolExecutor(threads, "kcut-resources")
     try:
         futures = {key: pool.submit(task, check) for key, task in tasks.items()}
         pending = set(futures.values())

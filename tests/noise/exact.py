@@ -17,6 +17,7 @@ from tests.devices import MadeUpBackend, decoded_colours, line
 from tests.oracles import random_graph
 
 QUICK = load_profile("fast").model_copy(update={"effort": 0.003})
+STOCK = load_profile("qiskit")
 FIXED = QUICK.model_copy(update={"fix_vertex": True})
 
 

@@ -1,26 +1,29 @@
-"""Predictions and the ideal value with a fixed vertex, against dense simulations."""
+"""Predictions against dense simulations."""
 
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 import pytest
 
-from kcut_hw.analysis.fixed import evaluate_fixed
+from kcut_hw import load_graph
+from kcut_hw.analysis.decode import decode_shots, score_shots
 from kcut_hw.analysis.predicted import doubt_shots
 from kcut_hw.ansatz.ansatz import Angles, make_ansatz
-from kcut_hw.ansatz.mixer import mixer_matrix
-from kcut_hw.noise import prediction
+from kcut_hw.execution.backends import open_backend
+from kcut_hw.ideal.evaluation import evaluate_ideal
+from kcut_hw.noise import aer, prediction
 from kcut_hw.noise.forecast import Prediction
+from kcut_hw.noise.pauli import pauli_channels
 from kcut_hw.noise.prediction import predict_cut
 from kcut_hw.noise.sampler import add_noise
 from kcut_hw.noise.tuning import refine_angles
 from kcut_hw.problem.graph import Problem
+from kcut_hw.transpile.compiler import compile_qaoa
 from kcut_hw.transpile.device import scale_noise
-from kcut_hw.transpile.instance import make_instance
 from tests.devices import exact_cut
-from tests.noise.exact import FIXED, mean_cut, noisy_distribution, small_case, some_angles
+from tests.noise.exact import FIXED, QUICK, mean_cut, noisy_distribution, small_case, some_angles
 from tests.oracles import random_graph
+from tests.reference import needs_reference, reference_graph
 
 CASES = [
     (3, "subspace", "lx", 3, 1, ("cz",), 1),
@@ -67,25 +70,54 @@ def test_no_noise_gives_the_ideal_and_no_relaxation_no_idle_loss():
     assert abs(lost.idling) < 3 * lost.stderr < lost.gates
 
 
-@pytest.mark.parametrize("layers", [1, 2, 3])
-@pytest.mark.parametrize("names", [(3,), (3, "less-than-k"), (5, "balanced", "grover-box"), (4, "one-hot")])
-def test_the_ideal_with_a_fixed_vertex(names, layers):
-    graph, ansatz, angles = random_graph(4, 4, density=0.5), make_ansatz(*names), some_angles(layers)
-    instance, colours = make_instance(graph, fix_vertex=True), ansatz.encoding.level_colours
-    free = colours[np.indices([len(colours)] * 3).reshape(3, -1).T]
-    fixed = next(v for v, name in enumerate(graph.names) if name not in instance.names)
-    cuts = graph.cut(np.insert(free, fixed, 0, axis=1))
-    state = np.full(len(cuts), len(cuts) ** -0.5)
-    for gamma, beta in zip(angles.gammas, angles.betas, strict=True):
-        mixer = reduce(np.kron, [mixer_matrix(ansatz.mixer, ansatz.encoding, beta)] * 3)
-        state = mixer @ (np.exp(-1j * gamma * cuts) * state)
-    assert evaluate_fixed(instance, ansatz, angles).cut == pytest.approx(abs(state) ** 2 @ cuts)
+def test_a_circuit_without_a_blueprint_is_predicted_from_shots():
+    problem, compiled, calibration = small_case(*CASES[0])
+    found = predict(problem, replace(compiled, blueprint=None), calibration)
+    exact = mean_cut(problem, compiled, noisy_distribution(compiled.native, calibration))
+    assert "shots" in found.method
+    assert found.raw_cut == pytest.approx(exact, abs=3.5 * found.stderr)
 
 
-def test_a_large_fixed_case_has_a_value_for_one_layer_alone():
-    instance = make_instance(random_graph(1, 60, density=0.03), fix_vertex=True)
-    assert evaluate_fixed(instance, make_ansatz(3), some_angles(1)).cut is not None
-    assert evaluate_fixed(instance, make_ansatz(3), some_angles(2)).cut is None
+@pytest.mark.parametrize("layers", [1, 2])
+def test_the_split_follows_aers_values_with_each_source_alone(layers, monkeypatch):
+    problem, compiled, calibration = small_case(3, "subspace", "lx", 3, layers, ("cz",))
+    lost = predict(problem, compiled, calibration).losses
+
+    def exact(*sources):
+        monkeypatch.setattr(
+            aer, "pauli_channels", lambda *a: [c for c in pauli_channels(*a) if c.source in sources]
+        )
+        return mean_cut(problem, compiled, noisy_distribution(compiled.native, calibration, readout=False))
+
+    none, gates, idling, both = exact(), exact("gates"), exact("idling"), exact("gates", "idling")
+    assert lost.gates == pytest.approx((none - gates + idling - both) / 2, abs=3.5 * lost.stderr)
+    assert lost.idling == pytest.approx((none - idling + gates - both) / 2, abs=3.5 * lost.stderr)
+
+
+def test_a_large_circuit_is_predicted_for_one_layer_and_gets_a_reason_for_two():
+    graph, device = load_graph("regular:n=70,d=3,seed=1"), open_backend("fake_fez").device
+    one, two = (
+        predict(
+            Problem(graph, 2), compile_qaoa(graph, make_ansatz(2), angles, device, QUICK), device.calibration
+        )
+        for angles in (Angles((0.6,), (0.4,)), some_angles(2))
+    )
+    assert 52.5 + 10 * one.stderr < one.cut < evaluate_ideal(graph, make_ansatz(2), Angles((0.6,), (0.4,))).cut
+    assert two.cut is None
+    assert "no closed form" in two.method
+
+
+@needs_reference
+@pytest.mark.parametrize("k", [3, 4])
+def test_the_prediction_agrees_with_the_engines_shots_on_the_papers_graph(k):
+    problem, device = Problem(reference_graph("er10"), k), open_backend("fake_fez").device
+    compiled = compile_qaoa(problem.graph, make_ansatz(k), Angles((0.7,), (0.3,)), device, QUICK)
+    noisy = add_noise(compiled.native, compiled.blueprint, compiled.readout, device.calibration)
+    found = predict_cut(problem, noisy, effort=0.1, split=False)
+    cuts = score_shots(
+        problem.graph, decode_shots(noisy.sample_bits(10_000, seed=1, memory=2**30), compiled.readout, k)
+    )
+    assert cuts.mean() == pytest.approx(found.raw_cut, abs=3 * np.hypot(cuts.std() / 100, found.stderr))
 
 
 def test_too_few_shots_get_a_warning():

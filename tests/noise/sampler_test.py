@@ -7,17 +7,19 @@ import numpy as np
 import pytest
 
 from kcut_hw.ansatz.ansatz import make_ansatz
-from kcut_hw.errors import InputError, KcutError
+from kcut_hw.errors import KcutError
 from kcut_hw.execution.engines import choose_engine
 from kcut_hw.noise import sampler
 from kcut_hw.noise.pauli import pauli_channels
 from kcut_hw.progress import silent
 from kcut_hw.transpile.compiler import compile_qaoa
 from kcut_hw.transpile.device import scale_noise
-from tests.devices import decoded_colours
+from kcut_hw.transpile.native import NativeCircuit, NativeGate
+from tests.devices import decoded_colours, line
 from tests.noise.exact import (
     FIXED,
     QUICK,
+    STOCK,
     noisy_distribution,
     p_value,
     small_case,
@@ -38,21 +40,29 @@ CASES = [
     (2, "subspace", "lx", 6, 3, ("cz", "rzz"), 1),
     (3, "subspace", "grover-box", 4, 1, ("cx",), 0, FIXED),
 ]
+BY_QISKIT = [
+    (3, "subspace", "lx", 3, 1, ("ecr",), 1, STOCK),
+    (3, "less-than-k", "grover", 2, 2, ("cz",), 1),
+    (2, "subspace", "lx", 5, 2, ("cx", "rzz"), 1, STOCK),
+]
 
 
 def take(compiled, calibration, shots=30_000, seed=1):
     return choose_engine("fast", compiled, calibration, shots).sample(shots, seed=seed, progress=silent)
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: "-".join(map(str, case[:6])))
+@pytest.mark.parametrize("case", CASES + BY_QISKIT, ids=lambda case: "-".join(map(str, case[:6])))
 def test_shots_have_aers_distribution(case):
     _, compiled, calibration = small_case(*case)
+    noisy = choose_engine("fast", compiled, calibration, 1).noisy
+    assert isinstance(noisy, sampler.LevelCircuit) == (case in CASES)
     assert p_value(take(compiled, calibration).shots, noisy_distribution(compiled.native, calibration)) > 1e-3
 
 
 @pytest.mark.parametrize("source", ["gates", "idling", "readout"])
-def test_the_comparison_fails_without_a_source_of_noise(source, monkeypatch):
-    _, compiled, calibration = small_case(*CASES[1])
+@pytest.mark.parametrize("case", [CASES[1], BY_QISKIT[0]], ids=["levels", "fused"])
+def test_the_comparison_fails_without_a_source_of_noise(case, source, monkeypatch):
+    _, compiled, calibration = small_case(*case)
     chances = noisy_distribution(compiled.native, calibration)
     monkeypatch.setattr(
         sampler, "pauli_channels", lambda *a: [c for c in pauli_channels(*a) if c.source != source]
@@ -64,20 +74,28 @@ def test_the_comparison_fails_without_a_source_of_noise(source, monkeypatch):
     assert p_value(take(compiled, calibration, 60_000).shots, chances) < 1e-6
 
 
-def test_a_state_of_many_tiles_without_noise_is_the_ideal_one():
-    graph, ansatz, device = random_graph(3, 8, density=0.4), make_ansatz(3), uneven_device(16, ("cz",))
+@pytest.mark.parametrize("blueprint", [True, False], ids=["levels", "fused"])
+def test_a_state_of_many_tiles_without_noise_is_the_ideal_one(blueprint):
+    order = 8 if blueprint else 6
+    graph, ansatz, device = (
+        random_graph(3, order, density=0.4),
+        make_ansatz(3),
+        uneven_device(2 * order, ("cz",)),
+    )
     compiled = compile_qaoa(graph, ansatz, some_angles(2), device, QUICK)
-    bits = take(compiled, scale_noise(device.calibration, 0), 8000).shots
-    colours = decoded_colours(compiled.readout, 16)[bits @ (1 << np.arange(16))]
+    compiled = compiled if blueprint else replace(compiled, blueprint=None)
+    bits = take(compiled, scale_noise(device.calibration, 0), 4000 if blueprint else 1500).shots
+    colours = decoded_colours(compiled.readout, 2 * order)[bits @ (1 << np.arange(2 * order))]
     chances = abs(dense_state(graph, ansatz, some_angles(2))[0]) ** 2
     for u, v in graph.edges:
-        marginal = np.einsum(chances, range(8), [u, v]).ravel()
+        marginal = np.einsum(chances, range(order), [u, v]).ravel()
         seen = np.bincount(3 * colours[:, u] + colours[:, v], minlength=9) / len(bits)
         assert (abs(seen - marginal) < 4.5 * np.sqrt(marginal / len(bits))).all()
 
 
-def test_the_seed_alone_fixes_the_shots(monkeypatch):
-    _, compiled, calibration = small_case(*CASES[1])
+@pytest.mark.parametrize("case", [CASES[1], BY_QISKIT[0]], ids=["levels", "fused"])
+def test_the_seed_alone_fixes_the_shots(case, monkeypatch):
+    _, compiled, calibration = small_case(*case)
     first = take(compiled, calibration, 500).shots
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 3)
     assert (take(compiled, calibration, 500).shots == first).all()
@@ -95,10 +113,28 @@ def test_calibration_shots_show_each_qubits_readout():
         assert (shots != pattern).mean(axis=0) == pytest.approx(rates, abs=0.006)
 
 
-def test_what_cannot_be_served_says_why():
-    _, compiled, calibration = small_case(*CASES[0])
-    assert choose_engine("auto", compiled, calibration, 100).name == "aer"
-    with pytest.raises(InputError, match="routed by Qiskit"):
-        choose_engine("fast", replace(compiled, blueprint=None), calibration, 100)
+@pytest.mark.parametrize("case", [CASES[0], BY_QISKIT[0]], ids=["levels", "fused"])
+def test_a_state_beyond_the_memory_is_refused(case):
+    _, compiled, calibration = small_case(*case)
     with pytest.raises(KcutError, match="beyond the memory"):
         choose_engine("fast", compiled, calibration, 1).noisy.sample_bits(1, seed=0, memory=8)
+
+
+def test_spare_wires_stay_out_of_a_fused_state():
+    swaps = [NativeGate("cx", pair[::way]) for pair in line(30)[1:] for way in (1, -1, 1)]
+    native = NativeCircuit((NativeGate("sx", (0,)), NativeGate("cx", (0, 1)), *swaps), (0, 29))
+    noisy = sampler.add_noise(native, None, (), uneven_device(30, ("cx",), error=0.002).calibration)
+    assert noisy.load.amplitudes == 4
+    bits = noisy.sample_outcomes(100, seed=0, memory=32, stage="", progress=silent, sources=0)
+    assert (bits[:, 0] == bits[:, 1]).all()
+    assert 30 < bits[:, 0].sum() < 70
+
+
+def test_a_blueprint_that_does_not_match_is_not_trusted(caplog):
+    _, compiled, calibration = small_case(*CASES[0])
+    gates = list(compiled.native.gates)
+    first = next(index for index, gate in enumerate(gates) if len(gate.qubits) == 2)
+    gates.insert(first, NativeGate("rz", gates[first].qubits[:1], (0.7,)))
+    other = replace(compiled, native=replace(compiled.native, gates=tuple(gates)))
+    assert p_value(take(other, calibration).shots, noisy_distribution(other.native, calibration)) > 1e-3
+    assert "do not match their blueprint" in caplog.text

@@ -57,7 +57,8 @@ def test_a_run_with_a_fixed_vertex_on_the_fast_engine(tmp_path):
     assert kcut_hw.collect(tmp_path / "r").to_dict() == result.to_dict()
     report = rendered(show_result(result), 300)
     assert all(
-        text in report for text in ("=a|b is fixed", "without fixing", "engine fast", "idling", "crosstalk")
+        text in report
+        for text in ("=a|b is fixed", "retrained with the fixed", "engine fast", "idling", "crosstalk")
     )
 
 

@@ -1,0 +1,39 @@
+import networkx as nx
+import pytest
+
+import kcut_hw
+from kcut_hw.errors import InputError
+from kcut_hw.execution.engines import choose_engine
+from tests.devices import MadeUpBackend, line
+from tests.noise.exact import QUICK, small_case
+
+
+def test_auto_takes_aer_only_where_it_is_quick():
+    for order, name in ((3, "aer"), (7, "fast")):
+        _, compiled, calibration = small_case(3, "subspace", "lx", order, 1, ("cz",), 1)
+        assert choose_engine("auto", compiled, calibration, 4000).name == name
+
+
+@pytest.mark.parametrize("engine", ["aer", "fast"])
+def test_the_noise_scale_acts_on_both_engines(engine, tmp_path):
+    def run(scale):
+        return kcut_hw.run(
+            nx.cycle_graph(4), 2, backend=MadeUpBackend(line(4), error=0.01, t1=2e-4, t2=5e-5), profile=QUICK,
+            engine=engine, noise_scale=scale, out=tmp_path / str(scale),
+        )  # fmt: skip
+
+    clean, loud = run(0), run(6)
+    assert clean.to_dict()["engine"] == engine
+    assert (
+        clean.predicted.ratio == clean.ideal.ratio == pytest.approx(clean.raw.ratio, abs=3 * clean.raw.stderr)
+    )
+    assert loud.mitigated.ratio == pytest.approx(loud.predicted.ratio, abs=3 * loud.mitigated.stderr)
+    assert loud.mitigated.ratio < loud.ideal.ratio - 10 * loud.mitigated.stderr
+
+
+@pytest.mark.parametrize(("graph", "mixer"), [(nx.complete_graph(30), "lx"), (nx.cycle_graph(30), "grover")])
+def test_what_cannot_be_served_says_why_before_routing(graph, mixer, tmp_path):
+    with pytest.raises(InputError, match=r"fast engine would need .* of memory"):
+        kcut_hw.run(
+            graph, 3, mixer=mixer, backend=MadeUpBackend(line(60)), engine="fast", out=tmp_path / "run"
+        )
