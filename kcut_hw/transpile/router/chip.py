@@ -2,10 +2,9 @@
 
 import networkx as nx
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import shortest_path
 
-from kcut_hw.arrays import Ints
+from kcut_hw.arrays import Floats, Ints
+from kcut_hw.kernels import kernel
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.router.tables import Chip, Shorts
 from kcut_hw.transpile.schedule import idle_fidelity
@@ -79,10 +78,8 @@ def cut_chip(chip: Chip, kept: Ints) -> Chip:
     renamed[kept] = np.arange(len(kept))
     neighbours = renamed[chip.neighbours[kept]]
     ports = np.argsort(neighbours < 0, axis=1, kind="stable")
-    neighbours, surcharge, has_rzz = (
-        np.take_along_axis(table, ports, axis=1)
-        for table in (neighbours, chip.surcharge[kept], chip.has_rzz[kept])
-    )
+    neighbours = np.take_along_axis(neighbours, ports, axis=1)
+    surcharge, has_rzz = chip.surcharge[kept[:, None], ports], chip.has_rzz[kept[:, None], ports]
     return Chip(
         distances_of(neighbours), neighbours, surcharge, has_rzz, chip.site_cost[kept], chip.keys[kept]
     )
@@ -90,5 +87,20 @@ def cut_chip(chip: Chip, kept: Ints) -> Chip:
 
 def distances_of(neighbours: Ints) -> Shorts:
     wires, ports = np.nonzero(neighbours >= 0)
-    couplers = csr_array((np.ones(len(wires)), (wires, neighbours[wires, ports])), (len(neighbours),) * 2)
-    return np.ascontiguousarray(shortest_path(couplers, unweighted=True), np.int16)
+    steps = np.full((len(neighbours),) * 2, np.inf)
+    steps[wires, neighbours[wires, ports]] = 1
+    return cheapest_ways(steps).astype(np.int16)
+
+
+@kernel
+def cheapest_ways(steps: Floats) -> Floats:
+    """Give the price of the cheapest way between all pairs, by Floyd-Warshall. SciPy takes longer to start."""
+    ways = steps.copy()
+    np.fill_diagonal(ways, 0)
+    for via in range(len(ways)):
+        for start in range(len(ways)):
+            first_leg = ways[start, via]
+            if first_leg < np.inf:
+                for end in range(len(ways)):
+                    ways[start, end] = min(ways[start, end], first_leg + ways[via, end])
+    return ways

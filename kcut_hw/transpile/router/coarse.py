@@ -24,8 +24,11 @@ from kcut_hw.transpile.router.tables import Chip
 from kcut_hw.transpile.router.terms import Ending, bind_vertex, inner_masks, list_terms, phase_variants
 from kcut_hw.transpile.router.tiling import Tiles, grow_tiling, list_tiles, mean_way, trim_tiling
 
-_WORK_PER_TILE = 4000
-C = dict(tries=3, regrow=0.5, lift=0.5, share=0.3)
+_WORK_PER_TILE = 5000
+_TILINGS_TRIED = 3
+# Placing one bit a vertex needs only this share of the work of placing all.
+_PLACING_SHARE = 0.3
+_WIDEST_LIFT = 200
 
 
 class RegisterSearch:
@@ -69,7 +72,7 @@ class RegisterSearch:
             self.placing,
             np.arange(count),
             1,
-            C["share"] * work,
+            _PLACING_SHARE * work,
             afresh=old is None,
             rng=rng,
             spend=spend,
@@ -78,8 +81,8 @@ class RegisterSearch:
 
     def _grow(self, rng: np.random.Generator, spend: Callable[[float], None]) -> list[int] | None:
         count, tiles = self.terms.vertices, self.tiles
-        spend(_WORK_PER_TILE * count * C["tries"])
-        seeds = rng.integers(len(tiles.wires), size=C["tries"]).tolist()
+        spend(_WORK_PER_TILE * count * _TILINGS_TRIED)
+        seeds = rng.integers(len(tiles.wires), size=_TILINGS_TRIED).tolist()
         grown = [tiling for seed in seeds if (tiling := grow_tiling(tiles, [seed], count, rng))]
         return min(grown, key=lambda tiling: mean_way(tiles, tiling), default=None)
 
@@ -87,7 +90,7 @@ class RegisterSearch:
         self, tiling: list[int], rng: np.random.Generator, spend: Callable[[float], None]
     ) -> list[int]:
         """Move a few outlying tiles. Each vertex keeps its tile if that stays."""
-        if rng.random() > C["regrow"]:
+        if rng.random() > 0.5:
             return tiling
         kept = trim_tiling(
             self.tiles, tiling, max(len(tiling) - int(rng.integers(1, 3 + len(tiling) // 4)), 1), rng
@@ -120,7 +123,8 @@ class RegisterSearch:
             return self.mixer_price(wires) if may_turn or wires in sites else np.inf
 
         first_bases = [price_first_bases(wires, price) for wires in registers.wires.tolist()]
-        lift_width = int(4 + C["lift"] * width)
+        # The lift gains little from a wide beam.
+        lift_width = min(4 + width // 16, _WIDEST_LIFT)
         return lift_network(coarse, registers, self.duties, first_bases, lift_width, spend=spend), coarse
 
 

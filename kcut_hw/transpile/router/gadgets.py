@@ -7,6 +7,7 @@ each pair of wires.
 
 from functools import cache
 from itertools import permutations
+from math import comb
 
 import numpy as np
 
@@ -18,85 +19,91 @@ WIDEST = 6
 _LONGEST = 96
 # Gadgets that are longer than the shortest by up to this much are kept, for the sake of their permutations.
 _SLACK = 4
+_MOST_GADGETS = 32
 _LOW_BITS = 0x0101010101010101
+# The bit of a shape that stands for two wires.
+_PAIR_BITS = np.array([[comb(max(a, b), 2) + min(a, b) for a in range(8)] for b in range(8)])
 
 Moves = tuple[tuple[int, int], ...]
 # For each permutation, as the wire on which each wire's bit ends up, or -1 for a free bit: the CX gates.
 Gadgets = dict[tuple[int, ...], Moves]
 
 
-def list_pairs(size: int) -> list[tuple[int, int]]:
-    """Give the pair of wires for each bit of a shape."""
-    return [(low, high) for high in range(size) for low in range(high)]
+def _list_edges(size: int, shape: int) -> Moves:
+    pairs = ((low, high) for high in range(size) for low in range(high))
+    return tuple(pair for pair in pairs if shape >> _PAIR_BITS[pair] & 1)
 
 
 @cache
 def find_gadgets(
     variants: tuple[frozenset[int], ...], size: int, shape: int, free: int, width: int
 ) -> Gadgets:
-    """Give gadgets that show all the terms of some variant. A term is a mask over the wires' own bits."""
-    edges = [pair for bit, pair in enumerate(list_pairs(size)) if shape >> bit & 1]
+    """Give gadgets that show all the terms of some variant, shortest first. A term is a mask over the wires."""
+    edges = np.array(_list_edges(size, shape)).T
     found: Gadgets = {}
     for terms in variants:
         standard, relabellings = _standard_form(terms, size)
-        form, free_form, to_form = min(
-            (sorted(tuple(sorted((to[a], to[b]))) for a, b in edges), _relabel(free, to), to)
-            for to in relabellings
-        )
+        forms = (1 << _PAIR_BITS[relabellings[:, edges[0]], relabellings[:, edges[1]]]).sum(axis=1)
+        frees = (1 << relabellings) @ (free >> np.arange(size) & 1)
+        least = np.lexsort((frees, forms))[0]
+        to_form = relabellings[least].tolist()
         back = {-1: -1} | {new: old for old, new in enumerate(to_form)}
-        for ends, moves in _search(standard, size, tuple(form), free_form, width).items():
+        for ends, moves in _search(standard, size, int(forms[least]), int(frees[least]), width).items():
             own = tuple(back[ends[to_form[wire]]] for wire in range(size))
             if own not in found or len(moves) < len(found[own]):
                 found[own] = tuple((back[control], back[target]) for control, target in moves)
-    shortest = min(map(len, found.values()), default=0)
-    return {ends: moves for ends, moves in found.items() if len(moves) <= shortest + _SLACK}
+    best = sorted(found, key=lambda ends: len(found[ends]))[:_MOST_GADGETS]
+    return {ends: found[ends] for ends in best if len(found[ends]) <= len(found[best[0]]) + _SLACK}
 
 
 @cache
-def _standard_form(terms: frozenset[int], size: int) -> tuple[tuple[int, ...], list[tuple[int, ...]]]:
+def _standard_form(terms: frozenset[int], size: int) -> tuple[tuple[int, ...], Ints]:
     """Give the least image of the terms under a relabelling of the wires, and every relabelling that gives it."""
-    images: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
-    for to in permutations(range(size)):
-        images.setdefault(tuple(sorted(_relabel(term, to) for term in terms)), []).append(to)
-    return min(images.items())
-
-
-def _relabel(mask: int, to: tuple[int, ...]) -> int:
-    return sum(1 << new for old, new in enumerate(to) if mask >> old & 1)
+    relabellings = np.array([*permutations(range(size))])
+    images = np.sort((1 << relabellings) @ (np.array([*terms], np.int64) >> np.arange(size)[:, None] & 1))
+    least = min(images.tolist())
+    return tuple(least), relabellings[(images == least).all(axis=1)]
 
 
 @cache
-def _search(
-    terms: tuple[int, ...], size: int, edges: tuple[tuple[int, ...], ...], free: int, width: int
-) -> Gadgets:
+def _search(terms: tuple[int, ...], size: int, shape: int, free: int, width: int) -> Gadgets:
+    edges = _list_edges(size, shape)
     moves = np.array([way for a, b in edges for way in ((a, b), (b, a))])
     supports = (
         [1 << wire & ~free for wire in range(size)] + [0] * (8 - size) + [*terms] + [0] * (-len(terms) % 8)
     )
     start = np.array(supports, np.uint8).view(np.int64)
     costs = _support_costs(size, edges)
-    rows = np.zeros((_LONGEST, width, 2 + len(start)), np.int64)
+    rows = np.empty((_LONGEST, width, 2 + len(start)), np.int64)
     rows[0, 0, 2:] = start
     values = np.where(costs > 0, 1 + costs, 0.0)
     finished = np.zeros((720, 2), np.int64)
     count = _beam(
         moves, values, costs / 2, rows, make_offers(len(moves) * width + 1, rows.shape[2], 0), finished
     )
-    found: Gadgets = {}
-    for level, index in finished[:count].tolist():
-        ends = tuple(
-            int(support).bit_length() - 1 for support in rows[level, index, 2:3].view(np.uint8)[:size]
-        )
-        path = []
-        for step in range(level, 0, -1):
-            index, move = rows[step, index, :2]
-            path.append((int(moves[move, 0]), int(moves[move, 1])))
-        found.setdefault(ends, tuple(path[::-1]))
-    return found
+    levels, indices = finished[:count].T
+    _, firsts = np.unique(rows[levels, indices, 2], return_index=True)
+    chosen = np.sort(firsts)[:_MOST_GADGETS]
+    return _read_gadgets(rows, levels[chosen], indices[chosen], list(map(tuple, moves.tolist())), size)
+
+
+def _read_gadgets(
+    rows: Ints, levels: Ints, indices: Ints, moves: list[tuple[int, int]], size: int
+) -> Gadgets:
+    """Trace the finished rows of a beam back to its start."""
+    supports = rows[levels, indices, 2].view(np.uint8).reshape(-1, 8)[:, :size]
+    paths = np.zeros((len(levels), levels.max(initial=0)), np.int64)
+    for level in range(paths.shape[1], 0, -1):
+        begun = levels >= level
+        indices[begun], paths[begun, level - 1] = rows[level, indices[begun], :2].T
+    return {
+        tuple(support.bit_length() - 1 for support in held): tuple(moves[move] for move in path[:level])
+        for held, path, level in zip(supports.tolist(), paths.tolist(), levels.tolist(), strict=True)
+    }
 
 
 @cache
-def _support_costs(size: int, edges: tuple[tuple[int, ...], ...]) -> Floats:
+def _support_costs(size: int, edges: Moves) -> Floats:
     """Give, for every support, the fewest gates that bring it down to one wire."""
     costs = np.full(256, np.inf)
     costs[[0, *(1 << wire for wire in range(size))]] = 0

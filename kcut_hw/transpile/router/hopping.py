@@ -15,7 +15,6 @@ from kcut_hw.transpile.router.tables import Chip
 from kcut_hw.transpile.router.tasks import TaskList, Tasks
 
 _STEPS_AT_ONCE = 8
-_GADGETS_PER_SHAPE = 32
 _WORK_PER_BIT = 0.65
 # A prime, and far more than the cases that a search meets.
 _CATALOGUE_PLACES = 262_139
@@ -26,7 +25,7 @@ class GadgetShelf:
 
     def __init__(self, listed: TaskList, width: int) -> None:
         self.variants, self.width = listed.variants, width
-        self.index = np.zeros((_CATALOGUE_PLACES, 2), np.int64)
+        self.places = np.zeros((_CATALOGUE_PLACES, 2), np.int64)
         gathering = [-1] * 8 if listed.tasks.closes_early else range(8)
         self.gadgets = np.array([[0, *gathering], [-1] * 9])
         self.moves: list[Moves] = [(), ()]
@@ -37,12 +36,12 @@ class GadgetShelf:
             kind, size, free, shape = hops.read_case(case)
             found = find_gadgets(self.variants[kind], size, shape, free, self.width)
             place = case % _CATALOGUE_PLACES
-            while self.index[place, 0]:
+            while self.places[place, 0]:
                 place = (place + 1) % _CATALOGUE_PLACES
-            self.index[place] = case, len(self.moves)
-            for ends in sorted(found, key=lambda ends: len(found[ends]))[:_GADGETS_PER_SHAPE]:
-                rows.append([len(found[ends]), *ends, *[0] * (8 - size)])
-                self.moves.append(found[ends])
+            self.places[place] = case, len(self.moves)
+            for ends, moves in found.items():
+                rows.append([len(moves), *ends, *[0] * (8 - size)])
+                self.moves.append(moves)
             rows.append([-1] * 9)
             self.moves.append(())
         self.gadgets = np.vstack([self.gadgets, rows])
@@ -64,7 +63,7 @@ def hop_network(
         if desk.sizes[hops.MISSING]:
             shelf.stock(desk.missing[: desk.sizes[hops.MISSING]])
             desk.sizes[hops.MISSING] = 0
-            search = search._replace(catalogue=Catalogue(shelf.index, shelf.gadgets))
+            search = search._replace(catalogue=Catalogue(shelf.places, shelf.gadgets))
         elif not steps:
             search = search._replace(desk=desk._replace(history=np.vstack([desk.history, desk.history])))
     sums = search.layouts.sums[: search.desk.sizes[hops.ALIVE]]
@@ -121,7 +120,7 @@ def _start_search(
     )
     swaps, finishes = (make_offers(8 * width + 64, 5, 0) for _ in range(2))
     return Search(
-        chip, tasks, tactics, Catalogue(shelf.index, shelf.gadgets), layouts, desk, swaps, finishes, width
+        chip, tasks, tactics, Catalogue(shelf.places, shelf.gadgets), layouts, desk, swaps, finishes, width
     )
 
 

@@ -41,12 +41,12 @@ class HopTactics(NamedTuple):
 
 
 class Catalogue(NamedTuple):
-    """`index` is a hash table: its rows are a case, or 0 if empty, and the first row of `gadgets` for that case.
+    """`places` is a hash table: its rows are a case, or 0 if empty, and the first row of `gadgets` for that case.
 
     A row of `gadgets` is a length and then a permutation. A length of -1 ends the rows of a case.
     """
 
-    index: Ints
+    places: Ints
     gadgets: Ints
 
 
@@ -284,15 +284,15 @@ def _offer_gadgets(search: Search, row: int, task: int, count: int) -> None:
 @inner_kernel
 def _look_up(search: Search, case: int) -> int:
     """Give the first gadget of a case. If it is not yet known, list it as missing and give -1."""
-    index, desk = search.catalogue.index, search.desk
-    place = case % len(index)
-    while index[place, 0] != case:
-        if index[place, 0] == 0:
+    places, desk = search.catalogue.places, search.desk
+    place = case % len(places)
+    while places[place, 0] != case:
+        if places[place, 0] == 0:
             entry = min(desk.sizes[MISSING], len(desk.missing) - 1)
             desk.missing[entry], desk.sizes[MISSING] = case, entry + 1
             return -1
-        place = (place + 1) % len(index)
-    return int(index[place, 1])
+        place = (place + 1) % len(places)
+    return int(places[place, 1])
 
 
 @inner_kernel

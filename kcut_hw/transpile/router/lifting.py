@@ -14,8 +14,10 @@ from kcut_hw.transpile.router.registers import Registers, allowed_bases
 from kcut_hw.transpile.router.terms import Binding
 
 _ORDERS_AT_ONCE = 32
-_WORK_PER_OFFER = 2.0
-W = dict(show=0.7, outlook=0.8)
+_WORK_PER_OFFER = 4
+_WORK_PER_ORDER = 600
+_SHOW_WEIGHT = 0.5
+_OUTLOOK_WEIGHT = 0.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,7 @@ def lift_network(
     steps, firsts, closings = _list_steps(coarse, duties)
     orders = _make_orders(steps, firsts, registers, duties.binding, first_bases)
     search = _start_search(orders, registers, width)
+    spend(_WORK_PER_ORDER * len(steps))
     for first in range(0, len(steps), _ORDERS_AT_ONCE):
         lift.carry_out(search, first, min(first + _ORDERS_AT_ONCE, len(steps)))
         spend(_WORK_PER_OFFER * search.sizes[1])
@@ -201,8 +204,8 @@ def _start_search(orders: Orders, registers: Registers, width: int) -> Lift:
     return Lift(
         algebra=bases.make_algebra(size),
         orders=orders,
-        show_weight=W["show"],
-        outlook_weight=W["outlook"],
+        show_weight=_SHOW_WEIGHT,
+        outlook_weight=_OUTLOOK_WEIGHT,
         basis=np.zeros((2 * width, count), np.int16),
         needs=np.zeros((2 * width, count), np.int16),
         spent=np.zeros(2 * width),

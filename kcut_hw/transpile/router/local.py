@@ -27,11 +27,15 @@ def gather_wires(graph: nx.Graph, wires: Sequence[int]) -> list[tuple[int, int]]
     held = set(wires)
     swaps: list[tuple[int, int]] = []
     while True:
-        core = max(nx.connected_components(graph.subgraph(held)), key=lambda part: (len(part), min(part)))
+        parts = nx.utils.UnionFind(held)
+        for wire in held:
+            parts.union(wire, *held.intersection(graph[wire]))
+        core = max(parts.to_sets(), key=lambda part: (len(part), min(part)))
         if len(core) == len(held):
             return swaps
-        paths = nx.multi_source_dijkstra_path(graph, sorted(core), weight=None)
-        path = min((paths[wire] for wire in sorted(held - core)), key=len)
+        path = min(
+            (nx.shortest_path(graph, a, b) for a in sorted(core) for b in sorted(held - core)), key=len
+        )
         swaps += [(path[step], path[step - 1]) for step in range(len(path) - 1, 1, -1)]
         held = held - {path[-1]} | {path[1]}
 

@@ -13,7 +13,10 @@ from kcut_hw.transpile.router.tables import Chip, Shorts
 from kcut_hw.transpile.router.tasks import Tasks, spread_of, value_of
 
 _WORK_AT_ONCE = 4_000_000
-K = dict(site=0.4, hot=1.7, cold=0.07, lo=0.15, hi=0.8, noise=0.3)
+_SITE_WEIGHT = 0.4
+_HOT, _COLD = 1.7, 0.07
+_REHEATS = 0.15, 0.8
+_WEIGHT_NOISE = 0.3
 
 
 class _Anneal(NamedTuple):
@@ -33,24 +36,24 @@ def place_bits(
     *, afresh: bool, rng: np.random.Generator, spend: Callable[[float], None],
 ) -> Ints:  # fmt: skip
     """Anneal the placement `wires` with this much work: `afresh`, or reheated under slightly different weights."""
-    heat = K["hot"]
+    heat = _HOT
     if not afresh:
-        noise = rng.lognormal(0, K["noise"], len(tasks.weight))
+        noise = rng.lognormal(0, _WEIGHT_NOISE, len(tasks.weight))
         noise[tasks.first_gathering :] = 1
-        tasks, heat = tasks._replace(weight=tasks.weight * noise), rng.uniform(K["lo"], K["hi"])
+        tasks, heat = tasks._replace(weight=tasks.weight * noise), rng.uniform(*_REHEATS)
     mean_degree = 2 * len(np.unique(tasks.owners[: tasks.first_gathering], axis=0)) * vertex_size / len(wires)
     sweep = 3 * len(wires) + len(tasks.members) + float((tasks.size**2 * (tasks.size + 2)).sum()) / 18
     sweeps = int(np.clip(work / sweep, 20, 100_000))
-    temperatures = np.geomspace(heat, K["cold"], sweeps) * np.sqrt(max(mean_degree, 1) / 3)
+    temperatures = np.geomspace(heat, _COLD, sweeps) * np.sqrt(max(mean_degree, 1) / 3)
     resident = np.full(len(chip.keys), -1)
     resident[wires] = np.arange(len(wires))
     values, swaps = np.zeros((2, len(tasks.size))), np.zeros(2 * vertex_size, np.int64)
-    chip = chip._replace(site_cost=K["site"] * chip.site_cost)
+    chip = chip._replace(site_cost=_SITE_WEIGHT * chip.site_cost)
     anneal = _Anneal(chip, tasks, vertex_size, wires[None].astype(np.int16), resident, values, swaps)
-    for part in np.array_split(temperatures, 1 + sweeps * sweep // _WORK_AT_ONCE):
+    for part in np.array_split(temperatures, 1 + int(sweeps * sweep / _WORK_AT_ONCE)):
         _anneal(anneal, part, int(rng.integers(2**62)))
         spend(sweep * len(part))
-    return anneal.wires[0].astype(np.int64)
+    return np.asarray(anneal.wires[0], np.int64)
 
 
 @entry_kernel

@@ -4,10 +4,11 @@ Budgets count work, and attempts run in rounds of a fixed size, so the seed alon
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from itertools import cycle, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,27 +20,36 @@ from kcut_hw.transpile.router.workshop import Attempt, Spend, Workshop
 Job = Callable[[np.random.Generator, Spend], Attempt | None]
 
 _ROUND = 4
-_WIDEST_BEAM = 4000
+_WIDEST_BEAM = 20_000
 _MOST_BEAM_BYTES = 200e6
 # The work of setting an attempt up.
 _OVERHEAD = 100_000
-_FIRST_WIDTH = {ParityStyle: 2, HopStyle: 2, RegisterStyle: 16}
-R = dict(
-    R=0.005,
-    lagR=1.2,
-    a=0.3,
-    b=0.55,
-    c=0.8,
-    P=0.008,
-    H=0.003,
-    place=0.015,
-    reheat=0.002,
-    lns=0.012,
-    top=4,
-    lagP=1.22,
-    lagH=1.08,
-    log=None,
-)
+# The shares of the budget by which each stage has ended, and those that one job gets.
+_EXPLORED, _VARIED, _SIFTED, _WIDENED = 0.27, 0.5, 0.72, 0.9
+_PLACING, _REHEATING, _REWORKING = 0.015, 0.002, 0.012
+# One attempt may be unlucky by this much. The allowance shrinks as an engine makes more.
+_LUCK = 0.2
+
+
+class _Entry(NamedTuple):
+    """An engine's terms in the race.
+
+    Attributes:
+        first_width: of the beam with which its speed is measured.
+        share: of the budget, for one of its cheap searches.
+        lag: how far behind the lead it may be and still get work, since some gain more from a wide beam.
+    """
+
+    first_width: int
+    share: float
+    lag: float
+
+
+_ENTRIES: dict[type, _Entry] = {
+    ParityStyle: _Entry(2, 0.008, 0.18),
+    HopStyle: _Entry(2, 0.003, 0.04),
+    RegisterStyle: _Entry(16, 0.005, 0.12),
+}
 
 
 class _StoppedError(Exception):
@@ -60,11 +70,11 @@ class _Race:
         self.stopped = threading.Event()
         self.spent = 0.0
         self.attempts: list[Attempt] = []
-        # For each engine, the work of one state of the beam over a whole network, and its best price so far.
+        # For each engine, the work of one state of the beam over a whole network, and the prices of its attempts.
         self.unit_work: dict[type, float] = {}
-        self.record: dict[type, float] = {}
+        self.prices: dict[type, list[float]] = {}
 
-    def run(self, jobs: list[Job]) -> list[float]:
+    def run(self, jobs: Sequence[Job]) -> list[float]:
         """Run one round, keep what it finds, and give the work of each job."""
         works = [0.0] * len(jobs)
 
@@ -80,17 +90,8 @@ class _Race:
         while wait(futures, timeout=0.25).not_done:
             self.report(min((self.spent + sum(works)) / self.budget, 1))
         found = [attempt for future in futures if (attempt := future.result())]
-        if R["log"] is not None:
-            R["log"].append(
-                (
-                    round(self.spent / self.budget, 2),
-                    [f"{type(a.style).__name__[0]}{a.price:.0f}" for a in found],
-                )
-            )
         for attempt in found:
-            self.record[type(attempt.style)] = min(
-                self.record.get(type(attempt.style), np.inf), attempt.price
-            )
+            self.prices.setdefault(type(attempt.style), []).append(attempt.price)
         self.attempts = sorted(self.attempts + found, key=lambda attempt: attempt.price)[:64]
         self.spent += sum(works) + _OVERHEAD * len(jobs)
         self.report(min(self.spent / self.budget, 1))
@@ -101,13 +102,13 @@ class _Race:
 
     def is_rival(self, engine: type) -> bool:
         """Tell whether an engine is close enough to the lead to be worth more work."""
-        best = self.attempts[0].price
-        return self.record.get(engine, np.inf) - best <= (R["lag" + engine.__name__[0]] - 1) * abs(best)
+        best, prices = self.attempts[0].price, self.prices.get(engine, [np.inf])
+        return min(prices) - best <= (_ENTRIES[engine].lag + _LUCK / len(prices)) * abs(best)
 
     def draw_style(self) -> Style:
         engines = list(filter(self.is_rival, self.shop.engines))
         styles = self.shop.engines[engines[self.rng.integers(len(engines))]]
-        return styles[self.rng.integers(len(styles))]
+        return styles[int(self.rng.integers(len(styles)))]
 
     def width(self, style: Style, share: float) -> int:
         """Give the beam with which a search takes this share of the budget."""
@@ -124,14 +125,14 @@ class _Race:
         self.run(
             [
                 lambda rng, spend: placed.append(
-                    self.shop.place(style, None, R["place"] * self.budget, rng, spend)
+                    self.shop.place(style, None, _PLACING * self.budget, rng, spend)
                 )
             ]
         )
         return placed[0]
 
     def search(self, origin: Ints, style: Style, share: float | None = None) -> Job:
-        width = self.width(style, share or R[type(style).__name__[0]])
+        width = self.width(style, share or _ENTRIES[type(style)].share)
         return partial(self.shop.search, origin, style, width, most_gates=self.most_gates(1.3))
 
     def place_and_search(self, start: Ints | None, style: Style, share: float) -> Job:
@@ -149,18 +150,17 @@ class _Race:
         return list(best.values())[:count]
 
 
-def race_networks(
-    shop: Workshop, budget: float, seed: int, report: Callable[[float], None], *, origin: Ints | None = None
-) -> list[Attempt]:
-    """Give the best networks found within `budget`, the best first. With `origin`, the placement is fixed."""
+def race_networks(shop: Workshop, budget: float, seed: int, report: Callable[[float], None]) -> list[Attempt]:
+    """Give the best networks found within `budget`, the best first."""
     with ThreadPoolExecutor(min(thread_count(), _ROUND)) as pool:
         race = _Race(shop, budget, seed, pool, report)
         try:
-            _take_measure(race, origin)
-            _explore(race, origin, R["a"])
-            if origin is None:
-                _vary(race, R["b"])
-            _widen(race, R["c"])
+            _take_measure(race, shop.origin)
+            _explore(race, shop.origin, _EXPLORED)
+            if shop.origin is None:
+                _vary(race, _VARIED)
+            _widen(race, _SIFTED, 2 * _ROUND)
+            _widen(race, _WIDENED, 2)
             _rework(race)
         finally:
             race.stopped.set()
@@ -175,10 +175,9 @@ def _take_measure(race: _Race, origin: Ints | None) -> None:
         if origin is None and (wires is None or engine is not ParityStyle):
             wires = race.place(style)
         if wires is not None:
-            (work,) = race.run(
-                [partial(shop.search, wires, style, _FIRST_WIDTH[engine], most_gates=race.most_gates(1.5))]
-            )
-            race.unit_work[engine] = max(work / _FIRST_WIDTH[engine], 1)
+            width = _ENTRIES[engine].first_width
+            (work,) = race.run([partial(shop.search, wires, style, width, most_gates=race.most_gates(1.5))])
+            race.unit_work[engine] = max(work / width, 1)
     if not race.attempts:
         assert wires is not None
         race.run([partial(shop.there_and_back, wires)])
@@ -188,25 +187,34 @@ def _explore(race: _Race, origin: Ints | None, until: float) -> None:
     while race.goes_on(until):
         styles = [race.draw_style() for _ in range(_ROUND)]
         if origin is None:
-            race.run([race.place_and_search(None, style, R["place"]) for style in styles])
+            race.run([race.place_and_search(None, style, _PLACING) for style in styles])
         else:
-            race.run([race.search(origin, shake_style(style, race.rng), 2 * R["P"]) for style in styles])
+            race.run(
+                [
+                    race.search(origin, shake_style(style, race.rng), 2 * _ENTRIES[type(style)].share)
+                    for style in styles
+                ]
+            )
 
 
 def _vary(race: _Race, until: float) -> None:
     while race.goes_on(until):
-        leaders, jobs = race.leaders(R["top"]), []
+        leaders, jobs = race.leaders(_ROUND), []
         for parent in (leaders[int(len(leaders) * draw**2)] for draw in race.rng.random(_ROUND)):
             style = parent.style if race.rng.random() < 0.7 else race.draw_style()
-            jobs.append(race.place_and_search(parent.network.origin, style, R["reheat"]))
+            jobs.append(race.place_and_search(parent.network.origin, style, _REHEATING))
         race.run(jobs)
 
 
-def _widen(race: _Race, until: float) -> None:
-    share = (until - race.spent / race.budget) / _ROUND
-    if share > R["P"]:
-        leaders = islice(cycle(race.leaders(_ROUND)), _ROUND)
-        race.run([race.search(leader.network.origin, leader.style, share) for leader in leaders])
+def _widen(race: _Race, until: float, count: int) -> None:
+    """Search again, with wide beams, from the `count` best placements."""
+    share = (until - race.spent / race.budget) / max(count, _ROUND)
+    if share > _ENTRIES[ParityStyle].share:
+        leaders = list(islice(cycle(race.leaders(count)), max(count, _ROUND)))
+        widths = [race.width(leader.style, share) for leader in leaders]
+        works = race.run([race.search(leader.network.origin, leader.style, share) for leader in leaders])
+        # A state costs less in a wide beam than in a narrow one.
+        race.unit_work[type(leaders[0].style)] = max(works[0] / widths[0], 1)
 
 
 def _rework(race: _Race) -> None:
@@ -221,7 +229,7 @@ def _rework(race: _Race) -> None:
         moves = best.searched
         for draw in race.rng.random(_ROUND):
             kept = min(along + 0.2 * draw, 0.95)
-            width, shaken = race.width(style, R["lns"] / (1 - 0.8 * kept)), shake_style(style, race.rng)
+            width, shaken = race.width(style, _REWORKING / (1 - 0.8 * kept)), shake_style(style, race.rng)
             prefix = moves[: int(kept * len(moves))]
             jobs.append(
                 partial(

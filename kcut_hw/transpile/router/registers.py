@@ -6,12 +6,11 @@ from functools import cache
 from itertools import permutations
 
 import numpy as np
-from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.transpile.router import bases
 from kcut_hw.transpile.router.bases import Pairs
-from kcut_hw.transpile.router.chip import distances_of
+from kcut_hw.transpile.router.chip import cheapest_ways, distances_of
 from kcut_hw.transpile.router.tables import Chip, Shorts
 from kcut_hw.transpile.router.terms import Binding
 from kcut_hw.transpile.router.tiling import Tiles, list_couplers
@@ -38,10 +37,11 @@ def make_registers(chip: Chip, tiles: Tiles, tiling: list[int]) -> Registers | N
     """Give None unless the tiles are connected."""
     price, count = tiles.price[np.ix_(tiling, tiling)], len(tiling)
     touching = price < np.inf
-    tree = minimum_spanning_tree(np.where(touching, price, 0))
-    if tree.nnz < max(count - 1, 1):
+    if count < 2 or np.isinf(cheapest_ways(price)).any():
         return None
-    price = price / tree.data.mean()
+    # Most additions take one of a register's two cheapest links.
+    cheapest = np.sort(price, axis=1)[:, :2]
+    price = price / cheapest[cheapest < np.inf].mean()
     ports = np.argsort(~touching, axis=1, kind="stable")[:, : touching.sum(axis=1).max()]
     used = np.take_along_axis(touching, ports, axis=1)
     neighbours, surcharge = (
@@ -56,7 +56,7 @@ def make_registers(chip: Chip, tiles: Tiles, tiling: list[int]) -> Registers | N
         np.zeros(count),
         chip.keys[:count],
     )
-    span = np.ascontiguousarray(shortest_path(np.maximum(np.round(3 * price), 2)), np.int16)
+    span = cheapest_ways(np.maximum(np.round(3 * price), 2)).astype(np.int16)
     return Registers(tiling, tiles.wires[tiling], chip, coarse, span)
 
 

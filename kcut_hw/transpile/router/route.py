@@ -1,10 +1,11 @@
 """Routing: the networks for a graph, an ansatz and a device. They hold for all weights and angles."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import networkx as nx
 
 from kcut_hw.ansatz.ansatz import Ansatz
+from kcut_hw.arrays import Ints
 from kcut_hw.progress import Progress
 from kcut_hw.seeds import derive_seed
 from kcut_hw.transpile.device import Calibration
@@ -59,27 +60,25 @@ class Router:
 
     def routes(self, layers: int, progress: Progress) -> list[Route]:
         """Give a few good routes, to be told apart by their estimated errors."""
-        if not self.single:
-            self.single = [
-                Route(self.qubits, self.graph, network) for network in self._race("start", progress)
-            ]
+        if layers == 1 and not self.single:
+            openings = self._race("start", None, progress)
+            self.single = [Route(self.qubits, self.graph, opening) for opening in openings]
         if layers > 1 and not self.repeated:
-            best = self.single[0]
-            self.repeated = [
-                replace(best, closed=network) for network in self._race("mixer", progress, best.opening)
-            ]
+            # The closed network is the longer one, and is repeated, so it gets to choose the placement.
+            closed = self._race("mixer", None, progress)[0]
+            openings = self._race("start", closed.origin, progress)
+            self.repeated = [Route(self.qubits, self.graph, opening, closed) for opening in openings]
         return self.single if layers == 1 else self.repeated
 
-    def _race(self, ending: Ending, progress: Progress, opening: Network | None = None) -> list[Network]:
+    def _race(self, ending: Ending, origin: Ints | None, progress: Progress) -> list[Network]:
         gadget_width = int(min(200 + 500 * self.effort, 3000))
-        shop = Workshop(self.instance, self.ansatz, ending, self.chip, self.graph, gadget_width)
+        shop = Workshop(self.instance, self.ansatz, ending, self.chip, self.graph, gadget_width, origin)
         terms = len(self.instance.edges) * (shop.terms.variants[0] >= 0).sum() + 1
         budget = self.effort * min(_WORK * terms**0.5, _MOST_WORK)
-        stage = "Routing" if opening is None else "Routing the later layers"
+        stage = "Routing" if ending == "start" else "Routing the later layers"
         attempts = race_networks(
-            shop, budget, derive_seed(self.seed, ending), lambda share: progress(stage, int(100 * share), 100),
-            origin=None if opening is None else opening.origin,
-        )  # fmt: skip
+            shop, budget, derive_seed(self.seed, ending), lambda share: progress(stage, int(100 * share), 100)
+        )
         distinct = {
             a.price: a.network
             for a in attempts

@@ -1,4 +1,4 @@
-"""Styles: the settings with which the two searches value their states.
+"""Styles: the settings with which the searches value their states.
 
 No one style is best on every graph and device, so a routing tries several, each shaken a little. The numbers were
 fitted on random regular, Erdős-Rényi and Barabási-Albert graphs.

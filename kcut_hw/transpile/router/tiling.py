@@ -4,14 +4,18 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
 
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.transpile.router.bases import Pairs, typical_addition
+from kcut_hw.transpile.router.chip import cheapest_ways
 from kcut_hw.transpile.router.tables import Chip
 
 _MOST_TILES = 2000
-T = dict(noise=0.15, a0=0.0, a1=1.0, site=0.5, hug=0.3)
+# What a growing tiling weighs beside the price of its links: chance, a tile's errors, and its couplers to
+# unused wires, which are fewest where it leaves no holes.
+_CHANCE = 0.15
+_SITE_WEIGHT = 0.5
+_RIM_WEIGHT = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +38,7 @@ class Tiles:
 
 def list_couplers(chip: Chip, first: Ints, second: Ints) -> Pairs:
     """Give the positions in `first` and `second` of the wires that are coupled."""
-    return tuple(map(tuple, np.argwhere(chip.distance[first[:, None], second] == 1).tolist()))
+    return tuple((a, b) for a, b in np.argwhere(chip.distance[first[:, None], second] == 1).tolist())
 
 
 def list_tiles(chip: Chip, size: int) -> Tiles | None:
@@ -71,20 +75,20 @@ def list_tiles(chip: Chip, size: int) -> Tiles | None:
 def grow_tiling(tiles: Tiles, kept: list[int], count: int, rng: np.random.Generator) -> list[int] | None:
     """Add to the connected tiles `kept`, one by one, the tile that is nearest to all. Give None if none fits."""
     chosen, distance = list(kept), np.zeros((count, count))
-    distance[: len(kept), : len(kept)] = shortest_path(tiles.price[np.ix_(kept, kept)])
+    distance[: len(kept), : len(kept)] = cheapest_ways(tiles.price[np.ix_(kept, kept)])
     blocked, touch = tiles.overlaps[kept].any(axis=0), tiles.price[kept].min(axis=0)
     unused = np.ones(tiles.rim.shape[1])
     unused[tiles.wires[kept]] = 0
     # Sparse graphs want a round tiling, and dense ones do as well on a line of the cheapest links.
-    roundness = rng.uniform(T["a0"], T["a1"])
+    roundness = rng.random()
     for known in range(len(kept), count):
         options = np.flatnonzero(~blocked & (touch < np.inf))
         if not len(options):
             return None
-        ways = (tiles.price[np.ix_(options, chosen)][:, :, None] + distance[:known, :known]).min(axis=1)
+        ways = (tiles.price[options[:, None], chosen][:, :, None] + distance[:known, :known]).min(axis=1)
         score = (1 - roundness) * touch[options] + roundness * ways.mean(axis=1)
-        score += T["site"] * tiles.site_cost[options] + T["hug"] * tiles.rim[options] @ unused
-        pick = int(np.argmin(score - T["noise"] * touch[options].min() * rng.gumbel(size=len(options))))
+        score += _SITE_WEIGHT * tiles.site_cost[options] + _RIM_WEIGHT * tiles.rim[options] @ unused
+        pick = int(np.argmin(score - _CHANCE * touch[options].min() * rng.gumbel(size=len(options))))
         tile, way = int(options[pick]), ways[pick]
         distance[:known, :known] = np.minimum(distance[:known, :known], way[:, None] + way)
         distance[known, :known] = distance[:known, known] = way
@@ -99,12 +103,13 @@ def grow_tiling(tiles: Tiles, kept: list[int], count: int, rng: np.random.Genera
 
 def trim_tiling(tiles: Tiles, tiling: list[int], count: int, rng: np.random.Generator) -> list[int]:
     """Keep the `count` tiles that are nearest to a random one, so that they stay connected."""
-    distance = shortest_path(tiles.price[np.ix_(tiling, tiling)], indices=rng.integers(len(tiling)))
+    distance = cheapest_ways(tiles.price[np.ix_(tiling, tiling)])[rng.integers(len(tiling))]
     return [tiling[index] for index in np.argsort(distance, kind="stable")[:count]]
 
 
 def mean_way(tiles: Tiles, tiling: list[int]) -> float:
     """Give the mean price of the way between two tiles, and of a tile's errors."""
     return float(
-        shortest_path(tiles.price[np.ix_(tiling, tiling)]).mean() + T["site"] * tiles.site_cost[tiling].mean()
+        cheapest_ways(tiles.price[np.ix_(tiling, tiling)]).mean()
+        + _SITE_WEIGHT * tiles.site_cost[tiling].mean()
     )

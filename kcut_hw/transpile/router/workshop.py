@@ -21,18 +21,18 @@ from kcut_hw.transpile.router.network import Network, measure_network
 from kcut_hw.transpile.router.parity import search_parities
 from kcut_hw.transpile.router.placement import place_bits
 from kcut_hw.transpile.router.styles import (
+    CLOSED_REGISTER_STYLES,
     CLOSED_STYLES,
     HOP_STYLES,
     OPEN_REGISTER_STYLES,
-    CLOSED_REGISTER_STYLES,
-    RegisterStyle,
-    placing_tasks,
     OPEN_STYLES,
     HopStyle,
     ParityStyle,
+    RegisterStyle,
     Style,
     hop_tactics,
     parity_tactics,
+    placing_tasks,
 )
 from kcut_hw.transpile.router.tables import Chip
 from kcut_hw.transpile.router.tasks import list_tasks
@@ -62,7 +62,8 @@ class Attempt:
 class Workshop:
     """`graph` has the chip's wires as its nodes. Its methods may run on several threads at once.
 
-    `engines` gives the styles of each kind of search that can do this routing.
+    `engines` gives the styles of each kind of search that can do this routing. With `origin`, the placement
+    is fixed.
     """
 
     def __init__(
@@ -73,10 +74,11 @@ class Workshop:
         chip: Chip,
         graph: nx.Graph,
         gadget_width: int,
+        origin: Ints | None,
     ) -> None:
         self.ansatz, self.chip, self.graph, self.gadget_width = ansatz, chip, graph, gadget_width
         self.vertices, self.bits = instance.order, instance.order * ansatz.encoding.qubits
-        self.degrees, self.ending = instance.degrees, ending
+        self.degrees, self.origin = instance.degrees, origin
         self.terms = list_terms(instance, ansatz, ending)
         self.tasks = list_tasks(instance, ansatz, ending)
         self.placing = placing_tasks(instance, ansatz)
@@ -113,7 +115,7 @@ class Workshop:
         if isinstance(style, RegisterStyle):
             assert self.registers is not None
             both = self.registers.search(
-                origin, style, width, salt, spend, prefix=prefix, may_turn=self.ending == "start"
+                origin, style, width, salt, spend, prefix=prefix, may_turn=self.origin is None
             )
             return both and Attempt(both[0], style, self._price(both[0]), both[1].moves)
         margin = isinstance(style, HopStyle) or self.bits < _FEW_BITS
