@@ -1,0 +1,83 @@
+"""Each search by itself, since a race may hide a loser's faults, and the race's promise about seeds."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from kcut_hw.ansatz.ansatz import Angles, make_ansatz
+from kcut_hw.execution.backends import open_backend
+from kcut_hw.problem.sources import load_graph
+from kcut_hw.transpile.check.algebraic import prove_circuit
+from kcut_hw.transpile.instance import make_instance
+from kcut_hw.transpile.lowering import euler_basis, lower_blueprint
+from kcut_hw.transpile.profile import load_profile
+from kcut_hw.transpile.readout import make_readout
+from kcut_hw.transpile.router import race
+from kcut_hw.transpile.router.assembly import assemble_blueprint
+from kcut_hw.transpile.router.route import Route, Router
+from kcut_hw.transpile.router.styles import HopStyle, ParityStyle, RegisterStyle
+from kcut_hw.transpile.router.workshop import Workshop
+from kcut_hw.transpile.usable import usable_part
+from tests.oracles import random_graph
+
+ANGLES = Angles((0.4, -0.7, 2.1), (0.9, 0.5, -0.3))
+
+
+def make_router(graph, ansatz, backend, *, effort=0.003, seed=0, fix_vertex=False):
+    calibration = open_backend(backend).device.calibration
+    usable = usable_part(calibration, load_profile("fast"))
+    router = Router(make_instance(graph, fix_vertex=fix_vertex), ansatz, usable, calibration, effort, seed)
+    return router, usable, euler_basis(usable, calibration)
+
+
+def search_alone(router, engine, ending, origin):
+    shop = Workshop(router.instance, router.ansatz, ending, router.chip, router.graph, 50, origin)
+    style, rng = shop.engines[engine][0], np.random.default_rng(1)
+    wires = shop.place(style, None, 1e5, rng, lambda work: None) if origin is None else origin
+    return shop.search(wires, style, 8, rng, lambda work: None).network
+
+
+@pytest.mark.parametrize("fix_vertex", [False, True])
+@pytest.mark.parametrize("engine", [ParityStyle, HopStyle, RegisterStyle])
+@pytest.mark.parametrize(
+    ("k", "mixer", "backend"),
+    [(3, "lx", "fake_fez"), (4, "x", "fake_miami"), (6, "grover-box", "fake_miami"), (8, "x", "fake_fez")],
+)
+def test_each_search_gives_a_right_circuit(k, mixer, backend, engine, fix_vertex):
+    graph, ansatz = random_graph(k, 6, density=0.5), make_ansatz(k, "subspace", mixer)
+    router, usable, basis = make_router(graph, ansatz, backend, fix_vertex=fix_vertex)
+    closed = search_alone(router, engine, "mixer", None)
+    route = Route(router.qubits, router.graph, search_alone(router, engine, "start", closed.origin), closed)
+    for layers, used in ((1, replace(route, closed=None)), (3, route)):
+        angles = Angles(ANGLES.gammas[:layers], ANGLES.betas[:layers])
+        blueprint, tables = assemble_blueprint(used, router.instance, ansatz, angles)
+        native, readout = (
+            lower_blueprint(blueprint, usable, basis),
+            make_readout(graph, router.instance, tables),
+        )
+        prove_circuit(native, readout, blueprint, router.instance, ansatz, angles)
+        assert native.two_qubit_gates >= 2 * layers * len(router.instance.edges)
+
+
+def route_moves(seed):
+    router, *_ = make_router(random_graph(1, 7), make_ansatz(3), "fake_fez", effort=0.02, seed=seed)
+    return router.routes(1, lambda *_: None)[0].opening.moves.tolist()
+
+
+def test_the_seed_alone_fixes_the_result_on_any_number_of_threads(monkeypatch):
+    found = []
+    for threads in (1, 4):
+        monkeypatch.setattr(race, "thread_count", lambda threads=threads: threads)
+        found.append(route_moves(seed=5))
+    assert found[0] == found[1] != route_moves(seed=6)
+
+
+def test_a_long_routing_stops_at_ctrl_c():
+    def interrupt(stage, done, total):
+        raise KeyboardInterrupt
+
+    router, *_ = make_router(load_graph("regular:n=40,d=3"), make_ansatz(3), "fake_fez", effort=1000)
+    with pytest.raises(KeyboardInterrupt):
+        router.routes(1, interrupt)
+    assert not router.single
