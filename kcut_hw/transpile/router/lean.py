@@ -12,13 +12,19 @@ from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
+from kcut_hw.kernels import announce_compiling, compile_cached
+
 Function = TypeVar("Function", bound=Callable[..., object])
 Record = TypeVar("Record")
+
+announce_compiling(
+    "kcut_hw.transpile.router", "Compiling the router for this machine. It takes a minute, once."
+)
 
 
 def entry_kernel(function: Function) -> Function:
     """Compile a function that Python calls. Neither it nor what it calls may allocate."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    return compile_cached(function, _nrt=False)
 
 
 def inner_kernel(function: Function) -> Function:
