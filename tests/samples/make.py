@@ -1,6 +1,6 @@
-"""Make the sample run folders of the current format, if they are missing: `python -m tests.samples.make`.
+"""Make the sample folders of the current formats, if they are missing: `python -m tests.samples.make`.
 
-Neither holds a hardware result. One is simulated by Aer, and the other comes from the tests' stand-in service.
+None holds a hardware result. Their shots are simulated by Aer, or come from the tests' stand-in service.
 Once a format has been released its samples stay as they are, since they show that old folders still open.
 """
 
@@ -15,11 +15,17 @@ import tests.conftest  # noqa: F401 (it shuts out the network and any real accou
 
 def make_samples():
     from kcut_hw.workflow.record import FORMAT
+    from kcut_hw.workflow.study.table import FORMAT as STUDY_FORMAT
     from tests.standin.harness import RUN, call_json, serving
 
     samples = Path(__file__).resolve().parent
-    for kind, backend in (("simulated", "fake_manila"), ("standin", "ibm_standin")):
-        sample = samples / f"run-format-{FORMAT}-{kind}"
+    commands = {
+        f"run-format-{FORMAT}-simulated": f"{RUN} --backend fake_manila --shots 500",
+        f"run-format-{FORMAT}-standin": f"{RUN} --backend ibm_standin --shots 500",
+        f"study-format-{STUDY_FORMAT}": "study file/study.toml --out r --workers 0 --yes",
+    }
+    for name, command in commands.items():
+        sample = samples / name
         if sample.exists():
             continue
         with (
@@ -28,8 +34,9 @@ def make_samples():
             serving(Path(folder), patch) as service,
         ):
             service.statuses = ["Completed"]
-            call_json(f"{RUN} --backend {backend} --shots 500")
-            shutil.copytree("r", sample, ignore=shutil.ignore_patterns(".*"))
+            shutil.copytree(samples / "study-file", "file")
+            call_json(command)
+            shutil.copytree("r", sample, ignore=shutil.ignore_patterns(".*", "shared"))
 
 
 if __name__ == "__main__":

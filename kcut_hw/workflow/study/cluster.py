@@ -11,7 +11,7 @@ from uuid import uuid4
 
 from kcut_hw.errors import InputError, KcutError
 from kcut_hw.workflow.record import library_versions
-from kcut_hw.workflow.study.worker import Fault, describe_fault, execute
+from kcut_hw.workflow.study.worker import Fault, dask_setup, describe_fault, execute
 
 log = logging.getLogger(__name__)
 
@@ -159,6 +159,7 @@ def _local_cluster(workers: int) -> Iterator[str]:
             memory_limit=0,
             silence_logs=logging.CRITICAL + 1,
             env=_ONE_THREAD,
+            preload=[dask_setup.__module__],
         )
         try:
             yield cluster.scheduler_address

@@ -27,7 +27,7 @@ class Tally:
         for place, cell in enumerate(cells):
             if cell.request:
                 self._places[cell.name].append(place)
-        self._open = set(self._places)
+        self._open, self._told = set(self._places), set[str]()
         self._changed, self._next_writing = True, 0.0
 
     @property
@@ -46,7 +46,9 @@ class Tally:
     def fail(self, name: str, fault: Fault) -> None:
         self._open.discard(name)
         self._update(name, explain(SKIPPED if fault.refused else FAILED, fault.reason))
-        if not fault.refused:
+        # One cause may fail a thousand cells.
+        if not fault.refused and fault.reason not in self._told:
+            self._told.add(fault.reason)
             log.warning("Cell %s failed, and the rest go on. %s", name, fault.reason)
 
     def postpone(self, name: str, reason: str) -> None:

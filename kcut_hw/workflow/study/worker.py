@@ -1,6 +1,7 @@
-"""The one function that Dask calls. It imports little, since the scheduler loads it too."""
+"""The functions that Dask calls. They import little, since the scheduler loads them too."""
 
 import pickle
+import signal
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +21,11 @@ def describe_fault(error: BaseException) -> Fault:
     if isinstance(error, KcutError):
         return Fault(str(error), isinstance(error, InputError))
     return Fault(f"{type(error).__name__}: {str(error)[:300]}")
+
+
+def dask_setup(worker: object) -> None:
+    """Prepare a local worker. Ctrl-C reaches it too, but it is the client that stops it and says so."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def execute(call: bytes, versions: dict[str, str]) -> Any:

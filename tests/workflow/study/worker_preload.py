@@ -1,0 +1,41 @@
+"""Loaded by the Dask workers of `cluster_test.py`. It shuts them out of the client's files, and kills one."""
+
+import os
+import signal
+import sys
+from itertools import count
+from pathlib import Path
+
+from kcut_hw.workflow.planning import plan_run
+from kcut_hw.workflow.study import steps
+
+FATAL_CELL = 2
+
+
+def refuse_client_files(event, args):
+    if event in ("open", "os.mkdir", "os.listdir", "os.scandir") and os.environ["CLIENT_FOLDER"] in str(
+        args[0]
+    ):
+        raise PermissionError(f"A worker touched {args[0]}")
+
+
+def take_turn():
+    """Count the cells that all workers together have begun."""
+    for turn in count():
+        try:
+            Path(os.environ["TURNS_FOLDER"], str(turn)).touch(exist_ok=False)
+        except FileExistsError:
+            continue
+        return turn
+
+
+def plan_or_die(*args, **options):
+    if take_turn() == FATAL_CELL:
+        os.kill(os.getpid(), signal.SIGKILL)
+    return plan_run(*args, **options)
+
+
+def dask_setup(worker):
+    """Dask imports this file twice, but calls this once."""
+    sys.addaudithook(refuse_client_files)
+    steps.plan_run = plan_or_die
