@@ -30,9 +30,20 @@ _run_options = combine(
     device_options,
     click.option("--shots", type=int, default=4000, show_default=True),
     click.option(
-        "--engine", metavar="auto|aer|fast", default="auto", help="The simulator for a simulated device."
+        "--engine",
+        metavar="auto|aer|fast",
+        default="auto",
+        show_default=True,
+        help="The simulator: Aer's full noise model, or its Pauli twirl, which is far faster. "
+        "auto takes Aer where that is quick.",
     ),
-    click.option("--noise-scale", type=float, default=1.0, help="Multiply a simulated device's error rates."),
+    click.option(
+        "--noise-scale",
+        type=float,
+        default=1.0,
+        metavar="X",
+        help="Multiply a simulated device's error rates. 0 gives the ideal.",
+    ),
     click.option(
         "--out", type=click.Path(), help="The run folder.  [default: under runs/, named after the request]"
     ),

@@ -28,7 +28,7 @@ _WIDEST_DENSITY_MATRIX = 13
 _SECONDS_PER_CALL = 8
 _WORTH_A_NOTICE = 120
 _NEEDS_CONSENT = 3600
-_REMEDY = "Use a smaller graph or an encoding with fewer qubits"
+_REMEDY = "Use --engine fast, a smaller graph or an encoding with fewer qubits"
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Terminal reports of an inspection, a simulation, a compilation and a run."""
 
+from dataclasses import astuple
 from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
@@ -42,12 +43,16 @@ def show_simulation(simulation: "Simulation") -> RenderableType:
 
 def show_compilation(compilation: "Compilation") -> RenderableType:
     facts = _ansatz_facts(compilation.ansatz, compilation.angles, compilation.angles_origin)
-    return fact_list([*facts, ("Device", compilation.backend), *circuit_facts(compilation)])
+    facts += [("Device", compilation.backend), *circuit_facts(compilation)]
+    if compilation.fixed_vertex is not None:
+        facts.append(("Fixed", f"the vertex {compilation.fixed_vertex} has colour 0 and no qubits"))
+    return fact_list(facts)
 
 
 def show_result(result: "Result") -> RenderableType:
     facts = [*problem_facts(result), *_ansatz_facts(result.ansatz, result.angles, result.angles_origin)]
-    facts += [("Device", describe_source(result.record)), *circuit_facts(result.compilation)]
+    facts.append(("Device", describe_source(result.record)))
+    facts += circuit_facts(result.compilation, scaled=result.record.noise_scale != 1)
     if not result.record.simulated:
         used = "not counted yet" if result.qpu_seconds is None else f"{number(result.qpu_seconds)} s"
         facts += [
@@ -85,24 +90,22 @@ def prediction_facts(prediction: Prediction, optimum: Optimum) -> Facts:
 
     values = f"{amount(prediction.cut, prediction.stderr)} mitigated, {amount(prediction.raw_cut)} raw"
     facts = [("Predicted", f"{values} ({prediction.method})")]
-    if lost := prediction.losses:
+    if (lost := prediction.losses) and any(astuple(lost)):
         parts = f"gates {amount(lost.gates, lost.stderr)}, idling {amount(lost.idling, lost.stderr)}"
         facts.append(("", f"raw loss: {parts}, readout {amount(lost.readout)}"))
     return [*facts, ("", CAVEAT)]
 
 
-def circuit_facts(compilation: "Compilation") -> Facts:
+def circuit_facts(compilation: "Compilation", *, scaled: bool = False) -> Facts:
     cost = compilation.compiled.cost
+    fidelity = f"{cost.estimated_fidelity:.2g}{' at the unscaled errors' if scaled else ''}"
     return [
         (
             "Circuit",
             f"{cost.qubits} qubits, {cost.two_qubit_gates:,} two-qubit gates ({cost.unrouted_two_qubit_gates:,} "
             f"unrouted), two-qubit depth {cost.two_qubit_depth:,}",
         ),
-        (
-            "",
-            f"{format_seconds(cost.duration_seconds)} a shot, estimated fidelity {cost.estimated_fidelity:.2g}",
-        ),
+        ("", f"{format_seconds(cost.duration_seconds)} a shot, estimated fidelity {fidelity}"),
         ("Routing", f"by {cost.router} (profile {compilation.profile}), {_CHECKS[cost.check]}"),
     ]
 

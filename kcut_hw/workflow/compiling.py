@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from qiskit import QuantumCircuit, qasm3, qpy
 
-from kcut_hw.analysis.fixed import count_unrouted_fixed, retrain_fixed
+from kcut_hw.analysis.fixed import count_unrouted_fixed, name_fixed_vertex, retrain_fixed
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.execution.account import AccountSource
 from kcut_hw.execution.backends import BackendSource, choose_account, open_backend
@@ -44,6 +44,7 @@ class Compilation:
     angles: Angles
     angles_origin: str
     compiled: Compiled = field(repr=False)
+    fixed_vertex: str | None = None
 
     @property
     def circuit(self) -> QuantumCircuit:
@@ -59,6 +60,7 @@ class Compilation:
             **describe_ansatz(self.ansatz, self.angles, self.angles_origin),
             "backend": self.backend,
             "profile": self.profile,
+            "fixed_vertex": self.fixed_vertex,
             **asdict(self.compiled.cost),
             "measured_qubits": list(self.compiled.native.measured),
             "readout": readout,
@@ -145,7 +147,8 @@ def compile_trained(
     if profile.fix_vertex:
         unrouted = count_unrouted_fixed(graph, qaoa.ansatz, qaoa.layers)
         compiled = replace(compiled, cost=replace(compiled.cost, unrouted_two_qubit_gates=unrouted))
-    return Compilation(device.name, profile.name, qaoa.ansatz, angles, origin, compiled)
+    fixed = name_fixed_vertex(graph, fix_vertex=profile.fix_vertex)
+    return Compilation(device.name, profile.name, qaoa.ansatz, angles, origin, compiled, fixed)
 
 
 def qpy_bytes(circuits: list[QuantumCircuit]) -> bytes:

@@ -63,6 +63,7 @@ class Result(Simulation):
             self.angles,
             self.angles_origin,
             record.compiled,
+            record.fixed_vertex,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -76,7 +77,6 @@ class Result(Simulation):
             },
             **{key: asdict(getattr(self, key)) for key in ("raw", "mitigated", "postselected")},
             **describe_prediction(self.record.prediction, self.optimum),
-            "fixed_vertex": self.record.fixed_vertex,
             "lead_kept": self.lead_kept,
             "outside_share": self.outside_share,
             "best": {"cut": self.best.cut, "colouring": colouring, "random_cut": self.best.random_cut},
