@@ -1,12 +1,13 @@
 """Measure the fast engine beside Aer, predictions beside shots, and the Pauli model beside the full one.
 
-Usage: python scripts/benchmark_noise.py [--graph GRAPH] [speed] [agreement] [twirl] [scale]
-Times are CPU seconds, so they do not depend on the number of cores.
+All circuits are for fake_fez, with trained angles. Times are CPU seconds, summed over the cores.
 """
 
 import argparse
+import tracemalloc
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache
 from math import hypot
 from time import process_time
 
@@ -14,14 +15,16 @@ import numpy as np
 from qiskit_aer import AerSimulator
 
 from kcut_hw.analysis.decode import decode_shots, score_shots
+from kcut_hw.arrays import Bools, Floats
 from kcut_hw.execution.backends import open_backend
 from kcut_hw.noise.aer import noisy_circuit, pauli_circuit
 from kcut_hw.noise.sampler import NoisyCircuit, add_noise
+from kcut_hw.noise.state import BYTES_PER_AMPLITUDE
 from kcut_hw.problem.graph import Problem
 from kcut_hw.problem.optimum import find_optimum
 from kcut_hw.progress import silent
 from kcut_hw.transpile.compiled import Compiled
-from kcut_hw.transpile.device import Calibration
+from kcut_hw.transpile.device import Calibration, scale_noise
 from kcut_hw.transpile.profile import load_profile
 from kcut_hw.workflow.compiling import compile_for_device
 from kcut_hw.workflow.prediction import predict_run
@@ -31,87 +34,185 @@ MEMORY = 2**32
 FEZ = open_backend("fake_fez").device
 
 
-def prepare(graph: str, k: int, layers: int = 1, profile: str = "fast") -> tuple[Problem, Compiled]:
-    qaoa = make_qaoa(graph, k, layers=layers)
-    return qaoa.problem, compile_for_device(qaoa, FEZ, load_profile(profile), 0, silent).compiled
+@dataclass(frozen=True)
+class Options:
+    graph: str
+    small_graph: str
+    large_graph: str
+    profile: str
 
 
-def with_noise(compiled: Compiled) -> NoisyCircuit:
-    return add_noise(compiled.native, compiled.blueprint, compiled.readout, FEZ.calibration)
+@dataclass(frozen=True, eq=False)
+class Case:
+    problem: Problem
+    compiled: Compiled
+
+    def __str__(self) -> str:
+        return f"{self.compiled.cost.qubits} qubits, {self.compiled.cost.two_qubit_gates:,} CZ"
+
+    @property
+    def optimum(self) -> float:
+        return find_optimum(self.problem).value
+
+    def with_noise(self) -> NoisyCircuit:
+        compiled = self.compiled
+        return add_noise(compiled.native, compiled.blueprint, compiled.readout, FEZ.calibration)
+
+    def sample(self, shots: int) -> Bools:
+        return self.with_noise().sample_bits(shots, seed=0, memory=MEMORY)
+
+    def ratios(self, bits: Bools) -> Floats:
+        decoded = decode_shots(bits, self.compiled.readout, self.problem.k)
+        return score_shots(self.problem.graph, decoded) / self.optimum
+
+    def predict(self, calibration: Calibration = FEZ.calibration) -> Floats:
+        """Give the mitigated cut, the raw one and their standard error."""
+        found = predict_run(self.problem, self.compiled, calibration, seed=0, progress=silent)
+        return np.array([found.cut, found.raw_cut, found.stderr], np.float64)
 
 
-def speed(graph: str) -> None:
-    for layers, shots in ((1, 40_000), (3, 300)):
-        compiled = prepare(graph, 3, layers)[1]
-        with_noise(compiled).sample_bits(1, seed=0, memory=MEMORY)
-        start = process_time()
-        with_noise(compiled).sample_bits(shots, seed=0, memory=MEMORY)
-        ours = (process_time() - start) / shots
-        circuit, model = pauli_circuit(compiled.native, FEZ.calibration)
-        simulator = AerSimulator(method="statevector", noise_model=model, max_parallel_threads=1)
-        start = process_time()
-        assert simulator.run(circuit, shots=2, seed_simulator=0).result().success
-        theirs = (process_time() - start) / 2
-        print(
-            f"p={layers}, {compiled.cost.qubits} qubits, {compiled.cost.two_qubit_gates} CZ: fast {ours * 1e3:.3g} ms "
-            f"a shot, Aer {theirs:.3g} s, {theirs / ours:,.0f} times as many shots"
-        )
+@cache
+def prepare(
+    graph: str, k: int, profile: str, layers: int = 1, encoding: str | None = None, **changes: object
+) -> Case:
+    qaoa = make_qaoa(graph, k, encoding, layers=layers)
+    settings = load_profile(profile).model_copy(update=changes)
+    return Case(qaoa.problem, compile_for_device(qaoa, FEZ, settings, 0, silent).compiled)
 
 
-def agreement(graph: str) -> None:
-    for k in (3, 4):
-        problem, compiled = prepare(graph, k)
-        best = find_optimum(problem).value
-        predicted = predict_run(problem, compiled, FEZ.calibration, seed=0, progress=silent)
-        assert predicted.raw_cut is not None
-        bits = with_noise(compiled).sample_bits(40_000, seed=0, memory=MEMORY)
-        cuts = score_shots(problem.graph, decode_shots(bits, compiled.readout, k))
-        error = hypot(cuts.std() / np.sqrt(len(cuts)), predicted.stderr or 0.0)
-        print(
-            f"k={k}: raw ratio predicted {predicted.raw_cut / best:.4f}, sampled {cuts.mean() / best:.4f}, "
-            f"{abs(predicted.raw_cut - cuts.mean()) / error:.1f} standard errors apart"
-        )
+def time_call(call: Callable[[], object]) -> float:
+    start = process_time()
+    call()
+    return process_time() - start
 
 
-def twirl(_: str) -> None:
-    problem, compiled = prepare("regular:n=4,d=3,seed=1", 3)
-    short = replace(
-        FEZ.calibration, qubits=tuple(replace(q, t1=2e-5, t2=4e-5) for q in FEZ.calibration.qubits)
+def time_fast(case: Case, shots: int) -> float:
+    """Give the seconds for a shot. They include preparing the circuit, but not compiling the kernels."""
+    case.sample(1)
+    return time_call(lambda: case.sample(shots)) / shots
+
+
+def time_aer(case: Case, shots: int) -> float:
+    """Give the seconds for a shot. They leave out preparing the circuit."""
+    circuit, model = pauli_circuit(case.compiled.native, FEZ.calibration)
+    simulator = AerSimulator(method="statevector", noise_model=model, max_parallel_threads=1)
+    return (
+        time_call(lambda: simulator.run(circuit, shots=shots, seed_simulator=0).result().get_counts()) / shots
     )
-    for name, calibration in (("fake_fez", FEZ.calibration), ("T1 = 20 us, T2 = 40 us", short)):
-        full, pauli = (exact_ratio(problem, compiled, calibration, full=full) for full in (True, False))
-        print(f"{name}: full model {full:.4f}, Pauli model {pauli:.4f}")
 
 
-def exact_ratio(problem: Problem, compiled: Compiled, calibration: Calibration, *, full: bool) -> float:
-    """Use Aer's density matrix, with a perfect readout."""
-    native = compiled.native
-    circuit, model = (noisy_circuit if full else pauli_circuit)(native, calibration)
+def speed(options: Options) -> None:
+    for k, layers, profile in ((3, 1, options.profile), (3, 3, options.profile), (3, 1, "qiskit")):
+        case = prepare(options.graph, k, profile, layers)
+        ours, theirs = time_fast(case, 100 if profile == "qiskit" else 4000), time_aer(case, 3)
+        print(
+            f"k={k}, p={layers}, profile {profile}, {case}: fast {ours * 1e3:.3g} ms a shot, Aer {theirs:.3g} s, "
+            f"{theirs / ours:,.0f} times as many shots"
+        )
+
+
+def memory(options: Options) -> None:
+    for layers, counts in ((1, (1000, 100_000)), (3, (100, 2000))):
+        noisy = prepare(options.graph, 3, options.profile, layers).with_noise()
+        noisy.sample_bits(1, seed=0, memory=MEMORY)
+        for shots in counts:
+            tracemalloc.start()
+            bits = noisy.sample_bits(shots, seed=0, memory=MEMORY)
+            peak = tracemalloc.get_traced_memory()[1]
+            tracemalloc.stop()
+            print(
+                f"p={layers}, {shots:,} shots: peak {peak / 1e6:.1f} MB, of which the shots {bits.nbytes / 1e6:.1f}; "
+                f"one state of all logical qubits {(BYTES_PER_AMPLITUDE << bits.shape[1]) / 1e6:.1f} MB"
+            )
+
+
+def agreement(options: Options) -> None:
+    for k in (3, 4):
+        case = prepare(options.graph, k, options.profile)
+        (_, predicted, stderr), ratios = case.predict() / case.optimum, case.ratios(case.sample(100_000))
+        sampled = ratios.std() / np.sqrt(len(ratios))
+        print(
+            f"k={k}, {case}: raw ratio predicted {predicted:.4f} ± {stderr:.4f}, sampled {ratios.mean():.4f} ± "
+            f"{sampled:.4f}, {abs(predicted - ratios.mean()) / hypot(stderr, sampled):.1f} standard errors apart"
+        )
+
+
+def twirl(options: Options) -> None:
+    qubits = tuple(replace(qubit, t1=2e-5, t2=4e-5) for qubit in FEZ.calibration.qubits)
+    devices = {"fake_fez": FEZ.calibration, "T1 = 20 us, T2 = 40 us": replace(FEZ.calibration, qubits=qubits)}
+    for graph, encoding in (
+        ("complete:n=4", "subspace"),
+        ("complete:n=4", "less-than-k"),
+        ("complete:n=3", "one-hot"),
+        (options.small_graph, "subspace"),
+    ):
+        case = prepare(graph, 3, options.profile, 1, encoding)
+        ideal = case.predict(scale_noise(FEZ.calibration, 0))[0] / case.optimum
+        print(
+            f"{graph}, {encoding}, {case}: ideal {ideal:.4f}, random {case.problem.random_cut / case.optimum:.4f}"
+        )
+        for name, calibration in devices.items():
+            full, (pauli, _, stderr) = full_ratio(case, calibration), case.predict(calibration) / case.optimum
+            print(
+                f"  {name}: full {full:.4f}, Pauli {pauli:.4f} ± {stderr:.4f}, difference {pauli - full:+.4f}"
+            )
+
+
+def full_ratio(case: Case, calibration: Calibration) -> float:
+    """Use Aer's density matrix under the full model, with a perfect readout."""
+    native = case.compiled.native
+    circuit, model = noisy_circuit(native, calibration)
     circuit.data = [step for step in circuit.data if step.name != "measure"]
     circuit.save_probabilities([native.qubits.index(qubit) for qubit in native.measured])
     simulator = AerSimulator(method="density_matrix", noise_model=model, max_parallel_threads=1)
     chances = simulator.run(circuit, shots=1).result().data()["probabilities"]
-    bits = np.arange(len(chances))[:, None] >> np.arange(len(native.measured)) & 1 == 1
-    cuts = score_shots(problem.graph, decode_shots(bits, compiled.readout, problem.k))
-    return float(chances @ cuts / find_optimum(problem).value)
+    outcomes = np.arange(len(chances))[:, None] >> np.arange(len(native.measured)) & 1 == 1
+    return float(chances @ case.ratios(outcomes))
 
 
-def scale(_: str) -> None:
-    problem, compiled = prepare("regular:n=70,d=3,seed=1", 3)
+def scale(options: Options) -> None:
+    prepare("complete:n=3", 3, "fast").predict()
+    case = prepare(options.large_graph, 3, options.profile)
     start = process_time()
-    predicted = predict_run(problem, compiled, FEZ.calibration, seed=0, progress=silent)
+    cut, _, stderr = case.predict()
     print(
-        f"70 vertices, {compiled.cost.qubits} qubits, {compiled.cost.two_qubit_gates} CZ: cut {predicted.cut:.3f} "
-        f"± {predicted.stderr:.3f} (random {problem.random_cut:.3f}) in {process_time() - start:.1f} s"
+        f"{options.large_graph}, {case}: cut {cut:.3f} ± {stderr:.3f} (random {case.problem.random_cut:.3f}) "
+        f"in {process_time() - start:.1f} s"
     )
 
 
-PARTS: dict[str, Callable[[str], None]] = {part.__name__: part for part in (speed, agreement, twirl, scale)}
+def training(options: Options) -> None:
+    for k, encoding in ((3, "subspace"), (4, "subspace"), (3, "one-hot")):
+        plain = prepare(options.graph, k, options.profile, 1, encoding)
+        tuned = prepare(options.graph, k, options.profile, 1, encoding, train_with_noise=True)
+        (before, _, stderr), (after, _, _) = (case.predict() / case.optimum for case in (plain, tuned))
+        print(f"k={k}, {encoding}: predicted {before:.4f}, and {after:.4f} once refined, each ± {stderr:.4f}")
+
+
+PARTS: dict[str, Callable[[Options], None]] = {
+    part.__name__: part for part in (speed, memory, agreement, twirl, scale, training)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--graph", default="regular:n=10,d=3,seed=1", help="about 10 vertices, for most parts"
+    )
+    parser.add_argument(
+        "--small-graph", default="regular:n=6,d=3,seed=1", help="at most 6 vertices, for twirl"
+    )
+    parser.add_argument("--large-graph", default="regular:n=70,d=3,seed=1", help="for scale")
+    parser.add_argument("--profile", default="default")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; all if none is named")
+    arguments = vars(parser.parse_args())
+    parts = arguments.pop("parts") or list(PARTS)
+    if unknown := [part for part in parts if part not in PARTS]:
+        parser.error(f"no part is called {unknown[0]}")
+    for part in parts:
+        print(f"== {part}", flush=True)
+        PARTS[part](Options(**arguments))
+
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--graph", default="regular:n=10,d=3,seed=1", help="for speed and agreement")
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    arguments = parser.parse_args()
-    for part in arguments.parts or PARTS:
-        PARTS[part](arguments.graph)
+    main()

@@ -88,6 +88,14 @@ def test_one_tagged_job_holds_the_run_and_its_calibration(service):
     assert all(text in done.stderr for text in shown)
 
 
+@pytest.mark.parametrize(("shots", "warns"), [(4, True), (4000, False)])
+def test_the_confirmation_shows_the_prediction_and_doubts_too_few_shots(service, shots, warns):
+    shown = " ".join(call(f"submit {SMALL} --out r --shots {shots} --gammas 0.1").stderr.split())
+    assert not service.jobs
+    assert all(text in shown for text in ("mitigated", "raw loss: gates", "hardware usually does worse"))
+    assert ("cannot tell the predicted ratio from random" in shown.partition("Shots ")[2]) == warns
+
+
 def test_shots_of_a_stand_in_are_never_called_hardware(service):
     service.statuses = ["Completed"]
     assert call_json(RUN)["hardware"] is False

@@ -102,7 +102,9 @@ def test_a_large_circuit_is_predicted_for_one_layer_and_gets_a_reason_for_two():
         )
         for angles in (Angles((0.6,), (0.4,)), some_angles(2))
     )
-    assert 52.5 + 10 * one.stderr < one.cut < evaluate_ideal(graph, make_ansatz(2), Angles((0.6,), (0.4,))).cut
+    assert (
+        52.5 + 10 * one.stderr < one.cut < evaluate_ideal(graph, make_ansatz(2), Angles((0.6,), (0.4,))).cut
+    )
     assert two.cut is None
     assert "no closed form" in two.method
 
@@ -126,6 +128,16 @@ def test_too_few_shots_get_a_warning():
     faint = Prediction(0.0, "", 0.0, problem.random_cut + 3 * spread / np.sqrt(1000))
     assert "cannot tell" in doubt_shots(problem, faint, 990)
     assert doubt_shots(problem, faint, 1010) is None
+
+
+def test_refining_keeps_the_angles_unless_fresh_errors_confirm_a_gain():
+    start = Angles((0.7,), (0.3,))
+
+    def mirage(angles, seed):
+        return Prediction(-angles.gammas[0] if seed else angles.gammas[0], "")
+
+    assert refine_angles(start, mirage) == start
+    assert refine_angles(start, lambda *_: Prediction(None, "too large")) == start
 
 
 def test_refining_finds_a_nearby_peak():

@@ -1,6 +1,8 @@
 """The fast engine's shots against Aer's exact distribution under the same Pauli noise."""
 
+import tracemalloc
 from dataclasses import replace
+from itertools import combinations
 
 import numba
 import numpy as np
@@ -11,6 +13,7 @@ from kcut_hw.errors import KcutError
 from kcut_hw.execution.engines import choose_engine
 from kcut_hw.noise import sampler
 from kcut_hw.noise.pauli import pauli_channels
+from kcut_hw.noise.state import BYTES_PER_AMPLITUDE
 from kcut_hw.progress import silent
 from kcut_hw.transpile.compiler import compile_qaoa
 from kcut_hw.transpile.device import scale_noise
@@ -118,6 +121,36 @@ def test_a_state_beyond_the_memory_is_refused(case):
     _, compiled, calibration = small_case(*case)
     with pytest.raises(KcutError, match="beyond the memory"):
         choose_engine("fast", compiled, calibration, 1).noisy.sample_bits(1, seed=0, memory=8)
+
+
+def test_memory_stays_within_a_few_states_whatever_the_shots(monkeypatch):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 2)
+    graph, device = random_graph(1, 8, density=1), uneven_device(16, ("cz",))
+    compiled = compile_qaoa(graph, make_ansatz(4), some_angles(1), device, QUICK)
+    noisy = choose_engine("fast", compiled, device.calibration, 1).noisy
+    noisy.sample_bits(1, seed=0, memory=2**30)
+    tracemalloc.start()
+    try:
+        noisy.sample_bits(1000, seed=0, memory=2**30)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    # The lower bound shows that the kernels' states are traced at all.
+    assert 1 <= peak / (BYTES_PER_AMPLITUDE * 4**8) < 4
+
+
+def test_both_methods_agree_on_a_wide_state_whose_vertices_leave_the_subspace():
+    """Aer's density matrix cannot hold a state of many tiles, and the two methods share no table."""
+    _, compiled, calibration = small_case(3, "subspace", "lx", 6, 2, ("cz",))
+    calibration = scale_noise(calibration, 0.2)
+    levels, fused = (
+        take(circuit, calibration, shots).shots
+        for circuit, shots in ((compiled, 30_000), (replace(compiled, blueprint=None), 2000))
+    )
+    for u, v in combinations(compiled.readout, 2):
+        clbits = [*u.clbits, *v.clbits]
+        chances = np.bincount(levels[:, clbits] @ [1, 2, 4, 8], minlength=16) / len(levels)
+        assert p_value(fused[:, clbits], chances) > 1e-5
 
 
 def test_spare_wires_stay_out_of_a_fused_state():

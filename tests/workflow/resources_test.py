@@ -11,10 +11,10 @@ from kcut_hw.cli import main
 from kcut_hw.errors import KcutError
 from kcut_hw.problem.graph import build_graph
 from kcut_hw.report.resources import format_csv, format_markdown, show_resources
-from kcut_hw.report.summaries import show_result
+from kcut_hw.report.summaries import show_compilation, show_result
 from kcut_hw.workflow import resources as module
 from tests.devices import exact_cut
-from tests.noise.exact import FIXED, QUICK
+from tests.noise.exact import FIXED
 
 TRIANGLE = build_graph([("=a|b", "c", 1), ("c", "d", 2), ("d", "=a|b", 1)])
 
@@ -62,8 +62,7 @@ def test_a_run_with_a_fixed_vertex_on_the_fast_engine(tmp_path):
     )
 
 
-def test_training_with_noise_says_so():
-    profile = QUICK.model_copy(update={"train_with_noise": True})
-    assert (
-        "noise" in kcut_hw.compile_circuit(TRIANGLE, 2, backend="fake_manila", profile=profile).angles_origin
-    )
+def test_a_compiled_circuit_names_its_fixed_vertex():
+    compilation = kcut_hw.compile_circuit(TRIANGLE, 2, backend="fake_manila", profile=FIXED)
+    assert compilation.to_dict()["fixed_vertex"] == "=a|b"
+    assert "=a|b has colour 0" in rendered(show_compilation(compilation), 300)
