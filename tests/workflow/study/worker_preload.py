@@ -3,7 +3,7 @@
 import os
 import signal
 import sys
-from itertools import count
+from contextlib import suppress
 from pathlib import Path
 
 from kcut_hw.workflow.planning import plan_run
@@ -21,12 +21,12 @@ def refuse_client_files(event, args):
 
 def take_turn():
     """Count the cells that all workers together have begun."""
-    for turn in count():
-        try:
+    turn = 0
+    while True:
+        with suppress(FileExistsError):
             Path(os.environ["TURNS_FOLDER"], str(turn)).touch(exist_ok=False)
-        except FileExistsError:
-            continue
-        return turn
+            return turn
+        turn += 1
 
 
 def plan_or_die(*args, **options):
