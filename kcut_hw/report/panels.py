@@ -9,7 +9,7 @@ from statistics import fmean
 from kcut_hw.workflow.study.table import Numbers, Row, Source
 
 # Two values are told apart when they differ by more than this many standard errors.
-_SIGMAS = 2
+SIGMAS = 2
 
 Measured = tuple[Row, Numbers]
 
@@ -27,7 +27,7 @@ class Point:
     gates: float
 
     def exceeds(self, ratio: float, stderr: float = 0.0) -> bool:
-        return self.ratio - ratio > _SIGMAS * hypot(self.stderr, stderr) + 1e-12
+        return self.ratio - ratio > SIGMAS * hypot(self.stderr, stderr) + 1e-12
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ def draw_against_noise(figure: Figure, panel: Panel, order: Sequence[str]) -> No
     depths, scales = sorted({point.layers for point in points}), panel.scales
     for rank, layers in enumerate(depths):
         look = {"linestyle": _DASHES[rank % len(_DASHES)], "markerfacecolor": "white" if rank else None}
-        axes.plot([], [], marker="o", color=GREY, label=f"p={layers}", **look)  # type: ignore[arg-type]
+        axes.plot([], [], color=GREY, linewidth=1.1, label=f"p={layers}", **look)  # type: ignore[arg-type]
         for index, ansatz in enumerate(order):
             if own := [p for p in points if (p.ansatz, p.layers) == (ansatz, layers)]:
                 is_named = ansatz in axes.get_legend_handles_labels()[1]

@@ -64,7 +64,8 @@ def _device(index: int, rows: Sequence[ResourceRow], resources: Resources) -> Se
     subject, height = f"{backend} · k={resources.problem.k}, p={resources.layers}", 1.5 + 0.34 * len(distinct)
     charts = [
         Chart(
-            f"gates-{index}", "What routing costs", "Unrouted is the count if all qubits were coupled.",
+            f"gates-{index}", "What routing costs",
+            "Unrouted is the plain circuit, with all qubits coupled. The router also simplifies, and can need fewer.",
             f"compiled · {subject}", partial(draw_gates, rows=distinct), height,
         ),
         Chart(

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from functools import partial
+from math import hypot
 
+from kcut_hw.analysis.score import Score
 from kcut_hw.report.figures.chart import Chart
 from kcut_hw.report.figures.run import draw_comparison, draw_kept
 from kcut_hw.report.pages.origins import describe_origins, label_backend, name_device
 from kcut_hw.report.pages.page import Entry, Page, Section, Table, count_entry, nest_pages, ratio_entry
-from kcut_hw.report.text import ratio
+from kcut_hw.report.panels import SIGMAS
+from kcut_hw.report.text import listed, ratio
 from kcut_hw.workflow.result import Result
 from kcut_hw.workflow.study.numbers import name_source
 
@@ -56,12 +59,19 @@ def _answer(results: Sequence[Result]) -> str:
         return f"None of these {len(results)} runs has a mitigated ratio."
     number, best = max(rated, key=lambda pair: pair[1].mitigated.ratio or 0.0)
     record, score = best.record, best.mitigated
+    close = [other for other, result in rated if other != number and _is_close(result.mitigated, score)]
+    ties = f"; it ties within the errors with run {listed(close, 5)}" if close else ""
     return (
         f"Of {len(results)} runs, run {number} has the highest mitigated ratio: {ratio(score.ratio, score.stderr)} "
         f"with {record.ansatz.name} at p={record.angles.layers} on "
         f"{name_device(name_source(record), label_backend(record))}, where random colouring gives "
-        f"{ratio(best.random.ratio)}."
+        f"{ratio(best.random.ratio)}{ties}."
     )
+
+
+def _is_close(one: Score, other: Score) -> bool:
+    gap = abs((one.ratio or 0.0) - (other.ratio or 0.0))
+    return gap <= SIGMAS * hypot(one.stderr or 0.0, other.stderr or 0.0)
 
 
 def _notes(results: Sequence[Result], in_full: bool) -> list[str]:

@@ -26,14 +26,15 @@ _COLUMNS = (
 )  # fmt: skip
 _WINNER_COLUMNS = (
     "k", "backend", "profile", "source", "noise", "best", "mitigated", "random", "ideal", "2q gates",
-    "p=2 pays at noise", "ties with",
+    "noise where p=2 pays", "ties with",
 )  # fmt: skip
 
 
 def make_study_page(study: Study) -> Page:
     panels, order = sort_into_panels(study.rows), list(dict.fromkeys(row.ansatz for row in study.rows))
     sections = [_winners(panels)] if panels else []
-    sections += [_panel(index, panel, order) for index, panel in enumerate(panels[:_MOST_PANELS], 1)]
+    for index, panel in enumerate(panels[:_MOST_PANELS], 1):
+        sections.append(_panel(index, panel, order, alone=len(panels) == 1))
     return Page(
         title=f"Study: {study.title}",
         answer=_answer(study, panels),
@@ -46,6 +47,14 @@ def make_study_page(study: Study) -> Page:
 
 def _name(point: Point) -> str:
     return f"{point.ansatz} at p={point.layers}"
+
+
+def _name_all(points: Sequence[Point]) -> list[str]:
+    """Name each ansatz once, with all its depths."""
+    depths: dict[str, list[str]] = {}
+    for point in points:
+        depths.setdefault(point.ansatz, []).append(f"p={point.layers}")
+    return [f"{ansatz} at {' and '.join(own)}" for ansatz, own in depths.items()]
 
 
 def _answer(study: Study, panels: Sequence[Panel]) -> str:
@@ -80,7 +89,7 @@ def _describe_panel(panel: Panel) -> str:
     best = panel.best
     scaled = "" if panel.scale == 1 else f" with errors scaled by {number(panel.scale)}"
     versus = "above" if best.exceeds(panel.random) else "not clearly above"
-    ties = f"; it ties within the errors with {listed(map(_name, panel.ties), 2)}" if panel.ties else ""
+    ties = f"; it ties within the errors with {listed(_name_all(panel.ties), 2)}" if panel.ties else ""
     return (
         f"For k={panel.k} on {name_device(panel.source, panel.backend)}{scaled}, {_name(best)} has the highest "
         f"mitigated ratio, {best.ratio:.3f} ± {max(best.stderr, 0.001):.3f}, {versus} random colouring's "
@@ -140,7 +149,7 @@ def _tabulate(title: str, text: str, columns: Sequence[str], rows: Sequence[Sequ
 def _winner(panel: Panel) -> list[Entry]:
     best, pays = panel.best, panel.second_layer_pays()
     paying = ", ".join(number(scale) for scale, does in pays.items() if does)
-    ties = list(map(_name, panel.ties)) + ["random"] * (not best.exceeds(panel.random))
+    ties = _name_all(panel.ties) + ["random"] * (not best.exceeds(panel.random))
     return [
         count_entry(panel.k),
         *map(Entry, (panel.backend, panel.profile, panel.source)),
@@ -150,12 +159,12 @@ def _winner(panel: Panel) -> list[Entry]:
         ratio_entry(panel.random),
         ratio_entry(best.ideal),
         count_entry(round(best.gates)),
-        Entry(paying or ("never" if pays else "-")),
+        Entry(paying or ("none of these" if pays else "-")),
         Entry(", ".join(ties) or "-"),
     ]
 
 
-def _panel(index: int, panel: Panel, order: Sequence[str]) -> Section:
+def _panel(index: int, panel: Panel, order: Sequence[str], *, alone: bool) -> Section:
     stamp, name = stamp_figure(panel.source, f"k={panel.k} · {panel.backend}"), f"{index}-k{panel.k}"
     at_scale = "" if panel.source != "simulated" else f" · noise scale {number(panel.scale)}"
     kinds = [
@@ -163,7 +172,7 @@ def _panel(index: int, panel: Panel, order: Sequence[str]) -> Section:
         (
             "gates",
             "Against gates",
-            "One mark for each cell. A band spans the random values.",
+            "One mark for each cell. If the graphs' random values differ, a band spans them.",
             draw_against_gates,
         ),
         ("noise", "Against noise", "Every error rate is scaled alike.", draw_against_noise),
@@ -176,7 +185,8 @@ def _panel(index: int, panel: Panel, order: Sequence[str]) -> Section:
         )
         for kind, title, caption, draw in kinds
     ]  # fmt: skip
-    text = _describe_panel(panel)
+    # The only panel's sentence is the page's heading.
+    text = "" if alone else _describe_panel(panel)
     if panel.instances > 1:
         text += f" Means are over {panel.instances:,} pairs of graph and seed, and their errors are shot noise alone."
     if panel.aliases:
@@ -186,7 +196,7 @@ def _panel(index: int, panel: Panel, order: Sequence[str]) -> Section:
         text += (
             f" Settings of {listed(panel.partial, 6)} that lack some of the cells are left out of the means."
         )
-    return Section(f"k={panel.k} on {panel.backend}, profile {panel.profile}", text, charts)
+    return Section(f"k={panel.k} on {panel.backend}, profile {panel.profile}", text.strip(), charts)
 
 
 def _all_cells(rows: Sequence[Row]) -> Section:
