@@ -41,7 +41,7 @@ def page(browser, request, inputs):
         if kind == "study":
             return [request.getfixturevalue("study_folder")]
         if kind == "large":
-            options = {"backend": "fake_fez", "profile": inputs / "p.toml", "shots": 50, "engine": "fast"}
+            options = {"backend": "fake_fez", "profile": "fast", "shots": 50, "engine": "fast"}
             return [kcut_hw.run("grid:rows=2,cols=35", 2, out=inputs / "large", **options).folder]
         return [request.getfixturevalue("result").folder, *[STANDIN] * (kind == "runs")]
 

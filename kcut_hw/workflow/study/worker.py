@@ -2,11 +2,16 @@
 
 import pickle
 import signal
+import threading
 import warnings
 from dataclasses import dataclass
 from typing import Any
 
 from kcut_hw.errors import InputError, KcutError
+
+# `dask worker` starts a thread for each core. Tasks share routers and warning filters, so they take turns, and
+# each uses those cores by itself.
+_TURN = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,7 @@ def dask_setup(worker: object) -> None:
 def execute(call: bytes, versions: dict[str, str]) -> Any:
     """Make a pickled call, and give its value or its `Fault`. `versions` are those of the client's libraries."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with _TURN, warnings.catch_warnings(action="ignore"):
             _require_versions(versions)
             return pickle.loads(call)()
     except Exception as error:

@@ -2,11 +2,14 @@
 
 import json
 import os
+import pickle
 import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -18,6 +21,7 @@ from tests.standin.harness import call_failing, call_json, start
 from tests.studies import STUDY, read_states, stamp_cells, write_study
 
 PATIENCE = 300
+MEETING = threading.Barrier(2, timeout=0.5)
 
 
 def wait_until(condition):
@@ -118,6 +122,17 @@ def test_the_cores_are_not_oversubscribed(monkeypatch):
 def test_a_worker_with_other_libraries_computes_nothing():
     fault = worker.execute(b"never loaded", cluster.library_versions() | {"qiskit": "0.1"})
     assert "the client 0.1" in fault.reason
+
+
+def meet_another_task():
+    MEETING.wait()
+
+
+def test_the_threads_of_one_worker_take_turns():
+    call, versions = pickle.dumps(meet_another_task), cluster.library_versions()
+    with ThreadPoolExecutor(2) as threads:
+        faults = list(threads.map(worker.execute, [call] * 2, [versions] * 2))
+    assert faults == [worker.Fault("BrokenBarrierError: ")] * 2
 
 
 def test_a_wrong_cluster_is_named(monkeypatch):
