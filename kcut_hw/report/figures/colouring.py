@@ -39,8 +39,9 @@ def draw_colouring(figure: Figure, graph: Graph, colouring: Sequence[int]) -> No
     _draw_edges(axes, graph, places, colours)
     size = float(np.clip(100 / np.sqrt(graph.order), 3, 20))
     for colour in np.unique(colours):
+        across, up = places[colours == colour].T
         axes.scatter(
-            *places[colours == colour].T, s=size**2, color=_FILLS[colour % len(_FILLS)], zorder=3,
+            across, up, s=size**2, color=_FILLS[colour % len(_FILLS)], zorder=3,
             marker=_SHAPES[colour % len(_SHAPES)], edgecolors="white", linewidths=0.8, label=f"colour {colour}",
         )  # fmt: skip
     if graph.order <= _MOST_LABELS:

@@ -28,7 +28,7 @@ def draw_device(figure: Figure, calibration: Calibration, native: NativeCircuit)
     axes.add_collection(
         LineCollection([places[list(pair)] for pair in chip.edges], colors=PALE, linewidths=1.2)
     )
-    axes.scatter(*places.T, s=(0.45 * size) ** 2, color=PALE, zorder=2)
+    axes.scatter(places[:, 0], places[:, 1], s=(0.45 * size) ** 2, color=PALE, zorder=2)
     _draw_qubits(axes, parts["qubits"], places, calibration, native.qubits, size)
     couplers = {
         tuple(sorted(gate.qubits)): 100 * calibration.by_gate[gate.name, gate.qubits].error
@@ -54,7 +54,8 @@ def _draw_qubits(
     errors = np.array([100 * calibration.qubits[qubit].readout_error for qubit in used])
     scale = _add_scale(key, errors, "Blues", "circles: readout error (%)")
     fills = scale.to_rgba(errors)
-    axes.scatter(*places[list(used)].T, s=size**2, color=fills, edgecolors=GREY, linewidths=0.5, zorder=4)
+    across, up = places[list(used)].T
+    axes.scatter(across, up, s=size**2, color=fills, edgecolors=GREY, linewidths=0.5, zorder=4)
     for qubit, fill in zip(used, fills, strict=True):
         ink = INK if fill[:3].mean() > 0.5 else "white"
         x, y = places[qubit]
@@ -69,5 +70,5 @@ def _add_scale(key: Axes, errors: Floats, colours: str, label: str) -> ScalarMap
     bar = key.figure.colorbar(scale, cax=key, orientation="horizontal", ticks=ticks)
     bar.set_label(label, size=9)
     key.tick_params(labelsize=8)
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.outline.set_visible(False)
     return scale

@@ -1,6 +1,7 @@
 """The figures of one panel of a study. `order` lists the study's ansatzes, so that each keeps its look."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -52,8 +53,11 @@ def draw_against_noise(figure: Figure, panel: Panel, order: Sequence[str]) -> No
     axes, points = figure.subplots(), sorted(panel.points, key=lambda point: point.noise_scale)
     depths, scales = sorted({point.layers for point in points}), panel.scales
     for rank, layers in enumerate(depths):
-        look = {"linestyle": _DASHES[rank % len(_DASHES)], "markerfacecolor": "white" if rank else None}
-        axes.plot([], [], color=GREY, linewidth=1.1, label=f"p={layers}", **look)  # type: ignore[arg-type]
+        look: dict[str, Any] = {
+            "linestyle": _DASHES[rank % len(_DASHES)],
+            "markerfacecolor": "white" if rank else None,
+        }
+        axes.plot([], [], color=GREY, linewidth=1.1, label=f"p={layers}", **look)
         for index, ansatz in enumerate(order):
             if own := [p for p in points if (p.ansatz, p.layers) == (ansatz, layers)]:
                 is_named = ansatz in axes.get_legend_handles_labels()[1]

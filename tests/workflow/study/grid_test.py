@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from kcut_hw.workflow.study.file import read_study_file
 from kcut_hw.workflow.study.grid import read_grid
 from tests.standin.harness import call_failing, call_json
 from tests.studies import STUDY, write_study
@@ -105,3 +106,11 @@ def test_a_dry_run_lists_the_cells_and_their_shared_work_and_writes_nothing():
 def test_the_examples_are_valid(path):
     grid = read_grid(path)
     assert all(name.startswith("fake_") for name in grid.backends)
+
+
+def test_the_manual_shows_the_example_and_names_every_key_and_column():
+    page = (ROOT / "docs/studies.md").read_text(encoding="utf-8")
+    assert (ROOT / "examples/noisy-study.toml").read_text().partition("\n")[2] in page
+    write_study()
+    names = [*read_study_file("s.toml").settings, *call_json(f"{STUDY} --out o")["rows"][0]]
+    assert [name for name in names if f"`{name}`" not in page] == []
