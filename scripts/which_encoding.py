@@ -131,6 +131,8 @@ def draw_encodings(figure: Figure, results: Results) -> None:
     for axes, backend in zip(panes, results.backends, strict=True):
         for index, ansatz in enumerate(results.ansatzes):
             own = [s for k in results.ks for s in results.list_distinct(backend, k) if s.ansatz == ansatz]
+            if not own:
+                continue
             leads = np.column_stack([results.get(s) - results.get(s, "random_ratio") for s in own])
             places = [s.k + 0.1 * (index - (len(results.ansatzes) - 1) / 2) for s in own]
             axes.errorbar(
