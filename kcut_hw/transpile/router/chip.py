@@ -12,7 +12,7 @@ from kcut_hw.transpile.schedule import idle_fidelity
 # A coupler with this many times the median error is left out where the circuit has room without it.
 _POOR = 6.0
 # The share of a difference in error that the search heeds. Counts of gates say more than one day's errors.
-_HEED = 0.25
+_HEED = 0.6
 # Misread bits are mitigated, at a small cost in shots.
 _READOUT_HEED = 0.3
 # The layers of gates for which a logical bit is expected to wait on its wire.

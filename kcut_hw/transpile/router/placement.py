@@ -13,7 +13,7 @@ from kcut_hw.transpile.router.tables import Chip, Shorts
 from kcut_hw.transpile.router.tasks import Tasks, spread_of, value_of
 
 _WORK_AT_ONCE = 4_000_000
-_SITE_WEIGHT = 0.4
+_SITE_WEIGHT = 0.8
 _HOT, _COLD = 1.7, 0.07
 _REHEATS = 0.15, 0.8
 _WEIGHT_NOISE = 0.3

@@ -11,6 +11,7 @@ from kcut_hw.seeds import derive_seed
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.instance import Instance
 from kcut_hw.transpile.router.chip import drop_poor_couplers, make_chip
+from kcut_hw.transpile.router.exposure import list_hazards
 from kcut_hw.transpile.router.network import Network
 from kcut_hw.transpile.router.race import race_networks
 from kcut_hw.transpile.router.terms import Ending
@@ -54,7 +55,7 @@ class Router:
         part = drop_poor_couplers(usable, instance.order * ansatz.encoding.qubits)
         self.qubits = tuple(sorted(part))
         self.graph = nx.convert_node_labels_to_integers(part, ordering="sorted")
-        self.chip = make_chip(part, calibration)
+        self.chip, self.hazards = make_chip(part, calibration), list_hazards(part, calibration)
         self.single: list[Route] = []
         self.repeated: list[Route] = []
 
@@ -72,7 +73,9 @@ class Router:
 
     def _race(self, ending: Ending, origin: Ints | None, progress: Progress) -> list[Network]:
         gadget_width = int(min(200 + 500 * self.effort, 3000))
-        shop = Workshop(self.instance, self.ansatz, ending, self.chip, self.graph, gadget_width, origin)
+        shop = Workshop(
+            self.instance, self.ansatz, ending, self.chip, self.hazards, self.graph, gadget_width, origin
+        )
         terms = len(self.instance.edges) * (shop.terms.variants[0] >= 0).sum() + 1
         budget = self.effort * min(_WORK * terms**0.5, _MOST_WORK)
         stage = "Routing" if ending == "start" else "Routing the later layers"

@@ -14,7 +14,7 @@ _MOST_TILES = 2000
 # What a growing tiling weighs beside the price of its links: chance, a tile's errors, and its couplers to
 # unused wires, which are fewest where it leaves no holes.
 _CHANCE = 0.15
-_SITE_WEIGHT = 0.5
+_SITE_WEIGHT = 0.8
 _RIM_WEIGHT = 0.3
 
 

@@ -14,6 +14,7 @@ from kcut_hw.circuits.gates import count_two_qubit
 from kcut_hw.transpile.instance import Instance
 from kcut_hw.transpile.router.chip import cut_chip, wires_around
 from kcut_hw.transpile.router.coarse import make_register_search
+from kcut_hw.transpile.router.exposure import Hazards, measure_exposure
 from kcut_hw.transpile.router.gadgets import WIDEST
 from kcut_hw.transpile.router.hopping import GadgetShelf, hop_network
 from kcut_hw.transpile.router.local import coupling_of, gather_wires, local_mixer, move_wires
@@ -41,6 +42,8 @@ from kcut_hw.transpile.router.terms import Ending, bind_vertex, list_terms
 Spend = Callable[[float], None]
 # A layer of gates counts as this many gates for each logical bit, which waits through it.
 _DEPTH_PRICE = 0.02
+# The rest of a price is the plain count, which also stands for the errors that no calibration lists.
+_EXPOSURE_PART = 0.4
 # The parity search needs no spare wires to move, unless the bits are fewer than this.
 _FEW_BITS = 8
 _NO_MOVES = np.zeros((0, 3), np.int64)
@@ -48,7 +51,7 @@ _NO_MOVES = np.zeros((0, 3), np.int64)
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """A finished network. `price` counts its gates, their errors, its depth and its mixers, in typical gates.
+    """A finished network. `price` counts its gates, errors, depth, exposure and mixers, in typical gates.
 
     `searched` has the moves as its search saw them, which for the register search are those between registers.
     """
@@ -72,11 +75,13 @@ class Workshop:
         ansatz: Ansatz,
         ending: Ending,
         chip: Chip,
+        hazards: Hazards,
         graph: nx.Graph,
         gadget_width: int,
         origin: Ints | None,
     ) -> None:
         self.ansatz, self.chip, self.graph, self.gadget_width = ansatz, chip, graph, gadget_width
+        self.hazards, self.tied = hazards, bind_vertex(ansatz, ending).bits
         self.vertices, self.bits = instance.order, instance.order * ansatz.encoding.qubits
         self.degrees, self.origin = instance.degrees, origin
         self.terms = list_terms(instance, ansatz, ending)
@@ -85,7 +90,7 @@ class Workshop:
         self.per_thread = threading.local()
         self.mixer_price = cache(self._mixer_price)
         self.registers = make_register_search(instance, ansatz, ending, chip, self.mixer_price)
-        closed = bool(bind_vertex(ansatz, ending).bits)
+        closed = bool(self.tied)
         self.engines: dict[type, Sequence[Style]] = {ParityStyle: CLOSED_STYLES if closed else OPEN_STYLES}
         sizes = self.tasks.tasks.size[: self.tasks.tasks.first_gathering]
         if 0 < sizes.max(initial=0) <= WIDEST:
@@ -160,10 +165,12 @@ class Workshop:
 
     def _price(self, network: Network) -> float:
         gates, depth = measure_network(network, self.chip)
-        sites = network.origin.reshape(self.vertices, -1).tolist()
-        return (
-            gates + _DEPTH_PRICE * self.bits * depth + sum(self.mixer_price(tuple(wires)) for wires in sites)
+        count = gates + _DEPTH_PRICE * self.bits * depth
+        exposure = measure_exposure(network, self.hazards, self.degrees, self.tied)
+        mixers = sum(
+            self.mixer_price(tuple(site)) for site in network.origin.reshape(self.vertices, -1).tolist()
         )
+        return (1 - _EXPOSURE_PART) * count + _EXPOSURE_PART * exposure + mixers
 
     def _mixer_price(self, wires: tuple[int, ...]) -> int:
         if not bind_vertex(self.ansatz, "mixer").connected:
