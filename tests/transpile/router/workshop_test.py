@@ -32,7 +32,9 @@ def make_router(graph, ansatz, backend, *, effort=0.003, seed=0, fix_vertex=Fals
 
 
 def search_alone(router, engine, ending, origin):
-    shop = Workshop(router.instance, router.ansatz, ending, router.chip, router.graph, 50, origin)
+    shop = Workshop(
+        router.instance, router.ansatz, ending, router.chip, router.hazards, router.graph, 50, origin
+    )
     style, rng = shop.engines[engine][0], np.random.default_rng(1)
     wires = shop.place(style, None, 1e5, rng, lambda work: None) if origin is None else origin
     return shop.search(wires, style, 8, rng, lambda work: None).network
