@@ -4,6 +4,7 @@ Budgets count work, and attempts run in rounds of a fixed size, so the seed alon
 """
 
 import threading
+from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
@@ -28,7 +29,7 @@ _OVERHEAD = 100_000
 _EXPLORED, _VARIED, _SIFTED, _WIDENED = 0.27, 0.5, 0.72, 0.9
 _PLACING, _REHEATING, _REWORKING = 0.015, 0.002, 0.012
 # One attempt may be unlucky by this much. The allowance shrinks as an engine makes more.
-_LUCK = 0.2
+_LUCK = 0.5
 
 
 class _Entry(NamedTuple):
@@ -70,9 +71,10 @@ class _Race:
         self.stopped = threading.Event()
         self.spent = 0.0
         self.attempts: list[Attempt] = []
-        # For each engine, the work of one state of the beam over a whole network, and the prices of its attempts.
+        # By engine: the work of one state of the beam over a whole network, the best attempt, the attempts made.
         self.unit_work: dict[type, float] = {}
-        self.prices: dict[type, list[float]] = {}
+        self.champions: dict[type, Attempt] = {}
+        self.tries: Counter[type] = Counter()
 
     def run(self, jobs: Sequence[Job]) -> list[float]:
         """Run one round, keep what it finds, and give the work of each job."""
@@ -91,7 +93,10 @@ class _Race:
             self.report(min((self.spent + sum(works)) / self.budget, 1))
         found = [attempt for future in futures if (attempt := future.result())]
         for attempt in found:
-            self.prices.setdefault(type(attempt.style), []).append(attempt.price)
+            engine = type(attempt.style)
+            self.tries[engine] += 1
+            if attempt.price <= self.champions.get(engine, attempt).price:
+                self.champions[engine] = attempt
         self.attempts = sorted(self.attempts + found, key=lambda attempt: attempt.price)[:64]
         self.spent += sum(works) + _OVERHEAD * len(jobs)
         self.report(min(self.spent / self.budget, 1))
@@ -102,8 +107,10 @@ class _Race:
 
     def is_rival(self, engine: type) -> bool:
         """Tell whether an engine is close enough to the lead to be worth more work."""
-        best, prices = self.attempts[0].price, self.prices.get(engine, [np.inf])
-        return min(prices) - best <= (_ENTRIES[engine].lag + _LUCK / len(prices)) * abs(best)
+        if engine not in self.champions:
+            return False
+        best, allowance = self.attempts[0].price, _ENTRIES[engine].lag + _LUCK / self.tries[engine]
+        return self.champions[engine].price - best <= allowance * abs(best)
 
     def draw_style(self) -> Style:
         engines = list(filter(self.is_rival, self.shop.engines))
@@ -149,6 +156,11 @@ class _Race:
             best.setdefault(attempt.network.origin.tobytes(), attempt)
         return list(best.values())[:count]
 
+    def contenders(self, count: int) -> list[Attempt]:
+        """Give the best attempt of each rival engine, which a wide beam may yet carry ahead, and then leaders."""
+        own = [self.champions[engine] for engine in self.shop.engines if self.is_rival(engine)]
+        return list(dict.fromkeys([*own, *self.leaders(count)]))[:count]
+
 
 def race_networks(shop: Workshop, budget: float, seed: int, report: Callable[[float], None]) -> list[Attempt]:
     """Give the best networks found within `budget`, the best first."""
@@ -159,8 +171,8 @@ def race_networks(shop: Workshop, budget: float, seed: int, report: Callable[[fl
             _explore(race, shop.origin, _EXPLORED)
             if shop.origin is None:
                 _vary(race, _VARIED)
-            _widen(race, _SIFTED, 2 * _ROUND)
-            _widen(race, _WIDENED, 2)
+            _widen(race, _SIFTED, race.contenders(2 * _ROUND))
+            _widen(race, _WIDENED, race.leaders(2))
             _rework(race)
         finally:
             race.stopped.set()
@@ -206,15 +218,16 @@ def _vary(race: _Race, until: float) -> None:
         race.run(jobs)
 
 
-def _widen(race: _Race, until: float, count: int) -> None:
-    """Search again, with wide beams, from the `count` best placements."""
-    share = (until - race.spent / race.budget) / max(count, _ROUND)
+def _widen(race: _Race, until: float, leaders: list[Attempt]) -> None:
+    """Search again, with wide beams, from the placements of `leaders`."""
+    leaders = list(islice(cycle(leaders), max(len(leaders), _ROUND)))
+    share = (until - race.spent / race.budget) / len(leaders)
     if share > _ENTRIES[ParityStyle].share:
-        leaders = list(islice(cycle(race.leaders(count)), max(count, _ROUND)))
         widths = [race.width(leader.style, share) for leader in leaders]
         works = race.run([race.search(leader.network.origin, leader.style, share) for leader in leaders])
         # A state costs less in a wide beam than in a narrow one.
-        race.unit_work[type(leaders[0].style)] = max(works[0] / widths[0], 1)
+        for leader, work, width in zip(leaders, works, widths, strict=True):
+            race.unit_work[type(leader.style)] = max(work / width, 1)
 
 
 def _rework(race: _Race) -> None:

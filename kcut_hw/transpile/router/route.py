@@ -20,6 +20,8 @@ from kcut_hw.transpile.router.workshop import Workshop
 # The budget at effort 1 is this, times the square root of the number of terms. About 40 million are a second.
 _WORK = 3e7
 _MOST_WORK = 1.5e9
+# Small circuits are those that keep a signal on a device, so they get more than their share.
+_FEWEST_TERMS = 200
 _FINALISTS = 4
 # A finalist is at most this much dearer than the best.
 _FINALIST_SLACK = 1.03
@@ -76,8 +78,8 @@ class Router:
         shop = Workshop(
             self.instance, self.ansatz, ending, self.chip, self.hazards, self.graph, gadget_width, origin
         )
-        terms = len(self.instance.edges) * (shop.terms.variants[0] >= 0).sum() + 1
-        budget = self.effort * min(_WORK * terms**0.5, _MOST_WORK)
+        terms = len(self.instance.edges) * (shop.terms.variants[0] >= 0).sum()
+        budget = self.effort * min(_WORK * max(terms, _FEWEST_TERMS) ** 0.5, _MOST_WORK)
         stage = "Routing" if ending == "start" else "Routing the later layers"
         attempts = race_networks(
             shop, budget, derive_seed(self.seed, ending), lambda share: progress(stage, int(100 * share), 100)

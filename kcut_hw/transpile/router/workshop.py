@@ -46,6 +46,7 @@ _DEPTH_PRICE = 0.02
 _EXPOSURE_PART = 0.4
 # The parity search needs no spare wires to move, unless the bits are fewer than this.
 _FEW_BITS = 8
+_REGIONS_TRIED = 4
 _NO_MOVES = np.zeros((0, 3), np.int64)
 
 
@@ -105,11 +106,16 @@ class Workshop:
         if isinstance(style, RegisterStyle):
             assert self.registers is not None
             return self.registers.place(rng, work, spend, start)
-        nearest = np.argsort(self.chip.distance[rng.integers(len(self.chip.keys))], kind="stable")
-        wires, size = nearest[: self.bits] if start is None else start, self.ansatz.encoding.qubits
+        wires, size = self._choose_region(rng) if start is None else start, self.ansatz.encoding.qubits
         return place_bits(
             self.chip, self.placing, wires, size, work, afresh=start is None, rng=rng, spend=spend
         )
+
+    def _choose_region(self, rng: np.random.Generator) -> Ints:
+        """Give the wires nearest to the best of a few random ones. Annealing seldom moves far from its start."""
+        centres = rng.integers(len(self.chip.keys), size=_REGIONS_TRIED)
+        regions = np.argsort(self.chip.distance[centres], axis=1, kind="stable")[:, : self.bits]
+        return np.asarray(regions[self.chip.site_cost[regions].sum(axis=1).argmin()])
 
     def search(
         self, origin: Ints, style: Style, width: int, rng: np.random.Generator, spend: Spend,

@@ -36,8 +36,12 @@ def search_alone(router, engine, ending, origin):
         router.instance, router.ansatz, ending, router.chip, router.hazards, router.graph, 50, origin
     )
     style, rng = shop.engines[engine][0], np.random.default_rng(1)
-    wires = shop.place(style, None, 1e5, rng, lambda work: None) if origin is None else origin
-    return shop.search(wires, style, 8, rng, lambda work: None).network
+    # The parity search may give up on bringing the bits back together.
+    for _ in range(20):
+        wires = shop.place(style, None, 1e5, rng, lambda work: None) if origin is None else origin
+        if attempt := shop.search(wires, style, 8, rng, lambda work: None):
+            return attempt.network
+    pytest.fail("No search found a network.")
 
 
 @pytest.mark.parametrize("fix_vertex", [False, True])
