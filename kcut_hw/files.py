@@ -89,6 +89,10 @@ def read_toml(path: Path) -> dict[str, Any]:
 def _hint_at_toml(text: str) -> str:
     if set(text) & set("\u201c\u201d\u2018\u2019"):
         return ' Use plain quotes ("), not curly ones.'
+    if "\u00a0" in text:
+        return " It has no-break spaces. Replace them with plain ones."
+    if "```" in text:
+        return " Remove the ``` lines around it."
     return " Write a path with / or in single quotes." if "\\" in text else ""
 
 

@@ -24,6 +24,9 @@ def test_a_file_overrides_its_base(tmp_path, codec):
         ('effort = "much"', "valid number"),
         ("effort = nan", "finite"),
         ("effort =", "not valid TOML"),
+        ("effort\u00a0= 2", "no-break spaces"),
+        ("```\neffort = 2\n```", "Remove the ```"),
+        ("# effort = 2", "has no settings"),
         ('base = "fastt"', "Did you mean fast"),
     ],
 )
