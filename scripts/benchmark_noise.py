@@ -31,6 +31,8 @@ from kcut_hw.workflow.prediction import predict_run
 from kcut_hw.workflow.request import make_qaoa
 
 MEMORY = 2**32
+# Each further qubit makes Aer's density matrix four times as large and as slow.
+WIDEST_DENSITY_MATRIX = 12
 FEZ = open_backend("fake_fez").device
 
 
@@ -151,6 +153,9 @@ def twirl(options: Options) -> None:
         print(
             f"{graph}, {encoding}, {case}: ideal {ideal:.4f}, random {case.problem.random_cut / case.optimum:.4f}"
         )
+        if case.compiled.cost.qubits > WIDEST_DENSITY_MATRIX:
+            print(f"  skipped: over {WIDEST_DENSITY_MATRIX} qubits are too slow for Aer's density matrix")
+            continue
         for name, calibration in devices.items():
             full, (pauli, _, stderr) = full_ratio(case, calibration), case.predict(calibration) / case.optimum
             print(
@@ -199,9 +204,7 @@ def main() -> None:
     parser.add_argument(
         "--graph", default="regular:n=10,d=3,seed=1", help="about 10 vertices, for most parts"
     )
-    parser.add_argument(
-        "--small-graph", default="regular:n=6,d=3,seed=1", help="at most 6 vertices, for twirl"
-    )
+    parser.add_argument("--small-graph", default="complete:n=5", help="about 5 vertices, for twirl")
     parser.add_argument("--large-graph", default="regular:n=70,d=3,seed=1", help="for scale")
     parser.add_argument("--profile", default="default")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; all if none is named")
