@@ -6,9 +6,9 @@ import numpy as np
 
 from kcut_hw.ansatz.encoding import MOST_QUBITS
 from kcut_hw.arrays import Ints
-from kcut_hw.transpile.router import hops
+from kcut_hw.transpile.router import hop_tables, hops
 from kcut_hw.transpile.router.gadgets import Moves, find_gadgets
-from kcut_hw.transpile.router.hops import Catalogue, Desk, HopTactics, Layouts, Search
+from kcut_hw.transpile.router.hop_tables import Catalogue, Desk, HopTactics, Layouts, Search
 from kcut_hw.transpile.router.network import Network
 from kcut_hw.transpile.router.offers import make_offers
 from kcut_hw.transpile.router.tables import Chip
@@ -58,21 +58,23 @@ def hop_network(
         steps = hops.advance(search, min(left, _STEPS_AT_ONCE))
         left -= steps
         desk = search.desk
-        spend(_WORK_PER_BIT * desk.sizes[hops.WORK])
-        desk.sizes[hops.WORK] = 0
-        if desk.sizes[hops.MISSING]:
-            shelf.stock(desk.missing[: desk.sizes[hops.MISSING]])
-            desk.sizes[hops.MISSING] = 0
+        spend(_WORK_PER_BIT * desk.sizes[hop_tables.WORK])
+        desk.sizes[hop_tables.WORK] = 0
+        if desk.sizes[hop_tables.MISSING]:
+            shelf.stock(desk.missing[: desk.sizes[hop_tables.MISSING]])
+            desk.sizes[hop_tables.MISSING] = 0
             search = search._replace(catalogue=Catalogue(shelf.places, shelf.gadgets))
         elif not steps:
             search = search._replace(desk=desk._replace(history=np.vstack([desk.history, desk.history])))
-    sums = search.layouts.sums[: search.desk.sizes[hops.ALIVE]]
+    sums = search.layouts.sums[: search.desk.sizes[hop_tables.ALIVE]]
     winner = int(
         np.argmin(
-            sums[:, hops.SPENT] + sums[:, hops.POTENTIAL] + tactics.depth_price * sums[:, hops.SOFT_DEPTH]
+            sums[:, hop_tables.SPENT]
+            + sums[:, hop_tables.POTENTIAL]
+            + tactics.depth_price * sums[:, hop_tables.SOFT_DEPTH]
         )
     )
-    path, node = [], search.layouts.counters[winner, hops.NODE]
+    path, node = [], search.layouts.counters[winner, hop_tables.NODE]
     while node >= 0:
         node, *move = search.desk.history[node].tolist()
         path.append(move)
@@ -107,8 +109,8 @@ def _start_search(
     weighted = np.tril(tasks.pair_weight[tasks.kind], -1) * used[:, :, None]
     layouts.spread[0] = (weighted * chip.distance[held[:, :, None], held[:, None, :]]).sum(axis=(1, 2))
     layouts.uses[0] = np.diff(tasks.starts)
-    layouts.counters[0, [hops.NODE, hops.LEFT]] = -1, tasks.first_gathering
-    layouts.sums[0, hops.SOFT_DEPTH] = tactics.depth_softness * np.log(size)
+    layouts.counters[0, [hop_tables.NODE, hop_tables.LEFT]] = -1, tasks.first_gathering
+    layouts.sums[0, hop_tables.SOFT_DEPTH] = tactics.depth_softness * np.log(size)
     desk = Desk(
         sizes=np.array([1, 0, 0, 0, 0]),
         history=np.empty((4 * rows, 5), np.int64),
