@@ -1,6 +1,5 @@
 """The global search over one layer's two angles: a grid, then a climb from every peak that might win."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,11 +29,6 @@ class Peaks:
 
     best: Point
     nearest: Point
-
-
-def scan_pointwise(objective: Callable[[float, float], float]) -> Scan:
-    """Make a `Scan` of any function from `(gamma, beta)` to a mean cut."""
-    return lambda gammas, betas: np.array([[objective(gamma, beta) for beta in betas] for gamma in gammas])
 
 
 def scan_grid(scan: Scan, gammas: Floats, betas: Floats, stage: str, progress: Progress) -> Floats:

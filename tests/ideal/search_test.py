@@ -1,10 +1,14 @@
 import numpy as np
 import pytest
 
-from kcut_hw.ideal.search import scan_pointwise, search_layer
+from kcut_hw.ideal.search import search_layer
 from kcut_hw.ideal.window import Window
 
 WINDOW = Window(np.linspace(0, np.pi, 41), np.linspace(-np.pi, np.pi, 48, endpoint=False))
+
+
+def scan_pointwise(objective):
+    return lambda gammas, betas: np.array([[objective(gamma, beta) for beta in betas] for gamma in gammas])
 
 
 def test_the_smallest_of_equal_peaks_wins():
