@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from kcut_hw.cli.completion import complete_name
+
 if TYPE_CHECKING:
     from kcut_hw.problem.graph import Graph
 
@@ -41,9 +43,17 @@ seed_option = click.option(
     "--seed", type=int, default=0, show_default=True, help="Fixes routing and simulated shots."
 )
 ansatz_options = combine(
-    click.option("--encoding", metavar="NAME", help="subspace (default), less-than-k, balanced or one-hot."),
     click.option(
-        "--mixer", metavar="NAME", help="lx, x, xy, grover-box or grover. The default suits the encoding."
+        "--encoding",
+        metavar="NAME",
+        shell_complete=complete_name,
+        help="subspace (default), less-than-k, balanced or one-hot.",
+    ),
+    click.option(
+        "--mixer",
+        metavar="NAME",
+        shell_complete=complete_name,
+        help="lx, x, xy, grover-box or grover. The default suits the encoding.",
     ),
     layers_option,
     click.option(
@@ -55,7 +65,12 @@ ansatz_options = combine(
     seed_option,
 )
 profile_option = click.option(
-    "--profile", metavar="NAME|FILE", default="default", show_default=True, help="See `kcut-hw profiles`."
+    "--profile",
+    metavar="NAME|FILE",
+    shell_complete=complete_name,
+    default="default",
+    show_default=True,
+    help="See `kcut-hw profiles`.",
 )
 account_options = combine(
     click.option("--account", metavar="NAME", help="A saved IBM account.  [default: as Qiskit chooses]"),
@@ -65,6 +80,7 @@ device_options = combine(
     click.option(
         "--backend",
         metavar="NAME",
+        shell_complete=complete_name,
         required=True,
         help="Such as fake_fez, ibm_fez, aer:ibm_fez or least-busy. See `kcut-hw backends`.",
     ),

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from kcut_hw.cli.completion import complete_name
 from kcut_hw.cli.options import (
     account_options,
     json_option,
@@ -24,7 +25,12 @@ from kcut_hw.cli.session import emit
 @layers_option
 @seed_option
 @click.option(
-    "--backend", metavar="NAME", required=True, multiple=True, help="Such as fake_fez. Repeat it to compare."
+    "--backend",
+    metavar="NAME",
+    shell_complete=complete_name,
+    required=True,
+    multiple=True,
+    help="Such as fake_fez. Repeat it to compare.",
 )
 @profile_option
 @account_options

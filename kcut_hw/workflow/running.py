@@ -14,6 +14,7 @@ from kcut_hw.execution.engines import choose_engine
 from kcut_hw.files import write_atomically
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import Progress, silent
+from kcut_hw.seeds import derive_seed
 from kcut_hw.transpile.device import scale_noise
 from kcut_hw.transpile.profile import load_profile
 from kcut_hw.workflow import folder as run_folder
@@ -21,7 +22,7 @@ from kcut_hw.workflow.compiling import ProfileSource
 from kcut_hw.workflow.fetching import await_shots, cancel_run, complete_accounts, require_no_duplicates
 from kcut_hw.workflow.planning import RunRequest, name_graph, plan_run
 from kcut_hw.workflow.quote import Confirm
-from kcut_hw.workflow.record import RunRecord
+from kcut_hw.workflow.record import RunRecord, digest
 from kcut_hw.workflow.request import EncodingSource, make_qaoa
 from kcut_hw.workflow.result import Result, analyse_run, with_own_labels
 from kcut_hw.workflow.submission import Submission, read_submission
@@ -202,7 +203,8 @@ def _simulate(folder: Path, record: RunRecord, wait: bool, progress: Progress) -
             run_folder.write_circuits(folder, record)
             noise = scale_noise(record.calibration, record.noise_scale)
             engine = choose_engine(record.engine, record.compiled, noise, record.shots)
-            run_folder.write_samples(folder, engine.sample(record.shots, seed=record.seed, progress=progress))
+            samples = engine.sample(record.shots, seed=_seed_shots(record), progress=progress)
+            run_folder.write_samples(folder, samples)
 
 
 def _keep_result(result: Result, changed: bool) -> None:
@@ -219,3 +221,9 @@ def _keep_result(result: Result, changed: bool) -> None:
         write_atomically(path, json.dumps(result.to_dict(), indent=1).encode())
     except KcutError as error:
         log.warning("%s The shots are safe.", error)
+
+
+def _seed_shots(record: RunRecord) -> int:
+    """Give each graph random numbers of its own, or the error of a mean over graphs would come out too small."""
+    graph = record.problem.graph
+    return derive_seed(record.seed, digest(edges=graph.edges.tolist(), weights=graph.weights.tolist()))

@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from qiskit import qasm3, qpy
@@ -119,3 +120,28 @@ def test_help_loads_no_heavy_library():
     loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "click" in loaded
     assert not loaded & {"qiskit", "numba", "numpy", "networkx", "pydantic", "rich"}
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("sim", "plain,simulate"),
+        ("run g.txt --encoding le", "plain,less-than-k"),
+        ("run g.txt --mixer l", "plain,lx"),
+        ("resources g.txt --backend fake_fe", "plain,fake_fez"),
+        ("compile g.txt --profile f", "plain,fast"),
+        ("compile g.txt --profile mine", "file,mine"),
+    ],
+)
+def test_shell_completion(typed, offered):
+    shell = {"COMP_WORDS": f"kcut-hw {typed}", "COMP_CWORD": str(len(typed.split()))}
+    assert call("", env={"_KCUT_HW_COMPLETE": "bash_complete", **shell}).stdout.split() == [offered]
+
+
+def test_two_graphs_under_one_seed_get_independent_shots(tmp_path):
+    """The circuits differ by a hair, so shared random numbers would give nearly the same shots."""
+    (tmp_path / "h.txt").write_text("a b 1\nb c 2\na c 1.0001\n")
+    for name in "gh":
+        call_json(f"run {name}.txt -k 2 {DEVICE} --engine fast --shots 500 --out {name}")
+    first, second = (np.load(tmp_path / name / "shots.npz")["shots"] for name in "gh")
+    assert (first == second).all(axis=1).mean() < 0.5
