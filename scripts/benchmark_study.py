@@ -25,6 +25,7 @@ class Cost(NamedTuple):
     """The client's figures include the local scheduler, which lives in its process, and not the workers."""
 
     seconds: float
+    seconds_per_cell: float
     client_seconds: float
     client_megabytes: float
     table: bytes
@@ -42,7 +43,16 @@ def run_study(settings: dict[str, Any], cells: int, workers: int) -> Cost:
             cpu, memory = watch(client)
         if client.returncode:
             sys.exit(log.read_text())
-        return Cost(perf_counter() - start, cpu, memory / 1e6, Path(folder, "out/results.csv").read_bytes())
+        seconds, out = perf_counter() - start, Path(folder, "out")
+        return Cost(
+            seconds, measure_pace(out, workers), cpu, memory / 1e6, (out / "results.csv").read_bytes()
+        )
+
+
+def measure_pace(out: Path, workers: int) -> float:
+    """Give the seconds from one cell to the next, after the first round, which waits for imports and routing."""
+    ends = sorted(path.stat().st_mtime for path in out.glob("cells/*/row.json"))[workers - 1 :]
+    return (ends[-1] - ends[0]) / max(len(ends) - 1, 1)
 
 
 def watch(process: Any) -> tuple[float, int]:
@@ -59,11 +69,10 @@ def compare_workers(cells: int) -> None:
     # The first study after an installation also compiles the kernels.
     run_study(SLOW, 1, 1)
     one, two = (run_study(SLOW, cells, workers) for workers in (1, 2))
-    print(
-        f"{cells} cells: one worker {one.seconds:.1f} s ({one.seconds / cells:.2f} s a cell), two {two.seconds:.1f} s, "
-        f"{one.seconds / two.seconds:.2f} times the throughput; the tables "
-        f"{'are equal' if one.table == two.table else 'DIFFER'}"
-    )
+    for label, key in (("in all", "seconds"), ("a cell once under way", "seconds_per_cell")):
+        slow, quick = getattr(one, key), getattr(two, key)
+        print(f"{cells} cells, {label}: one worker {slow:.2f} s, two {quick:.2f} s, ratio {slow / quick:.2f}")
+    print("The tables are equal." if one.table == two.table else "The tables DIFFER.")
 
 
 def grow_study(sizes: list[int]) -> None:

@@ -22,6 +22,8 @@ _SECONDS_BETWEEN_LOOKS = 1.0
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")} | {
     "QISKIT_PARALLEL": "FALSE"
 }
+# Dask would keep its last thousand messages for debugging, and each of ours holds a device's calibration.
+_SETTINGS = {"distributed.admin.low-level-log-length": 0}
 _LOCAL_SETTINGS: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -116,9 +118,11 @@ def open_pool(workers: int | None, scheduler: str | None, tasks: int) -> Iterato
     if workers == 0:
         yield InProcess()
         return
+    import dask.config
     from distributed import Client
 
     with ExitStack() as stack:
+        stack.enter_context(dask.config.set(_SETTINGS))
         stack.enter_context(_quiet_dask())
         address = scheduler or stack.enter_context(_local_cluster(_count_workers(workers, tasks)))
         try:

@@ -3,14 +3,18 @@
 import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from kcut_hw.circuits.qaoa import count_unrouted
 from kcut_hw.execution.account import Account, AccountSource
 from kcut_hw.execution.sending import is_twirled
 from kcut_hw.execution.shape import shape_job
+from kcut_hw.noise.order import measure_load, plan_steps
+from kcut_hw.problem.graph import Graph
 from kcut_hw.progress import Progress, silent
 from kcut_hw.workflow.study.cells import Cell, cell_folder, count_qubits, list_cells
 from kcut_hw.workflow.study.file import StudySource
@@ -22,7 +26,7 @@ from kcut_hw.workflow.study.table import DONE, Row, check_study_folder
 # Routing is not known yet. It about doubles the gates, and each two-qubit gate comes with a few others.
 _ROUTED_PER_UNROUTED, _SECONDS_PER_GATE = 2.0, 1e-7
 # Seconds on one core. They give the order of magnitude and no more.
-_PER_TRAINING, _PER_EFFORT_AND_ROOT_GATE, _PER_QISKIT_GATE = 1.0, 0.75, 2e-3
+_PER_TRAINING, _PER_EFFORT_AND_ROOT_GATE, _PER_GATE = 0.2, 0.75, 2e-3
 _PER_CELL, _PER_SHOT_AND_GATE, _PER_AMPLITUDE = 0.3, 1e-6, 2e-9
 
 
@@ -114,7 +118,7 @@ def _cpu_seconds(job: Job, gates: int, seen: set[str]) -> float:
     costs = {
         job.angles: _PER_TRAINING * layers,
         f"{job.routing} {layers > 1}": search,
-        job.circuit: request.profile.qiskit_seeds * gates * _PER_QISKIT_GATE,
+        job.circuit: (1 + request.profile.qiskit_seeds) * gates * _PER_GATE,
         job.name: _PER_CELL + (0 if request.is_paid else _sampling_seconds(job, gates)),
     }
     new = costs.keys() - seen
@@ -123,9 +127,24 @@ def _cpu_seconds(job: Job, gates: int, seen: set[str]) -> float:
 
 
 def _sampling_seconds(job: Job, gates: int) -> float:
-    qaoa = job.request.qaoa
-    state = 2.0 ** min(count_qubits(qaoa), 60) * qaoa.layers * qaoa.problem.graph.core.order
-    return job.request.shots * (_ROUTED_PER_UNROUTED * gates * _PER_SHOT_AND_GATE + state * _PER_AMPLITUDE)
+    request, routed = job.request, _ROUTED_PER_UNROUTED * gates
+    qaoa, shots = request.qaoa, request.shots
+    amplitudes = 2.0 ** min(count_qubits(qaoa), 60)
+    if request.engine == "aer":
+        # Aer evolves the whole state for each shot, or one density matrix if that is less work.
+        return routed * amplitudes * min(shots, amplitudes) * _PER_AMPLITUDE
+    if not qaoa.ansatz.mixer.per_vertex:
+        return shots * routed * (_PER_SHOT_AND_GATE + amplitudes * _PER_AMPLITUDE)
+    levels = len(qaoa.ansatz.encoding.colours)
+    return shots * (routed * _PER_SHOT_AND_GATE + _shot_seconds(qaoa.problem.graph, levels, qaoa.layers))
+
+
+@lru_cache(maxsize=256)
+def _shot_seconds(graph: Graph, levels: int, layers: int) -> float:
+    """The fast engine holds only a few vertices of a sparse graph at a time."""
+    core = graph.core
+    steps = plan_steps(core.order, np.unique(np.sort(core.edges), axis=0), layers)
+    return measure_load(steps, np.full((1, core.order), levels)).work / 1e9
 
 
 def _qpu_seconds(job: Job, gates: int) -> float:

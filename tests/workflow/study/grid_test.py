@@ -102,6 +102,16 @@ def test_a_dry_run_lists_the_cells_and_their_shared_work_and_writes_nothing():
     assert all(("too wide" in row["status"]) == (row["k"] == 3) for row in plan["rows"])
 
 
+def test_the_estimate_knows_that_a_sparse_graph_is_cheap_to_simulate():
+    def estimate(graph):
+        write_study(graphs=[graph], backends=["fake_fez"], engine="fast", shots=4000)
+        return call_json(f"{STUDY} --dry-run")["cpu_seconds"]
+
+    # Both have 24 qubits.
+    assert 10 * estimate("grid:rows=2,cols=12") < estimate("complete:n=24")
+    assert estimate("grid:rows=2,cols=24") < 3 * estimate("grid:rows=2,cols=12")
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/**/*.toml")), ids=lambda path: path.name)
 def test_the_examples_are_valid(path):
     grid = read_grid(path)
