@@ -135,7 +135,9 @@ def _sampling_seconds(job: Job, gates: int) -> float:
         return routed * amplitudes * min(shots, amplitudes) * _PER_AMPLITUDE
     if not qaoa.ansatz.mixer.per_vertex:
         return shots * routed * (_PER_SHOT_AND_GATE + amplitudes * _PER_AMPLITUDE)
-    levels = len(qaoa.ansatz.encoding.colours)
+    # Only our router's circuits are simulated on the used levels alone.
+    encoding = qaoa.ansatz.encoding
+    levels = len(encoding.levels if request.profile.effort else encoding.colours)
     return shots * (routed * _PER_SHOT_AND_GATE + _shot_seconds(qaoa.problem.graph, levels, qaoa.layers))
 
 
