@@ -138,7 +138,7 @@ def test_encodings_and_line_ends(read, encoding, newline):
         ("é a\n".encode() + "café b\nRené c\n".encode("cp1252") + "René d".encode(), "line 2: .*mixes"),
         (codecs.BOM_UTF16_LE + b"a\0 \0b", "not a text file"),
         (b"PK\x03\x04....", "Save the sheet as CSV"),
-        (gzip.compress(b"a b\n" * 99)[:-9], "gzip file that is damaged"),
+        (gzip.compress(b"a b\n" * 99, mtime=0)[:-9], "gzip file that is damaged"),
     ],
 )
 def test_names_the_fault_or_the_doubt(read, content, message):
