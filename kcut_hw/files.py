@@ -1,25 +1,31 @@
 """Reading the text that users save, and writing files so that a crash never leaves half of one."""
 
-import codecs
+import logging
 import os
+import re
 import tomllib
 import uuid
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Protocol
 
 from kcut_hw.errors import InputError, KcutError
 
+log = logging.getLogger(__name__)
+
 MOST_BYTES = 128_000_000
 # The parser takes up to a second for this much.
 MOST_TOML_CHARACTERS = 500_000
 
-# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Byte-order marks, or two Latin letters without one. UTF-32's mark starts with UTF-16's, so it is tried first.
+_WIDE_STARTS = {
+    rb"\xff\xfe\0\0|\0\0\xfe\xff": "utf-32",
+    rb"\xff\xfe|\xfe\xff": "utf-16",
+    rb"(?:[^\0]\0){2}": "utf-16-le",
+    rb"(?:\0[^\0]){2}": "utf-16-be",
+}
+# A byte-order mark, or an accented Latin letter, in UTF-8. Read as Windows-1252 they spell nothing.
+_SURELY_UTF8 = re.compile(rb"\xef\xbb\xbf|[A-Za-z]\xc3[\x80-\xbf]|\xc3[\x80-\xbf][a-z]")
 
 
 class _Stream(Protocol):
@@ -50,16 +56,31 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode_text(content: bytes, source: str) -> str:
-    """Decode by the byte-order mark, else as UTF-8, else as Windows-1252. All line ends become LF."""
-    marked = [codec for mark, codec in _BYTE_ORDER_MARKS if content.startswith(mark)]
-    for codec in marked[:1] or ["utf-8-sig", "cp1252"]:
-        try:
-            text = content.decode(codec)
-        except UnicodeDecodeError:
-            continue
+    """Decode by what the content shows, else as Windows-1252 with a notice. All line ends become LF."""
+    with suppress(UnicodeDecodeError):
+        text = content.decode(_find_codec(content, source))
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{source} is not a text file. Save it as UTF-8.")
+
+
+def _find_codec(content: bytes, source: str) -> str:
+    for start, codec in _WIDE_STARTS.items():
+        if re.match(start, content):
+            return codec
+    try:
+        if not content.isascii() and b"\0" not in content:
+            content.decode()
+    except UnicodeDecodeError as error:
+        where = f"{source}, line {content.count(10, 0, error.start) + 1}"
+        if _SURELY_UTF8.search(content):
+            # One name could be spelt in both encodings, and would become two.
+            raise InputError(
+                f"{where}: the text mixes UTF-8 with another encoding. Save it as UTF-8."
+            ) from error
+        log.warning("%s: not UTF-8, so read as Windows-1252. If names look wrong, save it as UTF-8.", where)
+        return "cp1252"
+    return "utf-8-sig"
 
 
 def read_text(path: Path) -> str:

@@ -2,12 +2,24 @@ import pytest
 
 from kcut_hw import files
 from kcut_hw.errors import InputError, KcutError
-from kcut_hw.files import check_output_file, decode_text, read_text, write_atomically
+from kcut_hw.files import check_output_file, decode_text, read_text, read_toml, write_atomically
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
 def test_text_is_the_same_however_it_was_saved(encoding):
     assert decode_text("Zoë\r\n€\rb\n".encode(encoding), "name") == "Zoë\n€\nb\n"
+
+
+def test_a_stray_byte_never_garbles_a_study_or_profile_silently(tmp_path, caplog):
+    path = tmp_path / "study.toml"
+    path.write_bytes('title = "Café"\n'.encode() + b"# 20 \xb5s\n")
+    with pytest.raises(InputError, match=r"line 2: .*mixes"):
+        read_toml(path)
+    path.write_bytes('title = "Café"\n'.encode("cp1252"))
+    assert read_toml(path) == {"title": "Café"}
+    assert "line 1: not UTF-8" in caplog.text
 
 
 def test_what_cannot_be_read_is_named(tmp_path, monkeypatch):

@@ -1,6 +1,5 @@
 """The text of a graph file, however it was zipped, encoded or pasted."""
 
-import codecs
 import gzip
 import io
 import logging
@@ -23,10 +22,7 @@ _OTHER_FILES = {
     rb"\x93NUMPY": "a NumPy file. Save it with numpy.savetxt, or pass the array to the library",
     rb"(?s).{257}ustar[\0 ]": "a tar archive. Unpack it first",
 }
-_WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]{0,80}encoding=["']([\w.-]+)""")
-# A byte-order mark, or an accented Latin letter, in UTF-8. Read as Windows-1252 they spell nothing.
-_SURELY_UTF8 = re.compile(rb"\xef\xbb\xbf|[A-Za-z]\xc3[\x80-\xbf]|\xc3[\x80-\xbf][a-z]")
 _OPENING_FENCE = re.compile(r"\s*```\w*[ \t]*(?=\n)")
 
 
@@ -104,7 +100,7 @@ def open_document(content: bytes, source: str, index: int | None) -> Document:
     for signature, advice in _OTHER_FILES.items():
         if re.match(signature, content):
             raise InputError(f"{source} is {advice}.")
-    text = _tidy(decode_text(_to_known_encoding(content, source), source))
+    text = _tidy(decode_text(_heed_declared_encoding(content), source))
     if not text or text.isspace():
         raise InputError(f"{source}, line 1: the file is empty, so the graph has no edges.")
     if text.count("\n") > MOST_LINES:
@@ -120,31 +116,14 @@ def _unzip(content: bytes, source: str) -> bytes:
         raise InputError(f"{source} is a gzip file that is damaged or cut short. Copy it again.") from error
 
 
-def _to_known_encoding(content: bytes, source: str) -> bytes:
-    """Use what the content shows of its encoding beyond a byte-order mark, and say so where that is a guess."""
-    if content.startswith(_WIDE_MARKS):
-        return content
-    if re.match(rb"(?:[^\0]\0){2}", content):
-        return codecs.BOM_UTF16_LE + content
-    if re.match(rb"(?:\0[^\0]){2}", content):
-        return codecs.BOM_UTF16_BE + content
-    if content.isascii() or b"\0" in content:
-        return content
-    try:
-        content.decode()
-    except UnicodeDecodeError as error:
-        return _from_code_page(content, f"{source}, line {content.count(10, 0, error.start) + 1}")
-    return content
-
-
-def _from_code_page(content: bytes, where: str) -> bytes:
+def _heed_declared_encoding(content: bytes) -> bytes:
+    """XML names its encoding. Valid UTF-8 is trusted over that, since editors save it without changing the name."""
     if declared := _XML_ENCODING.match(content):
-        with suppress(LookupError, UnicodeError):
-            return content.decode(declared[1].decode()).encode()
-    if _SURELY_UTF8.search(content):
-        # One name could be spelt in both encodings, and would become two vertices.
-        raise InputError(f"{where}: the text mixes UTF-8 with another encoding. Save it as UTF-8.")
-    log.warning("%s: not UTF-8, so read as Windows-1252. If names look wrong, save it as UTF-8.", where)
+        try:
+            content.decode()
+        except UnicodeDecodeError:
+            with suppress(LookupError, UnicodeError):
+                return content.decode(declared[1].decode()).encode()
     return content
 
 
