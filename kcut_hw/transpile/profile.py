@@ -54,7 +54,9 @@ def load_profile(source: str | os.PathLike[str] | Profile) -> Profile:
         raise unknown_name(
             "profile", str(source), _shipped_names(), hint="A TOML file of your own works too."
         )
-    return _resolve(read_toml(path), path.stem, str(path))
+    if not (settings := read_toml(path)):
+        raise InputError(f"{path} has no settings. Add some, or use the profile default.")
+    return _resolve(settings, path.stem, str(path))
 
 
 def _shipped_names() -> list[str]:
