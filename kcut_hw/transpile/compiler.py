@@ -82,10 +82,8 @@ def compile_qaoa(
     if not profile.fix_vertex:
         candidates += _ask_qiskit(request, max(profile.qiskit_seeds, not candidates))
 
-    def merit(candidate: _Candidate) -> tuple[float, int]:
-        return estimate_log_fidelity(candidate.native, device.calibration), -candidate.native.two_qubit_gates
-
-    best = max(candidates, key=merit)
+    rated = [(estimate_log_fidelity(each.native, device.calibration), each) for each in candidates]
+    log_fidelity, best = max(rated, key=lambda pair: (pair[0], -pair[1].native.two_qubit_gates))
     progress("Checking the circuit", 0, None)
     check_native(best.native, device)
     cost = Cost(
@@ -94,7 +92,7 @@ def compile_qaoa(
         two_qubit_depth=best.native.two_qubit_depth,
         unrouted_two_qubit_gates=count_unrouted(graph, ansatz, angles.layers),
         duration_seconds=schedule_circuit(best.native, device.calibration).seconds,
-        estimated_fidelity=float(np.exp(merit(best)[0])),
+        estimated_fidelity=float(np.exp(log_fidelity)),
         router="kcut-hw" if best.blueprint else "qiskit",
         check=_check(best, request),
     )

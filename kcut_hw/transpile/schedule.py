@@ -24,12 +24,18 @@ class Schedule:
 def schedule_circuit(native: NativeCircuit, calibration: Calibration) -> Schedule:
     # Time runs backwards from the readout.
     next_start = dict.fromkeys(native.measured, 0.0)
-    waits = []
+    waits: list[tuple[float, ...]] = []
     for name, qubits, _ in reversed(native.gates):
+        seconds = calibration.by_gate[name, qubits].seconds
+        # Most gates are on one qubit, and those never wait for a partner.
+        if len(qubits) == 1:
+            next_start[qubits[0]] = next_start.get(qubits[0], 0.0) + seconds
+            waits.append((0.0,))
+            continue
         end = max(next_start.get(qubit, 0.0) for qubit in qubits)
         gaps = (end - next_start.get(qubit, end) for qubit in qubits)
         waits.append(tuple(gap if gap > 1e-13 else 0.0 for gap in gaps))
-        next_start.update(dict.fromkeys(qubits, end + calibration.by_gate[name, qubits].seconds))
+        next_start.update(dict.fromkeys(qubits, end + seconds))
     return Schedule(tuple(reversed(waits)), max(next_start.values()))
 
 
@@ -53,7 +59,7 @@ def estimate_log_fidelity(native: NativeCircuit, calibration: Calibration) -> fl
         native.gates, schedule_circuit(native, calibration).waits, strict=True
     ):
         chances.append(1 - calibration.by_gate[name, qubits].error * (1 + 0.5 ** len(qubits)))
-        chances += [
-            idle_fidelity(calibration.qubits[q], wait) for q, wait in zip(qubits, waits, strict=True) if wait
-        ]
+        if any(waits):
+            idling = zip(qubits, waits, strict=True)
+            chances += [idle_fidelity(calibration.qubits[qubit], wait) for qubit, wait in idling if wait]
     return fsum(log(max(chance, 1e-9)) for chance in chances)

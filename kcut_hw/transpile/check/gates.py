@@ -1,6 +1,6 @@
 """The first half of the proof: the native gates are the blueprint's, whatever was merged or turned round."""
 
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 
 import numpy as np
@@ -27,17 +27,16 @@ def match_gates(native: NativeCircuit, blueprint: Blueprint) -> None:
         return None
 
     for name, qubits, parameters in native.gates:
-        matrix = native_matrix(name, parameters)
         if len(qubits) == 1:
-            excess[qubits[0]] = matrix @ excess[qubits[0]]
+            excess[qubits[0]] = native_matrix(name, parameters) @ excess[qubits[0]]
             continue
         gate = next_planned_pair()
         require(gate and set(gate.wires) == set(qubits), f"the {name} on {list(qubits)} is out of place")
         assert gate is not None
         wanted = gate_matrix(gate) if gate.wires == qubits else swap_qubits(gate_matrix(gate))
-        first, second = (_exact_clifford(excess[qubit], qubit) for qubit in qubits)
-        both = np.einsum("ab,cd->acbd", second, first).reshape(4, 4)
-        parts = split_product(matrix @ both @ wanted.conj().T)
+        first, second = (_name_clifford(excess[qubit].tobytes()) for qubit in qubits)
+        require(min(first, second) >= 0, f"a rotation of qubit {qubits[first >= 0]} is wrong")
+        parts = _push_through(name, parameters, first, second, wanted.astype(np.complex128).tobytes())
         require(parts, f"the {name} on {list(qubits)} does something else than it should")
         excess.update(zip(qubits, parts or (), strict=True))
     require(next_planned_pair() is None, "a two-qubit gate is missing")
@@ -45,14 +44,27 @@ def match_gates(native: NativeCircuit, blueprint: Blueprint) -> None:
         require(abs(excess[qubit][0, 1]) < TOLERANCE, f"qubit {qubit} is read in the wrong basis")
 
 
-def _exact_clifford(matrix: Complexes, qubit: int) -> Complexes:
-    """Round to the Clifford gate that an excess must be. Left alone, rounding errors would double at each gate."""
+@lru_cache(maxsize=4096)
+def _name_clifford(excess: bytes) -> int:
+    """Give the index of the Clifford gate that an excess must be, or -1.
+
+    Going on with the exact gate matters: left alone, rounding errors would double at each step.
+    """
+    matrix = np.frombuffer(excess, np.complex128).reshape(2, 2)
     overlaps = np.einsum("kab,ab->k", _cliffords().conj(), matrix) / 2
-    nearest = np.abs(overlaps).argmax()
-    clifford: Complexes = _cliffords()[nearest]
-    gap = np.abs(matrix - np.exp(1j * np.angle(overlaps[nearest])) * clifford).max()
-    require(gap < TOLERANCE, f"a rotation of qubit {qubit} is wrong")
-    return clifford
+    nearest = int(np.abs(overlaps).argmax())
+    gap = np.abs(matrix - np.exp(1j * np.angle(overlaps[nearest])) * _cliffords()[nearest]).max()
+    return nearest if gap < TOLERANCE else -1
+
+
+@lru_cache(maxsize=4096)
+def _push_through(
+    name: str, parameters: tuple[float, ...], first: int, second: int, wanted: bytes
+) -> tuple[Complexes, Complexes] | None:
+    """Give the excess of each qubit after a native gate that stands for the matrix `wanted`."""
+    before = np.kron(_cliffords()[second], _cliffords()[first])
+    undo = np.frombuffer(wanted, np.complex128).reshape(4, 4).conj().T
+    return split_product(native_matrix(name, parameters) @ before @ undo)
 
 
 @cache

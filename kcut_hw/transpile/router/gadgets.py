@@ -21,6 +21,7 @@ _LONGEST = 96
 _SLACK = 4
 _MOST_GADGETS = 32
 _LOW_BITS = 0x0101010101010101
+_TOP_BIT = np.array([support.bit_length() - 1 for support in range(256)])
 # The bit of a shape that stands for two wires.
 _PAIR_BITS = np.array([[comb(max(a, b), 2) + min(a, b) for a in range(8)] for b in range(8)])
 
@@ -29,6 +30,7 @@ Moves = tuple[tuple[int, int], ...]
 Gadgets = dict[tuple[int, ...], Moves]
 
 
+@cache
 def _list_edges(size: int, shape: int) -> Moves:
     pairs = ((low, high) for high in range(size) for low in range(high))
     return tuple(pair for pair in pairs if shape >> _PAIR_BITS[pair] & 1)
@@ -48,10 +50,11 @@ def find_gadgets(
         least = np.lexsort((frees, forms))[0]
         to_form = relabellings[least].tolist()
         back = {-1: -1} | {new: old for old, new in enumerate(to_form)}
+        move_back = {(to_form[a], to_form[b]): (a, b) for a, b in permutations(range(size), 2)}
         for ends, moves in _search(standard, size, int(forms[least]), int(frees[least]), width).items():
-            own = tuple(back[ends[to_form[wire]]] for wire in range(size))
+            own = tuple([back[ends[wire]] for wire in to_form])
             if own not in found or len(moves) < len(found[own]):
-                found[own] = tuple((back[control], back[target]) for control, target in moves)
+                found[own] = tuple(map(move_back.__getitem__, moves))
     best = sorted(found, key=lambda ends: len(found[ends]))[:_MOST_GADGETS]
     return {ends: found[ends] for ends in best if len(found[ends]) <= len(found[best[0]]) + _SLACK}
 
@@ -97,8 +100,10 @@ def _read_gadgets(
         begun = levels >= level
         indices[begun], paths[begun, level - 1] = rows[level, indices[begun], :2].T
     return {
-        tuple(support.bit_length() - 1 for support in held): tuple(moves[move] for move in path[:level])
-        for held, path, level in zip(supports.tolist(), paths.tolist(), levels.tolist(), strict=True)
+        tuple(ends): tuple(map(moves.__getitem__, path[:level]))
+        for ends, path, level in zip(
+            _TOP_BIT[supports].tolist(), paths.tolist(), levels.tolist(), strict=True
+        )
     }
 
 
