@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import networkx as nx
+import numpy as np
 
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.arrays import Ints
@@ -15,7 +16,8 @@ from kcut_hw.transpile.router.exposure import list_hazards
 from kcut_hw.transpile.router.network import Network
 from kcut_hw.transpile.router.race import race_networks
 from kcut_hw.transpile.router.terms import Ending
-from kcut_hw.transpile.router.workshop import Workshop
+from kcut_hw.transpile.router.tournament import hold_tournament
+from kcut_hw.transpile.router.workshop import Attempt, Workshop
 
 # The budget at effort 1 is this, times the square root of the number of terms. About 40 million are a second.
 _WORK = 3e7
@@ -24,7 +26,14 @@ _MOST_WORK = 1.5e9
 _FEWEST_TERMS = 200
 _FINALISTS = 4
 # A finalist is at most this much dearer than the best.
-_FINALIST_SLACK = 1.03
+_FINALIST_SLACK = 0.03
+# By the network's ending, and whether it chooses its own placement.
+_STAGES = {
+    ("start", True): "Routing",
+    ("mixer", True): "Routing the later layers",
+    ("start", False): "Fitting the first layer to them",
+    ("mixer", False): "Fitting the later layers to the first",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,35 +67,52 @@ class Router:
         self.qubits = tuple(sorted(part))
         self.graph = nx.convert_node_labels_to_integers(part, ordering="sorted")
         self.chip, self.hazards = make_chip(part, calibration), list_hazards(part, calibration)
-        self.single: list[Route] = []
-        self.repeated: list[Route] = []
+        self.found: dict[tuple[Ending, bytes | None], list[Attempt]] = {}
 
     def routes(self, layers: int, progress: Progress) -> list[Route]:
         """Give a few good routes, to be told apart by their estimated errors."""
-        if layers == 1 and not self.single:
-            openings = self._race("start", None, progress)
-            self.single = [Route(self.qubits, self.graph, opening) for opening in openings]
-        if layers > 1 and not self.repeated:
-            # The closed network is the longer one, and is repeated, so it gets to choose the placement.
-            closed = self._race("mixer", None, progress)[0]
-            openings = self._race("start", closed.origin, progress)
-            self.repeated = [Route(self.qubits, self.graph, opening, closed) for opening in openings]
-        return self.single if layers == 1 else self.repeated
+        openings = self._search("start", None, progress)
+        if layers == 1:
+            priced = {each.price: Route(self.qubits, self.graph, each.network) for each in openings}
+        else:
+            # Either network may choose the placement. The closed one is repeated, but the opening has more to lose.
+            closed = self._search("mixer", None, progress)[0]
+            plans = [
+                (self._search("start", closed.network.origin, progress), closed),
+                (openings, self._search("mixer", openings[0].network.origin, progress)[0]),
+            ]
+            priced = {
+                each.price + (layers - 1) * later.price: Route(
+                    self.qubits, self.graph, each.network, later.network
+                )
+                for firsts, later in plans
+                for each in firsts
+                if np.array_equal(each.network.origin, later.network.origin)
+            }
+        dearest = min(priced) + _FINALIST_SLACK * abs(min(priced))
+        return [priced[price] for price in sorted(priced)[:_FINALISTS] if price <= dearest]
 
-    def _race(self, ending: Ending, origin: Ints | None, progress: Progress) -> list[Network]:
-        gadget_width = int(min(200 + 500 * self.effort, 3000))
-        shop = Workshop(
-            self.instance, self.ansatz, ending, self.chip, self.hazards, self.graph, gadget_width, origin
-        )
-        terms = len(self.instance.edges) * (shop.terms.variants[0] >= 0).sum()
-        budget = self.effort * min(_WORK * max(terms, _FEWEST_TERMS) ** 0.5, _MOST_WORK)
-        stage = "Routing" if ending == "start" else "Routing the later layers"
-        attempts = race_networks(
-            shop, budget, derive_seed(self.seed, ending), lambda share: progress(stage, int(100 * share), 100)
-        )
-        distinct = {
-            a.price: a.network
-            for a in attempts
-            if a.price <= attempts[0].price + (_FINALIST_SLACK - 1) * abs(attempts[0].price)
-        }
-        return list(distinct.values())[:_FINALISTS]
+    def _search(self, ending: Ending, origin: Ints | None, progress: Progress) -> list[Attempt]:
+        key = ending, None if origin is None else origin.tobytes()
+        if key not in self.found:
+            self.found[key] = self._search_afresh(ending, origin, progress)
+        return self.found[key]
+
+    def _search_afresh(self, ending: Ending, origin: Ints | None, progress: Progress) -> list[Attempt]:
+        stage = _STAGES[ending, origin is None]
+        efforts: list[float] = []
+
+        def race(effort: float, origin: Ints | None, seed: int) -> list[Attempt]:
+            def report(share: float) -> None:
+                progress(stage, round(100 * (sum(efforts) - (1 - share) * effort) / self.effort), 100)
+
+            efforts.append(effort)
+            gadget_width = int(min(200 + 500 * effort, 3000))
+            shop = Workshop(
+                self.instance, self.ansatz, ending, self.chip, self.hazards, self.graph, gadget_width, origin
+            )
+            terms = len(self.instance.edges) * (shop.terms.variants[0] >= 0).sum()
+            budget = effort * min(_WORK * max(terms, _FEWEST_TERMS) ** 0.5, _MOST_WORK)
+            return race_networks(shop, budget, seed, report)
+
+        return hold_tournament(race, self.effort, origin, derive_seed(self.seed, ending))

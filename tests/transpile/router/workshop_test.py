@@ -13,7 +13,7 @@ from kcut_hw.transpile.instance import make_instance
 from kcut_hw.transpile.lowering import euler_basis, lower_blueprint
 from kcut_hw.transpile.profile import load_profile
 from kcut_hw.transpile.readout import make_readout
-from kcut_hw.transpile.router import race
+from kcut_hw.transpile.router import race, route
 from kcut_hw.transpile.router.assembly import assemble_blueprint
 from kcut_hw.transpile.router.route import Route, Router
 from kcut_hw.transpile.router.styles import HopStyle, ParityStyle, RegisterStyle
@@ -54,8 +54,8 @@ def test_each_search_gives_a_right_circuit(k, mixer, backend, engine, fix_vertex
     graph, ansatz = random_graph(k, 6, density=0.5), make_ansatz(k, "subspace", mixer)
     router, usable, basis = make_router(graph, ansatz, backend, fix_vertex=fix_vertex)
     closed = search_alone(router, engine, "mixer", None)
-    route = Route(router.qubits, router.graph, search_alone(router, engine, "start", closed.origin), closed)
-    for layers, used in ((1, replace(route, closed=None)), (3, route)):
+    whole = Route(router.qubits, router.graph, search_alone(router, engine, "start", closed.origin), closed)
+    for layers, used in ((1, replace(whole, closed=None)), (3, whole)):
         angles = Angles(ANGLES.gammas[:layers], ANGLES.betas[:layers])
         blueprint, tables = assemble_blueprint(used, router.instance, ansatz, angles)
         native, readout = (
@@ -79,6 +79,36 @@ def test_the_seed_alone_fixes_the_result_on_any_number_of_threads(monkeypatch):
     assert found[0] == found[1] != route_moves(seed=6)
 
 
+@pytest.mark.parametrize(("k", "backend"), [(2, "fake_miami"), (3, "fake_fez"), (4, "fake_fez")])
+def test_more_effort_than_the_default_gives_a_cheaper_network_and_no_longer_one(k, backend, monkeypatch):
+    monkeypatch.setattr(route, "_WORK", 1e5)
+    found, shown = [], []
+    for effort in (1, 9):
+        router, *_ = make_router(random_graph(k, 8), make_ansatz(k), backend, effort=effort)
+        shown.clear()
+        router.routes(1, lambda stage, done, total: shown.append(done))
+        found.append(router.found["start", None])
+    (default, *_), more = found
+    assert more[0].price < default.price
+    assert max(len(attempt.network.moves) for attempt in more) <= len(default.network.moves)
+    assert shown == sorted(shown)
+    assert shown[-1] == 100
+
+
+def test_one_routing_serves_every_depth_whichever_comes_first():
+    def moves(router, layers):
+        first = router.routes(layers, lambda *_: None)[0]
+        assert np.array_equal(first.opening.origin, first.closed.origin)
+        return first.opening.moves.tolist(), first.closed.moves.tolist()
+
+    used, fresh = (make_router(random_graph(3, 6), make_ansatz(4), "fake_fez")[0] for _ in range(2))
+    used.routes(1, lambda *_: None)
+    moves(used, 2)
+    searched = len(used.found)
+    assert moves(used, 5) == moves(fresh, 5)
+    assert len(used.found) == searched
+
+
 def test_a_long_routing_stops_at_ctrl_c():
     def interrupt(stage, done, total):
         raise KeyboardInterrupt
@@ -86,4 +116,4 @@ def test_a_long_routing_stops_at_ctrl_c():
     router, *_ = make_router(load_graph("regular:n=40,d=3"), make_ansatz(3), "fake_fez", effort=1000)
     with pytest.raises(KeyboardInterrupt):
         router.routes(1, interrupt)
-    assert not router.single
+    assert not router.found
