@@ -22,6 +22,8 @@ _GRAIN = 16
 _LARGEST_COST_IN_TABLE = 250
 # A wire within a support costs this many thirds of a gate, and one that lies between two of it costs three.
 _UNIT = 2
+# Winners are shaken again and again, so settings drift. These would overflow, or size a table beyond any memory.
+_CEILINGS = {"term_power": 1.5, "per_term": 100.0, "edge_power": 8.0, "power": 8.0, "degree_power": 8.0}
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,8 @@ _PLACING_STYLE = HopStyle(0.5, 0.15, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1)
 def shake_style(style: Style, rng: np.random.Generator, strength: float = 0.15) -> Style:
     """Multiply each real setting by a random factor near 1."""
     names = [field.name for field in fields(style) if isinstance(getattr(style, field.name), float)]
-    return replace(style, **{name: getattr(style, name) * rng.lognormal(0, strength) for name in names})
+    shaken = {name: getattr(style, name) * rng.lognormal(0, strength) for name in names}
+    return replace(style, **{name: min(value, _CEILINGS.get(name, value)) for name, value in shaken.items()})
 
 
 def parity_tactics(
