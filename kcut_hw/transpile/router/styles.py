@@ -97,8 +97,9 @@ _PLACING_STYLE = HopStyle(0.5, 0.15, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1)
 def shake_style(style: Style, rng: np.random.Generator, strength: float = 0.15) -> Style:
     """Multiply each real setting by a random factor near 1."""
     names = [field.name for field in fields(style) if isinstance(getattr(style, field.name), float)]
-    shaken: dict[str, Any] = {name: getattr(style, name) * rng.lognormal(0, strength) for name in names}
-    return replace(style, **{name: min(value, _CEILINGS.get(name, value)) for name, value in shaken.items()})
+    shaken = {name: getattr(style, name) * rng.lognormal(0, strength) for name in names}
+    capped: dict[str, Any] = {name: min(value, _CEILINGS.get(name, value)) for name, value in shaken.items()}
+    return replace(style, **capped)
 
 
 def parity_tactics(
