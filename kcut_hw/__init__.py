@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from kcut_hw.errors import InputError, KcutError, NotFinishedError
-from kcut_hw.forks import guard_forks
+from kcut_hw.system.forks import guard_forks
 
 if TYPE_CHECKING:
     from kcut_hw.problem.sources import load_graph

@@ -24,7 +24,7 @@ from kcut_hw.ideal.evaluation import evaluate_ideal
 from kcut_hw.ideal.training.trainer import Trainer
 from kcut_hw.problem.graph import Graph
 from kcut_hw.problem.sources import load_graph
-from kcut_hw.threads import thread_count
+from kcut_hw.system.threads import thread_count
 
 ANGLES = Angles((0.4, 0.7, 1.1), (0.9, 0.5, 0.2))
 MOST_QUBITS = 24

@@ -23,7 +23,7 @@ from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.arrays import Floats
 from kcut_hw.execution.job import Job
 from kcut_hw.progress import silent
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.seeds import derive_seed
 from kcut_hw.workflow import steps
 from kcut_hw.workflow.qaoa import find_ideal
 from kcut_hw.workflow.request import make_request

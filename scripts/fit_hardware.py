@@ -63,7 +63,7 @@ def rebuild_calibration(device: str, old: Case | None) -> Calibration:
     if old:
         times = zip(old["t1_us"], old["t2_us"], old["readout_error"], strict=True)
         qubits = [
-            replace(qubit, t1=1e-6 * (t1 or 100), t2=1e-6 * (t2 or 100), misread=(error, error))
+            replace(qubit, t1=1e-6 * (t1 or 100), t2=1e-6 * (t2 or 100), readout_errors=(error, error))
             for qubit, (t1, t2, error) in zip(qubits, times, strict=True)
         ]
         gates = [
@@ -82,7 +82,8 @@ def rebuild_calibration(device: str, old: Case | None) -> Calibration:
     reading = float(np.median([qubit.readout_error for qubit in qubits]))
     return Calibration(
         tuple(
-            replace(q, misread=(reading if q.readout_error > DEAD else q.readout_error,) * 2) for q in qubits
+            replace(q, readout_errors=(reading if q.readout_error > DEAD else q.readout_error,) * 2)
+            for q in qubits
         ),
         tuple(replace(g, error=usual[g.name]) if g.error > DEAD else g for g in gates),
     )

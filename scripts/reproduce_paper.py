@@ -26,7 +26,6 @@ from PIL import Image
 
 from kcut_hw.ansatz.ansatz import Angles, Ansatz, make_ansatz
 from kcut_hw.errors import InputError, KcutError
-from kcut_hw.files import read_text, write_atomically
 from kcut_hw.ideal.evaluation import evaluate_ideal
 from kcut_hw.ideal.limits import GIB, Limits
 from kcut_hw.ideal.training.landscape import scan_landscape
@@ -35,6 +34,7 @@ from kcut_hw.problem.graph import Graph, Problem
 from kcut_hw.problem.optimum import find_optimum
 from kcut_hw.problem.sources import load_graph
 from kcut_hw.report.landscape import draw_landscape
+from kcut_hw.system.files import read_text, write_atomically
 
 Row = dict[str, str]
 Curve = dict[str, Any]

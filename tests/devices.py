@@ -16,7 +16,7 @@ from kcut_hw.progress import silent
 from kcut_hw.transpile.binding import Binder
 from kcut_hw.transpile.describe import describe_device
 from kcut_hw.transpile.profile import load_profile
-from kcut_hw.transpile.routing import Mapping, route_circuit
+from kcut_hw.transpile.routing import RoutingTask, route_circuit
 
 STANDARD = get_standard_gate_name_mapping()
 
@@ -57,7 +57,9 @@ class MadeUpBackend(BackendV2):
 
 def compile_qaoa(graph, ansatz, angles, device, profile, seed=0, progress=silent):
     """Route and bind for a `Device`, whose calibration a test may have edited."""
-    mapping = Mapping(graph, replace(ansatz, fix_vertex=profile.fix_vertex), angles.layers, device, profile)
+    mapping = RoutingTask(
+        graph, replace(ansatz, fix_vertex=profile.fix_vertex), angles.layers, device, profile
+    )
     return Binder(mapping, route_circuit(mapping, seed=seed, progress=progress)).bind(angles, progress)
 
 
@@ -109,7 +111,7 @@ def exact_cut(compiled, graph):
 def opposite_circuits(backend):
     """Two circuits on one routing of one edge: the first always cuts it, and the second never."""
     device = describe_device(backend)
-    mapping = Mapping(load_graph([(0, 1)]), make_ansatz(2), 1, device, load_profile("qiskit"))
+    mapping = RoutingTask(load_graph([(0, 1)]), make_ansatz(2), 1, device, load_profile("qiskit"))
     routing = route_circuit(mapping, seed=0)
     routing = replace(routing, qiskits=routing.qiskits[:1])
     angles = (Angles([np.pi / 2], [beta]) for beta in (np.pi / 8, -np.pi / 8))

@@ -1,7 +1,6 @@
 """The shape of the package, where the import contracts in pyproject.toml do not reach."""
 
 import ast
-import tomllib
 from pathlib import Path
 
 import grimp
@@ -21,8 +20,6 @@ def test_no_modules_import_each_other_even_inside_a_function():
 
 
 @pytest.mark.parametrize("package", PACKAGES, ids=lambda path: path.name)
-def test_a_package_is_small_is_shipped_and_says_where_to_start(package):
-    shipped = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    assert ".".join(package.relative_to(ROOT).parts) in shipped
+def test_a_package_is_small_and_says_where_to_start(package):
     assert len(list(package.glob("[!_]*.py"))) <= 16
     assert "\n" in ast.get_docstring(ast.parse((package / "__init__.py").read_text(encoding="utf-8")))

@@ -6,7 +6,7 @@ import numpy as np
 
 from kcut_hw.analysis.score import score_cut
 from kcut_hw.arrays import Floats
-from kcut_hw.ideal.tail import find_threshold, weigh_tail
+from kcut_hw.ideal.cvar import find_threshold, weigh_cvar
 from kcut_hw.problem.graph import Problem
 from kcut_hw.problem.optimum import Optimum
 
@@ -40,4 +40,4 @@ def draw_random_cvar(problem: Problem, alpha: float, shots: int | None) -> float
 
 
 def weigh_cuts(cuts: Floats, alpha: float) -> Floats:
-    return weigh_tail(cuts, find_threshold(np.sort(cuts), np.ones(len(cuts)), alpha), alpha)
+    return weigh_cvar(cuts, find_threshold(np.sort(cuts), np.ones(len(cuts)), alpha), alpha)

@@ -14,7 +14,7 @@ from kcut_hw.execution.job import Samples
 from kcut_hw.problem.graph import Problem
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.problem.optimum.baselines import polish
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.seeds import derive_seed
 from kcut_hw.transpile.readout import Readout
 
 MOST_POLISHED = 20_000

@@ -6,7 +6,7 @@ from typing import Any
 
 from kcut_hw.analysis.score import Score, score_cut
 from kcut_hw.ideal.evaluation import Ideal
-from kcut_hw.noise.prediction.forecast import Prediction
+from kcut_hw.noise.prediction.result import Prediction
 from kcut_hw.problem.graph import Problem
 from kcut_hw.problem.optimum import Optimum
 

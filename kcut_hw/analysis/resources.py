@@ -9,7 +9,7 @@ from kcut_hw.analysis.predicted import describe_ideal, describe_prediction, scor
 from kcut_hw.analysis.score import Score, score_cut
 from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.ideal.evaluation import Ideal
-from kcut_hw.noise.prediction.forecast import Prediction
+from kcut_hw.noise.prediction.result import Prediction
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.transpile.compiled import Cost
 

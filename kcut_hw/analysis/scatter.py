@@ -16,7 +16,7 @@ from kcut_hw.analysis.score import Score
 from kcut_hw.arrays import Bools, Floats, Ints
 from kcut_hw.execution.job import Samples
 from kcut_hw.problem.graph import Problem
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.seeds import derive_seed
 from kcut_hw.transpile.readout import Readout
 
 

@@ -14,29 +14,29 @@ from kcut_hw.problem.graph import Adjacency, Graph, list_neighbours
 class Instance:
     """The vertices 0 to n-1 that get qubits, and their edges, which may be none. A colouring c has the cut
 
-        C(c) = sum over edges uv of weight(uv) * [c(u) != c(v)]  +  sum over v of pull(v) * [c(v) != 0].
+        C(c) = sum over edges uv of weight(uv) * [c(u) != c(v)]  +  sum over v of local_fields(v) * [c(v) != 0].
 
     Attributes:
         names: of each vertex in the user's graph.
-        pull: for each vertex, the weight of its edge to the fixed vertex, or 0.
+        local_fields: for each vertex, the weight of its edge to the fixed vertex, or 0.
         fixed: the name of the vertex that is held at colour 0, if there is one.
         whole: under a thinned separator, the same vertices with all their edges, the kept ones first.
-        diced: the names of the vertices that have edges and keep none. They get random colours.
-        diced_cut: the mean cut of their edges.
+        without_qubits: the names of the vertices that have edges and keep none. They get random colours.
+        random_cut: the mean cut of their edges.
     """
 
     names: tuple[str, ...]
     edges: Ints
     weights: Floats
-    pull: Floats
+    local_fields: Floats
     fixed: str | None = None
     whole: "Instance | None" = None
-    diced: frozenset[str] = frozenset()
-    diced_cut: float = 0.0
+    without_qubits: frozenset[str] = frozenset()
+    random_cut: float = 0.0
 
     @property
     def scored(self) -> "Instance":
-        """The edges whose cut counts, beside `diced_cut`."""
+        """The edges whose cut counts, beside `random_cut`."""
         return self.whole or self
 
     @property
@@ -65,8 +65,8 @@ def make_instance(graph: Graph, ansatz: Ansatz) -> Instance:
     return replace(
         _select(core, kept, used, fixed),
         whole=_select(core, np.append(kept, np.flatnonzero(is_scored & ~is_kept)), used, fixed),
-        diced=frozenset(core.names[v] for v in np.flatnonzero(~is_used)),
-        diced_cut=float(core.weights[~is_scored].sum()) * (1 - 1 / ansatz.encoding.k),
+        without_qubits=frozenset(core.names[v] for v in np.flatnonzero(~is_used)),
+        random_cut=float(core.weights[~is_scored].sum()) * (1 - 1 / ansatz.encoding.k),
     )
 
 
@@ -77,9 +77,11 @@ def find_fixed_vertex(core: Graph) -> int:
 def _select(core: Graph, chosen: Ints, vertices: Ints, fixed: int) -> Instance:
     edges, weights, free = core.edges[chosen], core.weights[chosen], vertices[vertices != fixed]
     pulled = (edges == fixed).any(axis=1)
-    pull = np.bincount(edges[pulled].sum(axis=1) - fixed, weights[pulled], core.order).astype(np.float64)
+    local_fields = np.bincount(edges[pulled].sum(axis=1) - fixed, weights[pulled], core.order).astype(
+        np.float64
+    )
     return Instance(
-        tuple(core.names[v] for v in free), np.searchsorted(free, edges[~pulled]), weights[~pulled], pull[free],
+        tuple(core.names[v] for v in free), np.searchsorted(free, edges[~pulled]), weights[~pulled], local_fields[free],
         core.names[fixed] if fixed >= 0 else None,
     )  # fmt: skip
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from kcut_hw.ansatz.ansatz import Ansatz, list_ansatzes
-from kcut_hw.choice.freedom import Chosen, Freedom, Tried
 from kcut_hw.choice.screening import Candidate, Screen
+from kcut_hw.choice.search_space import Chosen, SearchSpace, Tried
 from kcut_hw.errors import InputError
-from kcut_hw.noise.prediction.forecast import Prediction
+from kcut_hw.noise.prediction.result import Prediction
 
 # `confirm` predicts the circuit of `full` again, with fresh errors and more of them.
 Care = Literal["rough", "full", "confirm"]
@@ -30,7 +30,7 @@ class Trial(NamedTuple):
 Attempt = Callable[[Ansatz, int, Care], Trial]
 
 
-def list_open_ansatzes(asked: Ansatz, freedom: Freedom) -> list[Ansatz]:
+def list_open_ansatzes(asked: Ansatz, freedom: SearchSpace) -> list[Ansatz]:
     """Give each distinct ansatz that agrees with all that was given. A global mixer is never chosen unasked."""
     pairs = [
         pair
@@ -47,7 +47,9 @@ def list_open_ansatzes(asked: Ansatz, freedom: Freedom) -> list[Ansatz]:
     ]
 
 
-def choose_entry(screen: Screen, asked: Entry, freedom: Freedom, attempt: Attempt) -> tuple[Entry, Chosen]:
+def choose_entry(
+    screen: Screen, asked: Entry, freedom: SearchSpace, attempt: Attempt
+) -> tuple[Entry, Chosen]:
     """Give the ansatz and depth with the highest predicted mean cut, and the record of the choice."""
     wholes, depths = (
         list_open_ansatzes(asked[0], freedom),
@@ -80,7 +82,7 @@ def choose_entry(screen: Screen, asked: Entry, freedom: Freedom, attempt: Attemp
     raise InputError(f"No candidate could be routed and predicted: {race.fault or 'none fits the device'}")
 
 
-def _list_depths(k: int, asked: int, freedom: Freedom) -> Sequence[int]:
+def _list_depths(k: int, asked: int, freedom: SearchSpace) -> Sequence[int]:
     """More layers with many levels a vertex are slow to predict, and their gates are too many to win."""
     return range(1, 5 if k < 5 else 4) if "layers" in freedom.open else [asked]
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.instance import count_qubits, make_instance
-from kcut_hw.choice.thinning import Thinning, list_spans, thin_graph
+from kcut_hw.choice.sparsification import Thinning, list_spans, thin_graph
 from kcut_hw.circuits.gates import count_two_qubit
 from kcut_hw.circuits.mixer import mixer_gates
 from kcut_hw.circuits.separator import edge_gates
@@ -24,8 +24,8 @@ from kcut_hw.ideal.one_layer.surface import plan_surface
 from kcut_hw.ideal.training.miniature import natural_gamma
 from kcut_hw.problem.graph import Graph, Problem
 from kcut_hw.progress import Progress
-from kcut_hw.seeds import derive_seed
-from kcut_hw.threads import thread_count
+from kcut_hw.system.seeds import derive_seed
+from kcut_hw.system.threads import thread_count
 from kcut_hw.transpile.device import Calibration
 
 # Errors that strike an edge, for each gate at one of its ends and each unit of the median gate error.

@@ -31,10 +31,10 @@ def edge_gates(encoding: Encoding) -> Gates:
 
 def vertex_terms(instance: Instance, encoding: Encoding) -> list[dict[int, float]]:
     """Give the parities inside each vertex: those of its pull, and what its edges' cross parities leave over."""
-    phase, sums = edge_phase(encoding), instance.pull[:, None] * (encoding.level_colours != 0)
+    phase, sums = edge_phase(encoding), instance.local_fields[:, None] * (encoding.level_colours != 0)
     for (u, v), weight in zip(instance.edges, instance.weights, strict=True):
         sums[u] += weight * phase.first
         sums[v] += weight * phase.second
     # Rounding leaves a trace where the sum should be constant.
-    noise = 1e-12 * np.abs(np.r_[instance.weights, instance.pull]).max()
+    noise = 1e-12 * np.abs(np.r_[instance.weights, instance.local_fields]).max()
     return [fit_parities(encoding.levels, row) if np.ptp(row) > noise else {} for row in sums]

@@ -5,10 +5,10 @@ from dataclasses import asdict
 
 import click
 
-from kcut_hw import defaults
 from kcut_hw.cli.options import account_options, json_option
 from kcut_hw.cli.progress import show_progress
 from kcut_hw.cli.session import emit
+from kcut_hw.options import defaults
 
 log = logging.getLogger(__name__)
 

@@ -36,8 +36,8 @@ def inspect_command(as_json: bool, **options: Any) -> None:
 def simulate_command(as_json: bool, landscape: Path | None, seed: int, **options: Any) -> None:
     """Give the noiseless ratio, exactly wherever that can be done. It does not depend on the seed."""
     graph = take_graph(options)
-    from kcut_hw.files import check_output_file
     from kcut_hw.report.terminal.summaries import show_simulation
+    from kcut_hw.system.files import check_output_file
     from kcut_hw.workflow.noiseless import simulate
 
     if landscape:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from kcut_hw import defaults
 from kcut_hw.cli.completion import complete_name
+from kcut_hw.options import defaults
 
 if TYPE_CHECKING:
     from kcut_hw.problem.graph import Graph
@@ -137,8 +137,8 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 
 def take_graph(options: dict[str, Any]) -> "Graph":
     """Read the graph, and take the options that describe it out of `options`."""
-    from kcut_hw.files import spare_input
     from kcut_hw.problem.sources import load_graph
+    from kcut_hw.system.files import spare_input
 
     given = click.get_current_context().params
     spare_input(options["graph"], *(given.get(key) for key in ("out", "landscape", "colouring")))

@@ -7,7 +7,6 @@ from typing import Any
 
 import click
 
-from kcut_hw import defaults
 from kcut_hw.cli.consent import ask_consent
 from kcut_hw.cli.options import (
     account_options,
@@ -23,6 +22,7 @@ from kcut_hw.cli.options import (
 from kcut_hw.cli.progress import show_progress
 from kcut_hw.cli.session import emit
 from kcut_hw.errors import NotFinishedError
+from kcut_hw.options import defaults
 
 log = logging.getLogger(__name__)
 

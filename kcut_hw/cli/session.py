@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import click
 
 from kcut_hw.errors import KcutError, NotFinishedError
-from kcut_hw.options import spelling_options
+from kcut_hw.options.spelling import spelling_options
 from kcut_hw.report.text import printable
 
 if TYPE_CHECKING:

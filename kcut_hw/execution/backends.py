@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from qiskit.providers import BackendV2
 
-from kcut_hw import defaults
 from kcut_hw.errors import InputError, unknown_name
 from kcut_hw.execution.ibm.account import Account, AccountSource, is_clients
 from kcut_hw.execution.ibm.devices import find_device, find_least_busy, has_fractional_gates, read_device
@@ -18,6 +17,7 @@ from kcut_hw.execution.ibm.snapshots import read_snapshot
 from kcut_hw.execution.job import Errors, Executor
 from kcut_hw.execution.simulators.own_noise import name_noisy_gates, read_own_noise
 from kcut_hw.execution.simulators.simulator import Simulator
+from kcut_hw.options import defaults
 from kcut_hw.transpile.describe import describe_device
 from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.profile import Profile, load_profile

@@ -12,7 +12,7 @@ from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.gateset import FLIPS
 from kcut_hw.transpile.native import NativeCircuit, NativeGate
-from kcut_hw.transpile.routing import Mapping
+from kcut_hw.transpile.routing import RoutingTask
 
 CALIBRATION_CIRCUITS = 2
 # A user's own noise model: the entries of Aer's `NoiseModel.to_dict`, without their ids. A complex number is a pair.
@@ -141,7 +141,7 @@ class Plan:
 class Executor(Protocol):
     """Runs jobs, on a simulator or on a device. The methods are called in this order."""
 
-    def screen(self, mapping: Mapping, shots: int) -> None:
+    def screen(self, mapping: RoutingTask, shots: int) -> None:
         """Refuse, before the long work of routing, what can never be run."""
 
     def expect_noise(self, calibration: Calibration) -> Calibration | str:

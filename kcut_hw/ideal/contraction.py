@@ -99,7 +99,7 @@ def plan_contraction(instance: Instance, ansatz: Ansatz, layers: int, most_work:
         if (work := work + _PER_SUM * len(piece.edges)) > most_work:
             return None
     return Contraction(
-        ansatz, [(piece, recipes[piece], w) for piece, w in weights.items()], instance.diced_cut
+        ansatz, [(piece, recipes[piece], w) for piece, w in weights.items()], instance.random_cut
     )
 
 

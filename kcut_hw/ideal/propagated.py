@@ -13,7 +13,7 @@ from kcut_hw.ansatz.walsh import walsh_transform
 from kcut_hw.arrays import Floats
 from kcut_hw.progress import Progress
 from kcut_hw.propagation.estimate import METHOD, Observable, Propagator, plan_propagation
-from kcut_hw.propagation.program import Turn, make_program
+from kcut_hw.propagation.program import PauliRotation, make_program
 
 _MOST_QUBITS, _WIDEST_VERTEX, _MOST_TURNS = 1500, 5, 30_000
 
@@ -41,7 +41,7 @@ class Rotations:
 
     def plan(self, angles: Floats, most_work: float, progress: Progress) -> Propagator | None:
         turns = (
-            Turn(row[0], row[1], angle)
+            PauliRotation(row[0], row[1], angle)
             for row, angle in zip(self._rows, self.bind(angles).tolist(), strict=True)
         )
         program = make_program(turns, self.instance.order * self.ansatz.encoding.qubits)
@@ -55,7 +55,7 @@ class Rotations:
     def _list_observables(self) -> list[Observable]:
         """Give each scored edge's lead over random colouring."""
         encoding, scored = self.ansatz.encoding, self.instance.scored
-        pulled = [((v,), float(scored.pull[v])) for v in np.flatnonzero(scored.pull).tolist()]
+        pulled = [((v,), float(scored.local_fields[v])) for v in np.flatnonzero(scored.local_fields).tolist()]
         edges = [*zip(scored.edges.tolist(), scored.weights.tolist(), strict=True), *pulled]
         leads = {ends: np.tile(_tabulate_cut(encoding, ends) - 1 + 1 / encoding.k, (2, 1)) for ends in (1, 2)}
         return [Observable(self._qubits(*ends), leads[len(ends)], weight) for ends, weight in edges]
@@ -76,9 +76,9 @@ class Rotations:
             for ends, weight in zip(instance.edges.tolist(), instance.weights.tolist(), strict=True):
                 parts.append((_phases(encoding, 2), self._qubits(*ends), weight, layer))
             parts += [
-                (_phases(encoding, 1), self._qubits(v), instance.pull[v], layer)
+                (_phases(encoding, 1), self._qubits(v), instance.local_fields[v], layer)
                 for v in vertices
-                if instance.pull[v]
+                if instance.local_fields[v]
             ]
             parts += [(_mix(self.ansatz), self._qubits(v), 1.0, self.layers + layer) for v in vertices]
         return [

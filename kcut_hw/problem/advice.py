@@ -1,6 +1,6 @@
 """The options for reading a graph, as a message should advise them."""
 
-from kcut_hw.options import is_command, option
+from kcut_hw.options.spelling import is_command, option
 
 
 def reading_option(keyword: str, value: object) -> str:

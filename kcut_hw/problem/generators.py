@@ -10,7 +10,7 @@ from kcut_hw.arrays import Floats
 from kcut_hw.errors import InputError, unknown_name
 from kcut_hw.problem.graph import Graph
 from kcut_hw.problem.limits import MOST_EDGES
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.seeds import derive_seed
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""How large a graph, and the file that holds it, may be. The limit on bytes is in `kcut_hw.files`."""
+"""How large a graph, and the file that holds it, may be. The limit on bytes is in `kcut_hw.system.files`."""
 
 from kcut_hw.errors import InputError
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.errors import InputError
-from kcut_hw.options import is_command
+from kcut_hw.options.spelling import is_command
 from kcut_hw.problem.advice import reading_option
 from kcut_hw.problem.graph import Graph
 from kcut_hw.problem.labels import join_spellings

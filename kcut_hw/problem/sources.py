@@ -13,8 +13,7 @@ import networkx as nx
 from numpy.typing import NDArray
 
 from kcut_hw.errors import InputError, unknown_name
-from kcut_hw.files import read_bytes, read_stream
-from kcut_hw.options import option
+from kcut_hw.options.spelling import option
 from kcut_hw.problem.formats.document import choose_index, open_document
 from kcut_hw.problem.formats.registry import ALIASES, FORMATS, read_document
 from kcut_hw.problem.frames import list_frame
@@ -22,6 +21,7 @@ from kcut_hw.problem.generators import GENERATORS, generate_graph
 from kcut_hw.problem.graph import Graph
 from kcut_hw.problem.objects import list_object
 from kcut_hw.problem.simplify import MERGE_RULES, simplify_listing
+from kcut_hw.system.files import read_bytes, read_stream
 
 log = logging.getLogger(__name__)
 

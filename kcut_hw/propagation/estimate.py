@@ -17,7 +17,7 @@ from kcut_hw.progress import Progress
 from kcut_hw.propagation.plan import Plan, make_plan
 from kcut_hw.propagation.program import Program
 from kcut_hw.propagation.terms import propagate
-from kcut_hw.threads import map_chunks
+from kcut_hw.system.threads import map_chunks
 
 Value = TypeVar("Value")
 

@@ -23,7 +23,7 @@ _ROUNDING = 1e-9
 Signed = tuple[int, int]
 
 
-class Turn(NamedTuple):
+class PauliRotation(NamedTuple):
     """The rotation `exp(-i*angle*P/2)`, where P has one letter of `axes`, x, y or z, on each of `qubits`."""
 
     axes: str
@@ -31,7 +31,7 @@ class Turn(NamedTuple):
     angle: float
 
 
-class Strike(NamedTuple):
+class PauliChannel(NamedTuple):
     """A Pauli channel on one or two qubits. An error is coded as `x + 2 * z`, the second qubit's times 4."""
 
     qubits: tuple[int, ...]
@@ -82,7 +82,7 @@ class _Frame:
             return self.times(self.images["x"][qubit], self.images["z"][qubit], 1)
         return self.images[axis][qubit]
 
-    def absorb(self, turn: Turn, generator: Signed, quarters: int) -> None:
+    def absorb(self, turn: PauliRotation, generator: Signed, quarters: int) -> None:
         """A quarter turn about G takes each P that it anticommutes with to `iGP`."""
         for axis, qubit in zip(turn.axes, turn.qubits, strict=True):
             for other, images in self.images.items():
@@ -90,14 +90,14 @@ class _Frame:
                     images[qubit] = self.times(generator if quarters % 2 else (0, 0), images[qubit], quarters)
 
 
-def make_program(steps: Iterable[Turn | Strike], width: int) -> Program:
+def make_program(steps: Iterable[PauliRotation | PauliChannel], width: int) -> Program:
     frame, turns, strikes = (
         _Frame(width),
         list[tuple[Signed, float, int]](),
         list[tuple[list[int], Floats, int]](),
     )
     for place, step in enumerate(steps):
-        if isinstance(step, Strike):
+        if isinstance(step, PauliChannel):
             if step.chances[1:].any():
                 paulis = [frame.images[axis][qubit][0] for qubit in step.qubits for axis in "xz"]
                 strikes.append(([*paulis, 0, 0][:4], step.chances, len(turns)))

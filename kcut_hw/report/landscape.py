@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kcut_hw.files import check_output_file, write_atomically
+from kcut_hw.system.files import check_output_file, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

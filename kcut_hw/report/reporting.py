@@ -8,13 +8,13 @@ from pathlib import Path
 from kcut_hw.errors import InputError, NotFinishedError
 from kcut_hw.execution.ibm.account import Account
 from kcut_hw.execution.job import Samples
-from kcut_hw.files import check_output_file, write_atomically
 from kcut_hw.progress import Progress, silent
 from kcut_hw.report.figures.saving import check_figures, write_figures
 from kcut_hw.report.pages.page import Page, nest_pages, render_page
 from kcut_hw.report.pages.run import make_run_page
 from kcut_hw.report.pages.runs import MOST_IN_FULL, make_runs_page
 from kcut_hw.report.pages.study import make_study_page
+from kcut_hw.system.files import check_output_file, write_atomically
 from kcut_hw.workflow.paid.status import read_submission, require_alive
 from kcut_hw.workflow.result import Result, analyse_run
 from kcut_hw.workflow.running import open_run

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from kcut_hw.files import check_output_file, write_atomically
 from kcut_hw.report.terminal.parts import Facts
 from kcut_hw.report.terminal.resources import (
     COLUMNS,
@@ -18,7 +17,8 @@ from kcut_hw.report.terminal.resources import (
     rows_by_backend,
 )
 from kcut_hw.report.text import printable
-from kcut_hw.wording import keep_as_text
+from kcut_hw.system.files import check_output_file, write_atomically
+from kcut_hw.system.wording import keep_as_text
 from kcut_hw.workflow.resources import Resources
 
 _CSV_COLUMNS = (

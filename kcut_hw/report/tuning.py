@@ -8,14 +8,14 @@ from itertools import product
 from pathlib import Path
 from typing import Literal
 
-from kcut_hw import defaults
-from kcut_hw.choice.freedom import Share
+from kcut_hw.choice.search_space import Share
 from kcut_hw.execution.backends import BackendSource
 from kcut_hw.execution.ibm.account import AccountSource
-from kcut_hw.files import check_output_file, spare_input, write_atomically
+from kcut_hw.options import defaults
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import Progress, silent
 from kcut_hw.report.landscape import SUFFIXES
+from kcut_hw.system.files import check_output_file, spare_input, write_atomically
 from kcut_hw.transpile.profile import ProfileSource
 from kcut_hw.transpile.region import QubitSource
 from kcut_hw.workflow.paid.quote import Confirm

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.circuits.qaoa import build_circuit, count_unrouted
 from kcut_hw.progress import Progress, silent
+from kcut_hw.system.wording import listed
 from kcut_hw.transpile.blueprint import Blueprint
 from kcut_hw.transpile.check.algebraic import prove_circuit
 from kcut_hw.transpile.check.simulated import can_simulate, compare_by_simulation
@@ -17,10 +18,9 @@ from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.lowering.template import Template, lower_blueprint
 from kcut_hw.transpile.native import NativeCircuit, check_native
 from kcut_hw.transpile.readout import Readout, make_readout
-from kcut_hw.transpile.routing import Mapping, Routing
+from kcut_hw.transpile.routing import Routing, RoutingTask
 from kcut_hw.transpile.schedule import estimate_log_fidelity, schedule_circuit
 from kcut_hw.transpile.stock import SwapRoute, unroll_circuit
-from kcut_hw.wording import listed
 
 
 class _Candidate(NamedTuple):
@@ -35,7 +35,7 @@ class _Candidate(NamedTuple):
 class Binder:
     """A routing, ready for any angles. Unless the noise `is_calibrated`, no fidelity is estimated."""
 
-    mapping: Mapping
+    mapping: RoutingTask
     routing: Routing
     is_calibrated: bool = True
 
@@ -97,7 +97,7 @@ class Binder:
         )
 
 
-def _bind_qiskits(mapping: Mapping, routes: Sequence[SwapRoute], angles: Angles) -> list[_Candidate]:
+def _bind_qiskits(mapping: RoutingTask, routes: Sequence[SwapRoute], angles: Angles) -> list[_Candidate]:
     if not routes:
         return []
     logical = unroll_circuit(build_circuit(mapping.graph, mapping.ansatz, angles))
@@ -107,7 +107,7 @@ def _bind_qiskits(mapping: Mapping, routes: Sequence[SwapRoute], angles: Angles)
 
 
 def _check(
-    best: _Candidate, mapping: Mapping, angles: Angles
+    best: _Candidate, mapping: RoutingTask, angles: Angles
 ) -> Literal["algebraic", "simulated", "unchecked"]:
     if best.blueprint:
         prove_circuit(best.native, best.readout, best.blueprint, mapping.instance, mapping.ansatz, angles)

@@ -10,16 +10,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class QubitData:
-    """T1 and T2 are in seconds, or None if unknown. `misread[b]` is the chance of reading a prepared b wrongly."""
+    """T1 and T2 are in seconds, or None if unknown. `readout_errors[b]` is the readout error of a prepared b."""
 
     t1: float | None
     t2: float | None
-    misread: tuple[float, float]
+    readout_errors: tuple[float, float]
     readout_seconds: float
 
     @property
     def readout_error(self) -> float:
-        return sum(self.misread) / 2
+        return sum(self.readout_errors) / 2
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,8 @@ def scale_noise(calibration: Calibration, factor: float) -> Calibration:
 
     def scale_qubit(qubit: QubitData) -> QubitData:
         t1, t2 = (time / factor if time and factor else None for time in (qubit.t1, qubit.t2))
-        zero, one = (min(chance * factor, max(chance, 0.5)) for chance in qubit.misread)
-        return replace(qubit, t1=t1, t2=t2, misread=(zero, one))
+        zero, one = (min(chance * factor, max(chance, 0.5)) for chance in qubit.readout_errors)
+        return replace(qubit, t1=t1, t2=t2, readout_errors=(zero, one))
 
     gates = tuple(replace(gate, error=min(gate.error * factor, 1.0)) for gate in calibration.gates)
     return replace(calibration, qubits=tuple(map(scale_qubit, calibration.qubits)), gates=gates)

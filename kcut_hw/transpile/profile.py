@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from kcut_hw.errors import InputError, unknown_name
-from kcut_hw.files import read_toml
+from kcut_hw.system.files import read_toml
 
 # A wheel has the profiles inside the package. A checkout has them beside it.
 _FOLDERS = [parent / "transpile_profiles" for parent in Path(__file__).parents[1:3]]

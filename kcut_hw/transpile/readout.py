@@ -33,6 +33,6 @@ def make_readout(graph: Graph, instance: Instance, tables: Sequence[Colours]) ->
         for v, (name, table) in enumerate(zip(instance.names, tables, strict=True))
     }
     return tuple(
-        entries.get(name, VertexReadout(name, (), (None if name in instance.diced else 0,)))
+        entries.get(name, VertexReadout(name, (), (None if name in instance.without_qubits else 0,)))
         for name in graph.names
     )

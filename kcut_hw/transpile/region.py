@@ -8,7 +8,7 @@ from numbers import Integral
 from typing import Any, TypeAlias
 
 from kcut_hw.errors import InputError
-from kcut_hw.options import option
+from kcut_hw.options.spelling import option
 
 QubitSource: TypeAlias = str | Iterable[int] | None
 

@@ -12,17 +12,17 @@ import numpy as np
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.ansatz.instance import Instance, make_instance
 from kcut_hw.circuits.qaoa import build_circuit
-from kcut_hw.keyed import MOST_CACHE_BYTES, KeyedStore, digest, digest_sources, find_cache
 from kcut_hw.problem.graph import Graph
 from kcut_hw.progress import Progress, silent
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.keyed import MOST_CACHE_BYTES, KeyedStore, digest, digest_sources, find_cache
+from kcut_hw.system.seeds import derive_seed
+from kcut_hw.system.versions import library_versions
 from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.profile import Profile
 from kcut_hw.transpile.region import WHOLE_CHIP, Region
 from kcut_hw.transpile.router.model.network import Route
 from kcut_hw.transpile.stock import StockTranspiler, SwapRoute, open_transpiler, unroll_circuit
 from kcut_hw.transpile.usable import entangled_part, require_room, usable_part
-from kcut_hw.versions import library_versions
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,7 @@ _RECENT: dict[str, object] = {}
 
 
 @dataclass(frozen=True, eq=False)
-class Mapping:
+class RoutingTask:
     """What is to be mapped onto what, and how."""
 
     graph: Graph
@@ -78,7 +78,7 @@ class Routing:
     obstacle: str | None = None
 
 
-def route_circuit(mapping: Mapping, *, seed: int, progress: Progress = silent) -> Routing:
+def route_circuit(mapping: RoutingTask, *, seed: int, progress: Progress = silent) -> Routing:
     """Route with our router and with Qiskit, as the profile says. Qiskit steps in where ours cannot serve.
 
     What was searched before, by any process, is not searched again.
@@ -99,7 +99,7 @@ def route_circuit(mapping: Mapping, *, seed: int, progress: Progress = silent) -
     return Routing(ours, rivals, obstacle)
 
 
-def _find_obstacle(mapping: Mapping) -> str | None:
+def _find_obstacle(mapping: RoutingTask) -> str | None:
     if not mapping.ansatz.mixer.per_vertex:
         return "our router takes only mixers that act on each vertex by itself"
     name, part = mapping.device.name, entangled_part(mapping.usable)
@@ -110,9 +110,9 @@ def _find_obstacle(mapping: Mapping) -> str | None:
     return None
 
 
-def _ask_ours(mapping: Mapping, seed: int, progress: Progress) -> Route:
+def _ask_ours(mapping: RoutingTask, seed: int, progress: Progress) -> Route:
     instance, effort = mapping.instance, mapping.profile.effort
-    structure = instance.edges.tolist(), (instance.pull != 0).tolist()
+    structure = instance.edges.tolist(), (instance.local_fields != 0).tolist()
     key = _name_search(
         mapping,
         seed,
@@ -124,7 +124,9 @@ def _ask_ours(mapping: Mapping, seed: int, progress: Progress) -> Route:
     def search() -> Route:
         from kcut_hw.transpile.router.route import Router
 
-        unweighted = replace(instance, weights=np.ones(len(instance.edges)), pull=1.0 * (instance.pull != 0))
+        unweighted = replace(
+            instance, weights=np.ones(len(instance.edges)), local_fields=1.0 * (instance.local_fields != 0)
+        )
         part, calibration = entangled_part(mapping.usable), mapping.device.calibration
         router = Router(unweighted, replace(mapping.ansatz, kept_edges=None), part, calibration, effort, seed)
         return router.route(
@@ -134,7 +136,9 @@ def _ask_ours(mapping: Mapping, seed: int, progress: Progress) -> Route:
     return _remember([key, mapping.layers], Route, search)
 
 
-def _ask_qiskit(mapping: Mapping, ours: Route | None, seed: int, progress: Progress) -> tuple[SwapRoute, ...]:
+def _ask_qiskit(
+    mapping: RoutingTask, ours: Route | None, seed: int, progress: Progress
+) -> tuple[SwapRoute, ...]:
     """Give Qiskit's routes, but none that has no chance against ours."""
     count = max(mapping.profile.qiskit_seeds, 1)
     any_angles = Angles((1.0,) * mapping.layers, (1.0,) * mapping.layers)
@@ -155,7 +159,7 @@ def _ask_qiskit(mapping: Mapping, ours: Route | None, seed: int, progress: Progr
     return tuple(route for route in routes if not ours or route.least_gates <= _HOPELESS * ours.gates)
 
 
-def _name_search(mapping: Mapping, seed: int, **parts: object) -> str:
+def _name_search(mapping: RoutingTask, seed: int, **parts: object) -> str:
     """Digest all that decides a search: these parts, the device as it may be used, the seed and the code."""
     return digest(
         **parts,

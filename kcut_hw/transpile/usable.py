@@ -5,11 +5,11 @@ from collections import defaultdict
 import networkx as nx
 
 from kcut_hw.errors import InputError
+from kcut_hw.system.wording import listed
 from kcut_hw.transpile.device import Calibration, Device, GateData
 from kcut_hw.transpile.gateset import ENTANGLERS, EULER_BASES, STANDARD, choose_basis
 from kcut_hw.transpile.profile import Profile
 from kcut_hw.transpile.region import WHOLE_CHIP, Region, spell_qubits
-from kcut_hw.wording import listed
 
 
 class TooWideError(InputError):

@@ -4,14 +4,14 @@ from dataclasses import replace
 from functools import cache, partial
 
 from kcut_hw.ansatz.ansatz import Ansatz
-from kcut_hw.choice.freedom import Freedom
 from kcut_hw.choice.race import Care, Trial, choose_entry
 from kcut_hw.choice.screening import Screen
+from kcut_hw.choice.search_space import SearchSpace
 from kcut_hw.errors import InputError
 from kcut_hw.ideal.limits import Limits
 from kcut_hw.ideal.training.trainer import Trainer
 from kcut_hw.progress import Progress
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.seeds import derive_seed
 from kcut_hw.workflow.qaoa import train
 from kcut_hw.workflow.request import Request
 from kcut_hw.workflow.steps import NOTHING_SHARED, Shared, compile_request, forecast, predict, route, screen
@@ -65,7 +65,7 @@ class _Trials:
     def settle(self, ansatz: Ansatz, layers: int) -> Request:
         request = self._request
         qaoa = replace(request.qaoa, ansatz=ansatz, layers=layers)
-        return replace(request, qaoa=qaoa, freedom=Freedom(), place=request.opened)
+        return replace(request, qaoa=qaoa, freedom=SearchSpace(), place=request.opened)
 
     def attempt(self, ansatz: Ansatz, layers: int, care: Care) -> Trial:
         request, known = self.settle(ansatz, layers), self.found.get((ansatz, layers), NOTHING_SHARED)

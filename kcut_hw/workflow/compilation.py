@@ -13,7 +13,7 @@ from kcut_hw.analysis.decode import decode_shots
 from kcut_hw.analysis.score import score_cut
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.ansatz.walsh import walsh_transform
-from kcut_hw.choice.freedom import Chosen, Tried
+from kcut_hw.choice.search_space import Chosen, Tried
 from kcut_hw.circuits.gates import set_bits
 from kcut_hw.errors import InputError
 from kcut_hw.problem.graph import Problem

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from qiskit import QuantumCircuit, qasm3
 
-from kcut_hw import defaults
-from kcut_hw.choice.freedom import Share
+from kcut_hw.choice.search_space import Share
 from kcut_hw.execution.backends import BackendSource
 from kcut_hw.execution.ibm.account import AccountSource
-from kcut_hw.files import check_output_file, write_atomically
+from kcut_hw.options import defaults
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import Progress, silent
+from kcut_hw.system.files import check_output_file, write_atomically
 from kcut_hw.transpile.profile import ProfileSource
 from kcut_hw.transpile.region import QubitSource
 from kcut_hw.workflow.choosing import choose

@@ -13,8 +13,8 @@ from kcut_hw.analysis.predicted import describe_ideal
 from kcut_hw.analysis.score import Score, score_cut
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.ansatz.instance import make_instance
+from kcut_hw.ideal.cvar import plan_cvar
 from kcut_hw.ideal.evaluation import Ideal
-from kcut_hw.ideal.tail import plan_tail
 from kcut_hw.ideal.training.trainer import Training
 from kcut_hw.problem.graph import Problem, check_colours
 from kcut_hw.problem.optimum import Optimum, find_optimum
@@ -147,7 +147,7 @@ def note_thinning(ansatz: Ansatz, problem: Problem) -> tuple[str, ...]:
 def simulate_at(qaoa: Qaoa, training: Training, ideal: Ideal, optimum: Optimum) -> Simulation:
     cvar, angles = None, training.angles
     if qaoa.cvar:
-        tail = plan_tail(qaoa.graph, qaoa.ansatz, qaoa.layers, qaoa.cvar)
+        tail = plan_cvar(qaoa.graph, qaoa.ansatz, qaoa.layers, qaoa.cvar)
         if isinstance(tail, str):
             log.warning("No noiseless CVaR: %s.", tail)
         else:

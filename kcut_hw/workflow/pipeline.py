@@ -19,10 +19,10 @@ from typing import Any
 from kcut_hw.analysis.predicted import doubt_shots
 from kcut_hw.errors import NotFinishedError
 from kcut_hw.execution.job import Job, Samples
-from kcut_hw.options import option
+from kcut_hw.options.spelling import option
 from kcut_hw.problem.optimum import find_optimum
 from kcut_hw.progress import Progress
-from kcut_hw.versions import library_versions
+from kcut_hw.system.versions import library_versions
 from kcut_hw.workflow.choosing import choose
 from kcut_hw.workflow.paid.collect import await_shots, complete_accounts
 from kcut_hw.workflow.request import Request

@@ -8,23 +8,23 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 
-from kcut_hw import defaults
 from kcut_hw.analysis.predicted import describe_ideal, describe_prediction, score_prediction
 from kcut_hw.analysis.score import Score, score_cut
-from kcut_hw.choice.freedom import Share
+from kcut_hw.choice.search_space import Share
 from kcut_hw.errors import InputError
 from kcut_hw.execution.backends import BackendSource
 from kcut_hw.execution.ibm.account import AccountSource
-from kcut_hw.files import check_output_file
 from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.ideal.training.trainer import Training
-from kcut_hw.noise.prediction.forecast import Prediction
 from kcut_hw.noise.prediction.predict import evaluate_circuit
+from kcut_hw.noise.prediction.result import Prediction
 from kcut_hw.noise.prediction.scoring import Scoring
-from kcut_hw.options import option
+from kcut_hw.options import defaults
+from kcut_hw.options.spelling import option
 from kcut_hw.problem.optimum import find_optimum
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import Progress, silent
+from kcut_hw.system.files import check_output_file
 from kcut_hw.transpile.check.foreign import adopt_circuit
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.profile import ProfileSource

@@ -8,13 +8,13 @@ from typing import TypeAlias, TypeGuard
 
 import numpy as np
 
-from kcut_hw import defaults
 from kcut_hw.ansatz.ansatz import Angles, Ansatz, make_ansatz, make_ramp
 from kcut_hw.errors import InputError
 from kcut_hw.ideal.evaluation import Ideal, evaluate_ideal
 from kcut_hw.ideal.training.tail_training import train_tail
 from kcut_hw.ideal.training.trainer import Trainer, Training
-from kcut_hw.options import option
+from kcut_hw.options import defaults
+from kcut_hw.options.spelling import option
 from kcut_hw.problem.graph import Graph, Problem, check_colours
 from kcut_hw.problem.sources import GraphSource, load_graph
 from kcut_hw.progress import Progress

@@ -8,10 +8,9 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from kcut_hw import defaults
 from kcut_hw.ansatz.encodings import DEFAULT_ENCODING, ENCODINGS
 from kcut_hw.ansatz.instance import count_qubits
-from kcut_hw.choice.freedom import Freedom, Share, read_share
+from kcut_hw.choice.search_space import SearchSpace, Share, read_share
 from kcut_hw.errors import InputError
 from kcut_hw.execution.backends import (
     LEAST_BUSY,
@@ -25,11 +24,12 @@ from kcut_hw.execution.backends import (
 from kcut_hw.execution.ibm.account import Account, AccountSource
 from kcut_hw.execution.job import Executor
 from kcut_hw.execution.simulators.simulator import check_engine_name
-from kcut_hw.options import option
+from kcut_hw.options import defaults
+from kcut_hw.options.spelling import option
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.transpile.profile import Profile, ProfileSource, load_profile
 from kcut_hw.transpile.region import WHOLE_CHIP, QubitSource, Region, make_region
-from kcut_hw.transpile.routing import Mapping
+from kcut_hw.transpile.routing import RoutingTask
 from kcut_hw.workflow.qaoa import Qaoa, check_count, make_qaoa, read_switch
 
 MOST_SHOTS = 10_000_000
@@ -59,7 +59,7 @@ class Request:
     account: Account = field(default_factory=Account, compare=False)
     place: Backend | None = field(default=None, compare=False, repr=False)
     region: Region = WHOLE_CHIP
-    freedom: Freedom = field(default_factory=Freedom)
+    freedom: SearchSpace = field(default_factory=SearchSpace)
     extrapolate: bool = False
 
     def __post_init__(self) -> None:
@@ -118,9 +118,9 @@ class Request:
         )
 
     @cached_property
-    def mapping(self) -> Mapping:
+    def mapping(self) -> RoutingTask:
         qaoa = self.qaoa
-        return Mapping(
+        return RoutingTask(
             qaoa.problem.graph, qaoa.ansatz, qaoa.layers, self.opened.device, self.profile, self.region
         )
 
@@ -158,11 +158,11 @@ def make_request(
     )
 
 
-def make_freedom(keep_edges: Share, auto: bool, given: dict[str, Any]) -> Freedom:
+def make_freedom(keep_edges: Share, auto: bool, given: dict[str, Any]) -> SearchSpace:
     if not read_switch("auto", auto):
-        return Freedom(read_share(keep_edges))
+        return SearchSpace(read_share(keep_edges))
     names = ("encoding", "mixer", "fix_vertex", "layers")
-    return Freedom(
+    return SearchSpace(
         read_share(keep_edges),
         True,
         tuple(

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
 
-from kcut_hw import defaults
 from kcut_hw.analysis.resources import Recommendation, ResourceRow, recommend_row
 from kcut_hw.analysis.score import score_cut
 from kcut_hw.ansatz.ansatz import Ansatz, list_ansatzes
@@ -17,11 +16,12 @@ from kcut_hw.execution.backends import BackendSource, choose_account
 from kcut_hw.execution.ibm.account import Account, AccountSource
 from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.ideal.limits import DEFAULT_LIMITS
-from kcut_hw.machine import memory_share
+from kcut_hw.options import defaults
 from kcut_hw.problem.optimum import Optimum, find_optimum
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import Progress, silent
-from kcut_hw.threads import thread_count
+from kcut_hw.system.machine import memory_share
+from kcut_hw.system.threads import thread_count
 from kcut_hw.transpile.profile import ProfileSource, load_profile
 from kcut_hw.transpile.region import QubitSource, Region, make_region
 from kcut_hw.transpile.usable import TooWideError, check_region, require_room

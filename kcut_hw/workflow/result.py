@@ -16,9 +16,9 @@ from kcut_hw.analysis.scatter import allow_for_twirling, estimate_cvar
 from kcut_hw.analysis.score import Score, share_of_lead
 from kcut_hw.execution.ibm.jobs import CANCELLED
 from kcut_hw.execution.job import Samples
-from kcut_hw.files import write_atomically
 from kcut_hw.noise.prediction.scoring import mix_fully
-from kcut_hw.wording import keep_as_text
+from kcut_hw.system.files import write_atomically
+from kcut_hw.system.wording import keep_as_text
 from kcut_hw.workflow.compilation import Compilation, describe_choice
 from kcut_hw.workflow.noiseless import Simulation, note_fixed_vertex, note_thinning
 from kcut_hw.workflow.notebook import tabulate_result

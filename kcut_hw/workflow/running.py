@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from kcut_hw import defaults
-from kcut_hw.choice.freedom import Share
+from kcut_hw.choice.search_space import Share
 from kcut_hw.errors import InputError
 from kcut_hw.execution.backends import BackendSource
 from kcut_hw.execution.ibm.account import Account, AccountSource
-from kcut_hw.files import check_output_file, spare_input
+from kcut_hw.options import defaults
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import Progress, silent
+from kcut_hw.system.files import check_output_file, spare_input
 from kcut_hw.transpile.profile import ProfileSource
 from kcut_hw.transpile.region import QubitSource
 from kcut_hw.workflow.paid.collect import cancel_run, require_no_duplicates

@@ -6,20 +6,20 @@ from math import inf
 from typing import Any
 
 from kcut_hw.ansatz.ansatz import Angles
-from kcut_hw.choice.freedom import Chosen
+from kcut_hw.choice.search_space import Chosen
 from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.ideal.training.trainer import Training
-from kcut_hw.kernels import compiling_ahead
-from kcut_hw.machine import core_share
-from kcut_hw.noise.prediction.forecast import Prediction
 from kcut_hw.noise.prediction.hardware import expect_on_hardware
 from kcut_hw.noise.prediction.predict import predict_cut
+from kcut_hw.noise.prediction.result import Prediction
 from kcut_hw.noise.prediction.scoring import Scoring
 from kcut_hw.noise.prediction.tuning import refine_angles
 from kcut_hw.problem.graph import Problem
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.progress import Progress
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.kernels import compiling_ahead
+from kcut_hw.system.machine import core_share
+from kcut_hw.system.seeds import derive_seed
 from kcut_hw.transpile.binding import Binder
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration

@@ -3,7 +3,7 @@ from dataclasses import replace
 from kcut_hw.analysis.resources import ResourceRow, recommend_row
 from kcut_hw.analysis.score import score_cut
 from kcut_hw.ideal.evaluation import Ideal
-from kcut_hw.noise.prediction.forecast import Prediction
+from kcut_hw.noise.prediction.result import Prediction
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.transpile.compiled import Cost
 

@@ -125,5 +125,5 @@ def test_readout_errors_edited_in_a_target_beat_the_snapshot():
     backend, before = FakeManilaV2(), open_backend("fake_manila").device.calibration.qubits
     backend.target.update_instruction_properties("measure", (2,), InstructionProperties(1e-6, 0.25))
     after = open_backend(backend).device.calibration.qubits
-    assert after[2].misread == (0.25, 0.25)
+    assert after[2].readout_errors == (0.25, 0.25)
     assert all(after[q] == before[q] for q in itertools.chain(range(2), range(3, 5)))

@@ -35,7 +35,7 @@ def uneven_device(width, gates, error=0.01):
             q,
             t1=rng.uniform(4e-5, 2e-4),
             t2=rng.uniform(8e-6, 3e-5),
-            misread=tuple(rng.uniform(0.5, 1, 2) * [0.02, 0.08]),
+            readout_errors=tuple(rng.uniform(0.5, 1, 2) * [0.02, 0.08]),
         )
         for q in device.calibration.qubits
     )
@@ -58,7 +58,7 @@ def noisy_distribution(native, calibration, *, build=pauli_circuit, readout=True
     simulator = AerSimulator(method="density_matrix", noise_model=model, max_parallel_threads=1)
     chances = simulator.run(circuit, shots=1).result().data()["probabilities"]
     for clbit, qubit in enumerate(native.measured if readout else ()):
-        zero, one = calibration.qubits[qubit].misread
+        zero, one = calibration.qubits[qubit].readout_errors
         chances = (np.array([[1 - zero, one], [zero, 1 - one]]) @ chances.reshape(-1, 2, 1 << clbit)).ravel()
     return chances
 

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from kcut_hw.errors import InputError
-from kcut_hw.options import spelling_options
+from kcut_hw.options.spelling import spelling_options
 from tests.problem.compare import edges, edges_of
 
 RING = "0-1 1-2 2-3 0-3"

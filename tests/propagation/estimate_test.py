@@ -21,7 +21,7 @@ from kcut_hw.noise.prediction.turns import spell_gate
 from kcut_hw.problem.graph import Problem
 from kcut_hw.progress import silent
 from kcut_hw.propagation.estimate import Observable, plan_propagation
-from kcut_hw.propagation.program import Strike, Turn, make_program
+from kcut_hw.propagation.program import PauliChannel, PauliRotation, make_program
 from kcut_hw.transpile.gateset import STANDARD
 from kcut_hw.transpile.native import native_matrix
 from tests.noise.exact import some_angles
@@ -40,14 +40,14 @@ def test_random_noisy_circuits_give_the_density_matrixs_means(seed):
         qubits = rng.choice(width, rng.integers(1, 3), replace=False).tolist()
         if rng.random() < 0.25:
             chances = rng.dirichlet([40, *[0.3] * (4 ** len(qubits) - 1)])
-            steps.append(Strike(tuple(qubits), chances))
+            steps.append(PauliChannel(tuple(qubits), chances))
             state = state.evolve(
                 Kraus(list(np.sqrt(chances)[:, None, None] * PAULI_MATRICES[2 ** len(qubits)])), qubits
             )
         else:
             axes = "".join(rng.choice(list("xyz"), len(qubits)))
             angle = rng.uniform(-3, 3) if rng.random() < 0.5 else rng.integers(-3, 4) * np.pi / 2
-            steps.append(Turn(axes, tuple(qubits), angle))
+            steps.append(PauliRotation(axes, tuple(qubits), angle))
             state = state.evolve(Operator(rotate(axes, angle)), qubits)
     observables = [
         Observable(qubits, rng.normal(size=(2, 2 ** len(qubits))), 1.0)

@@ -64,7 +64,7 @@ class Processor:
         dead = {"date": self.properties["last_update_date"], "name": "gate_error", "unit": "", "value": 1}
         self.properties["gates"] += [{"gate": name, "qubits": q, "parameters": [dead]} for q in qubits]
 
-    def misread(self):
+    def readout_errors(self):
         """Give a row for each qubit. No two are alike, so that mixing up qubits shows."""
         return np.outer(np.linspace(0.5, 1.5, self.configuration["n_qubits"]), MISREAD)
 
@@ -113,7 +113,7 @@ class Processor:
         chances = [done.result().data(row)["probabilities"] for row in range(len(rows))]
         outcomes = np.array([rng.choice(len(p), shots, p=p / p.sum()) for p in chances])
         bits = outcomes[..., None] >> np.arange(len(physical)) & 1
-        return (bits == 1) ^ (rng.random(bits.shape) < self.misread()[physical, bits])
+        return (bits == 1) ^ (rng.random(bits.shape) < self.readout_errors()[physical, bits])
 
 
 def decode(params):

@@ -17,8 +17,8 @@ CIRCUIT = NativeCircuit(tuple(NativeGate(*gate) for gate in GATES), (3, 0, 1, 2)
 
 def test_readout_keeps_its_asymmetry():
     calibration = describe_device(FakeManilaV2()).calibration
-    assert calibration.qubits[2].misread == pytest.approx((0.070, 0.123), abs=1e-3)
-    assert scale_noise(calibration, 0.5).qubits[2].misread == pytest.approx((0.035, 0.0613), abs=1e-3)
+    assert calibration.qubits[2].readout_errors == pytest.approx((0.070, 0.123), abs=1e-3)
+    assert scale_noise(calibration, 0.5).qubits[2].readout_errors == pytest.approx((0.035, 0.0613), abs=1e-3)
     assert scale_noise(calibration, 0.5).qubits[2].t1 == 2 * calibration.qubits[2].t1
 
 

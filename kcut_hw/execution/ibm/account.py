@@ -16,7 +16,7 @@ from kcut_hw.execution.ibm.deadline import call_within
 from kcut_hw.execution.ibm.faults import explain_fault, http_status, wrong_key
 from kcut_hw.execution.ibm.private import instance_of
 from kcut_hw.execution.job import Destination
-from kcut_hw.options import option
+from kcut_hw.options.spelling import option
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import IBMBackend, QiskitRuntimeService

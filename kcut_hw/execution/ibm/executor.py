@@ -21,7 +21,7 @@ from kcut_hw.execution.job import CALIBRATION_CIRCUITS, Job, Plan, Samples
 from kcut_hw.progress import Progress
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.native import REGISTER, write_circuit
-from kcut_hw.transpile.routing import Mapping
+from kcut_hw.transpile.routing import RoutingTask
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import Batch, IBMBackend, Sampler
@@ -50,14 +50,16 @@ class IbmExecutor:
     def is_twirled(self) -> bool:
         return bool(self.settings["twirl_gates"] or self.settings["twirl_measurements"])
 
-    def screen(self, mapping: Mapping, shots: int) -> None:
+    def screen(self, mapping: RoutingTask, shots: int) -> None:
         shape_job(self.backend, shots, [0.0], twirled=self.is_twirled)
 
     def expect_noise(self, calibration: Calibration) -> Calibration:
         if not self.settings["twirl_measurements"]:
             return calibration
         # Twirling gives each qubit the mean of its two readout errors.
-        qubits = tuple(replace(q, misread=(q.readout_error, q.readout_error)) for q in calibration.qubits)
+        qubits = tuple(
+            replace(q, readout_errors=(q.readout_error, q.readout_error)) for q in calibration.qubits
+        )
         return replace(calibration, qubits=qubits)
 
     def plan(self, job: Job, *, patient: bool) -> Plan:

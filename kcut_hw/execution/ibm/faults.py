@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from kcut_hw.errors import InputError, KcutError, ServiceError
-from kcut_hw.options import option
+from kcut_hw.options.spelling import option
 
 _LONGEST_QUOTE = 200
 

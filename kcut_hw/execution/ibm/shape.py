@@ -12,7 +12,7 @@ from qiskit import QuantumCircuit
 
 from kcut_hw.errors import InputError
 from kcut_hw.execution.job import CALIBRATION_CIRCUITS
-from kcut_hw.wording import format_seconds
+from kcut_hw.system.wording import format_seconds
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import IBMBackend

@@ -9,15 +9,15 @@ from kcut_hw.arrays import Bools
 from kcut_hw.errors import InputError, KcutError
 from kcut_hw.execution.job import Errors, Job
 from kcut_hw.execution.simulators.own_noise import build_model
-from kcut_hw.machine import memory_share, require_share
 from kcut_hw.noise.model.gates import gate_noise
-from kcut_hw.options import option
+from kcut_hw.options.spelling import option
 from kcut_hw.progress import Progress
-from kcut_hw.seeds import derive_seed
-from kcut_hw.threads import thread_count
+from kcut_hw.system.machine import memory_share, require_share
+from kcut_hw.system.seeds import derive_seed
+from kcut_hw.system.threads import thread_count
+from kcut_hw.system.wording import format_bytes
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.native import REGISTER, NativeCircuit, compact_circuit, spell_for_aer, write_circuit
-from kcut_hw.wording import format_bytes
 
 # Seconds on one core: for any gate in a shot, and for each entry of the state that a gate touches.
 _PER_GATE, _PER_AMPLITUDE, _PER_DENSITY_ENTRY = 1.5e-5, 1.5e-8, 6.6e-9

@@ -8,16 +8,16 @@ import numpy as np
 from kcut_hw.arrays import Bools
 from kcut_hw.errors import InputError
 from kcut_hw.execution.job import Job
-from kcut_hw.machine import memory_share, require_share
 from kcut_hw.noise.model.pauli import pauli_channels
 from kcut_hw.noise.shots.sampler import NoisyCircuit, add_noise, flip_bits
 from kcut_hw.noise.shots.state import BYTES_PER_AMPLITUDE
 from kcut_hw.progress import Progress
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.machine import memory_share, require_share
+from kcut_hw.system.seeds import derive_seed
+from kcut_hw.system.wording import format_bytes
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.native import NativeCircuit
-from kcut_hw.wording import format_bytes
 
 _REMEDY = "Use a smaller or sparser graph, fewer layers or an encoding with fewer qubits"
 
@@ -58,7 +58,7 @@ class FastEngine:
         # Without two-qubit gates there is one channel for each bit, whose X and Y flip it.
         flips = np.array([[c.chances[1::2].sum()] * 2 for c in pauli_channels(circuit, self.calibration)])
         prepared = flip_bits(np.tile(pattern, (shots, 1)), flips, derive_seed(seed, "gates"))
-        return flip_bits(prepared, self.noisy.misread, derive_seed(seed, "readout"))
+        return flip_bits(prepared, self.noisy.readout_errors, derive_seed(seed, "readout"))
 
 
 def require_state(amplitudes: float) -> None:

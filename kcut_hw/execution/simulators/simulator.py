@@ -7,7 +7,6 @@ from typing import Protocol
 
 import numpy as np
 
-from kcut_hw import defaults
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.instance import make_instance
 from kcut_hw.arrays import Bools
@@ -19,13 +18,14 @@ from kcut_hw.execution.simulators.fast import FastEngine, require_state
 from kcut_hw.execution.simulators.own_noise import note_gaps, select_errors
 from kcut_hw.ideal.limits import count_states
 from kcut_hw.noise.shots.order import Load, measure_load, plan_steps
-from kcut_hw.options import option
+from kcut_hw.options import defaults
+from kcut_hw.options.spelling import option
 from kcut_hw.problem.graph import Graph
 from kcut_hw.progress import Progress
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.seeds import derive_seed
+from kcut_hw.system.wording import format_seconds
 from kcut_hw.transpile.device import Calibration, scale_noise
-from kcut_hw.transpile.routing import Mapping
-from kcut_hw.wording import format_seconds
+from kcut_hw.transpile.routing import RoutingTask
 
 log = logging.getLogger(__name__)
 
@@ -79,7 +79,7 @@ class Simulator:
                 f"The backend has a noise model of its own, which Aer applies as it is. Leave out {refused}."
             )
 
-    def screen(self, mapping: Mapping, shots: int) -> None:
+    def screen(self, mapping: RoutingTask, shots: int) -> None:
         """Refuse a circuit that is too large even without spare wires and errors."""
         if self.engine == "aer" or self.own_noise is not None:
             require_memory(mapping.qubits, 16 << mapping.qubits)
@@ -139,7 +139,7 @@ def check_engine_name(name: str) -> None:
         raise unknown_name("engine", name, ENGINES)
 
 
-def estimate_load(mapping: Mapping) -> Load:
+def estimate_load(mapping: RoutingTask) -> Load:
     """Give the fast engine's work for a shot without errors, under a mixer that acts on each vertex."""
     encoding = mapping.ansatz.encoding
     # Only our router's circuits are simulated on the used levels alone.

@@ -12,8 +12,8 @@ from kcut_hw.ansatz.instance import Instance
 from kcut_hw.arrays import Complexes, Floats, Ints
 from kcut_hw.ideal.limits import Cost
 from kcut_hw.ideal.one_layer.patterns import Factors, make_patterns
-from kcut_hw.kernels import kernel, subkernel
-from kcut_hw.threads import map_chunks
+from kcut_hw.system.kernels import kernel, subkernel
+from kcut_hw.system.threads import map_chunks
 
 # From this many steps on, one gamma is split among the threads, which also lets Ctrl-C through.
 _HEAVY_ROW = 2e7
@@ -41,7 +41,10 @@ class ClosedForm:
         """With `sample`, that many edges are drawn to stand for all, and the values are estimates."""
         scored = instance.scored
         edges, self._weights = _draw_edges(scored, sample) if sample else (scored.edges, scored.weights)
-        self._total, self._pull = fsum([*self._weights, *scored.pull, instance.diced_cut]), scored.pull
+        self._total, self._pull = (
+            fsum([*self._weights, *scored.local_fields, instance.random_cut]),
+            scored.local_fields,
+        )
         # To the phases, a dropped edge is one of weight 0.
         weights = np.pad(instance.weights, (0, len(scored.edges) - len(instance.edges)))
         self._instance = instance = replace(instance, edges=scored.edges, weights=weights)
@@ -93,7 +96,7 @@ class ClosedForm:
         starts, heads, links = self._instance.adjacency
         turns, pulls = (
             np.exp(1j * gamma * links),
-            np.exp(1j * gamma * np.outer(self._instance.pull, [-1, 0, 1])),
+            np.exp(1j * gamma * np.outer(self._instance.local_fields, [-1, 0, 1])),
         )
         return _Turned(starts, heads, turns, _build_products(turns, self._patterns.factors.lone), pulls)
 

@@ -15,8 +15,8 @@ from kcut_hw.ideal.one_layer.patterns import estimate_patterns, make_patterns
 from kcut_hw.ideal.palette import make_palette
 from kcut_hw.ideal.statevector.histogram import HistogramSpace, estimate_histogram
 from kcut_hw.ideal.statevector.pieces import whole_piece
-from kcut_hw.machine import require_memory
 from kcut_hw.problem.graph import Graph
+from kcut_hw.system.machine import require_memory
 
 # From gammas and betas to mean cuts, with a row for each gamma and a column for each beta.
 Scan = Callable[[Floats, Floats], Floats]

@@ -12,7 +12,7 @@ import numpy as np
 from kcut_hw.arrays import Complexes, Floats, Ints
 from kcut_hw.ideal.statevector.pieces import Edge
 from kcut_hw.ideal.statevector.site import Site
-from kcut_hw.kernels import kernel
+from kcut_hw.system.kernels import kernel
 
 Tables = tuple[Floats, Floats, Floats]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kcut_hw.arrays import Complexes, Floats
-from kcut_hw.threads import run_chunks
+from kcut_hw.system.threads import run_chunks
 
 
 class FlatSpace:

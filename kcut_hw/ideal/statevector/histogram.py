@@ -11,7 +11,7 @@ from kcut_hw.ideal.statevector.flat import FlatSpace
 from kcut_hw.ideal.statevector.orbits import count_orbits, list_orbits
 from kcut_hw.ideal.statevector.pieces import Piece
 from kcut_hw.ideal.weights import common_unit
-from kcut_hw.threads import map_chunks
+from kcut_hw.system.threads import map_chunks
 
 # Steps per layer: for each cut value, and of Python.
 _VALUE_WORK = 40.0

@@ -18,7 +18,7 @@ from kcut_hw.ideal.statevector.pieces import Piece
 from kcut_hw.ideal.statevector.site import Site
 from kcut_hw.ideal.statevector.sweeps import Sweep, count_sweeps, plan_sweeps
 from kcut_hw.ideal.statevector.tiles import WIDTH, mix_tiles, unmix_tiles
-from kcut_hw.threads import map_chunks, run_chunks, sum_chunks
+from kcut_hw.system.threads import map_chunks, run_chunks, sum_chunks
 
 # Steps per amplitude.
 _DIAGONAL_WORK = 2.0

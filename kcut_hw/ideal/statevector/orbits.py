@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.ideal.palette import Palette
 from kcut_hw.ideal.statevector.pieces import FIXED, Edge
-from kcut_hw.kernels import kernel
-from kcut_hw.threads import run_chunks
+from kcut_hw.system.kernels import kernel
+from kcut_hw.system.threads import run_chunks
 
 Colourings = NDArray[np.uint8]
 Indices = NDArray[np.uint32]

@@ -10,8 +10,8 @@ from kcut_hw.ideal.palette import Palette
 from kcut_hw.ideal.statevector.flat import FlatSpace
 from kcut_hw.ideal.statevector.orbits import Indices, count_orbits, list_orbits
 from kcut_hw.ideal.statevector.pieces import Piece
-from kcut_hw.kernels import kernel
-from kcut_hw.threads import run_chunks, sum_chunks
+from kcut_hw.system.kernels import kernel
+from kcut_hw.system.threads import run_chunks, sum_chunks
 
 # Steps per orbit.
 _PHASE_WORK = 25.0

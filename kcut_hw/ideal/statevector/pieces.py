@@ -52,20 +52,22 @@ def split_components(instance: Instance) -> Iterator[Instance]:
     for vertices, chosen in zip(group(component), group(component[instance.edges[:, 0]]), strict=True):
         edges = np.searchsorted(vertices, instance.edges[chosen])
         names = tuple(instance.names[v] for v in vertices)
-        yield Instance(names, edges, instance.weights[chosen], instance.pull[vertices])
+        yield Instance(names, edges, instance.weights[chosen], instance.local_fields[vertices])
 
 
 def light_cones(instance: Instance, layers: int) -> Iterator[tuple[Piece, float]]:
     """Give for each edge the piece whose value is the chance that the edge is cut, and the edge's weight."""
     starts, heads, weights = (array.tolist() for array in instance.adjacency)
-    links, pull = list(zip(heads, weights, strict=True)), instance.pull.tolist()
+    links, pull = list(zip(heads, weights, strict=True)), instance.local_fields.tolist()
     neighbours = [links[starts[v] : starts[v + 1]] for v in range(instance.order)]
     for u, v, weight in _list_edges(instance.scored):
         yield _light_cone(neighbours, pull, {u, v} - {FIXED}, layers), weight
 
 
 def _list_edges(instance: Instance) -> tuple[Edge, ...]:
-    pulled = ((FIXED, v, float(instance.pull[v])) for v in np.flatnonzero(instance.pull).tolist())
+    pulled = (
+        (FIXED, v, float(instance.local_fields[v])) for v in np.flatnonzero(instance.local_fields).tolist()
+    )
     return (*zip(*instance.edges.T.tolist(), instance.weights.tolist(), strict=True), *pulled)
 
 

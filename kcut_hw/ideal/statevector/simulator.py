@@ -20,9 +20,9 @@ from kcut_hw.ideal.statevector.levels import LevelSpace, estimate_levels
 from kcut_hw.ideal.statevector.partitions import PartitionSpace, estimate_partitions
 from kcut_hw.ideal.statevector.pieces import Piece, light_cones, split_components, whole_piece
 from kcut_hw.ideal.statevector.site import make_site
-from kcut_hw.machine import require_memory
 from kcut_hw.problem.graph import Graph
 from kcut_hw.progress import Progress, silent
+from kcut_hw.system.machine import require_memory
 
 # Steps of Python to trace one edge of a light cone.
 _TRACING_WORK = 5e3
@@ -101,7 +101,7 @@ def plan_simulation(graph: Graph, ansatz: Ansatz, layers: int, limits: Limits) -
         for piece, factor in (cones or {whole: 1.0}).items():
             factors[piece] += factor
     terms = [(choose_method(piece, ansatz, limits), factor) for piece, factor in factors.items()]
-    simulator = Simulator(terms, cones=any_cones, offset=instance.diced_cut)
+    simulator = Simulator(terms, cones=any_cones, offset=instance.random_cut)
     if not limits.allow(simulator.first_cost):
         return f"the graph's components together would need {limits.explain(simulator.first_cost)}"
     return simulator

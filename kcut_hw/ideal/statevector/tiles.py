@@ -10,7 +10,7 @@ from numpy import uint64
 
 from kcut_hw.arrays import Complexes, Floats, Ints
 from kcut_hw.ideal.statevector.sweeps import Sweep
-from kcut_hw.kernels import kernel, subkernel
+from kcut_hw.system.kernels import kernel, subkernel
 
 # Not a power of two, which would put all rows of a tile in the same few cache sets.
 WIDTH = 48

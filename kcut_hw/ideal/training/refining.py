@@ -35,7 +35,7 @@ def refine_guess(
     if found is None:
         return None
     (objective, gradients, method), steps = found, count(1)
-    weight = float(np.abs([*instance.weights, *instance.pull]).sum())
+    weight = float(np.abs([*instance.weights, *instance.local_fields]).sum())
 
     def report(angles: Floats) -> tuple[float, Floats]:
         progress(f"Training {start.shape[1]} layers", next(steps), None)

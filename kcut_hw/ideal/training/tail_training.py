@@ -6,8 +6,8 @@ import numpy as np
 
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.arrays import Floats
+from kcut_hw.ideal.cvar import plan_cvar
 from kcut_hw.ideal.statevector.evolution import GRADIENT_WORK
-from kcut_hw.ideal.tail import plan_tail
 from kcut_hw.ideal.training.climb import climb
 from kcut_hw.ideal.training.trainer import Training
 from kcut_hw.problem.graph import Graph
@@ -19,7 +19,7 @@ _FACTORS, _CLIMBS, _WORK, _MOST_GRADIENTS = (1.0, 0.7, 1.3, 1.7, 2.2), 3, 2e10, 
 def train_tail(graph: Graph, ansatz: Ansatz, alpha: float, start: Training, progress: Progress) -> Training:
     """Scale the gammas and the betas in a few ways, and climb from the best. The result is never below the start."""
     angles, steps = np.array([start.angles.gammas, start.angles.betas]), count(1)
-    tail = plan_tail(graph, ansatz, start.angles.layers, alpha)
+    tail = plan_cvar(graph, ansatz, start.angles.layers, alpha)
     if isinstance(tail, str):
         return Training(start.angles, f"{start.origin}; on the mean and NOT on the CVaR, since {tail}")
 

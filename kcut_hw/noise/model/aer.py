@@ -42,7 +42,7 @@ def noisy_circuit(native: NativeCircuit, calibration: Calibration) -> tuple[Quan
 
 def add_readout(model: NoiseModel, native: NativeCircuit, calibration: Calibration) -> None:
     for qubit in native.measured:
-        zero, one = calibration.qubits[qubit].misread
+        zero, one = calibration.qubits[qubit].readout_errors
         if zero or one:
             error = ReadoutError([[1 - zero, zero], [one, 1 - one]])
             model.add_readout_error(error, [native.qubits.index(qubit)])

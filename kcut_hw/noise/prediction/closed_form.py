@@ -7,10 +7,10 @@ phases, times one factor for each neighbour: the mean, over its levels, of the p
 import numpy as np
 
 from kcut_hw.arrays import Complexes, Floats, Ints
-from kcut_hw.kernels import kernel, subkernel
 from kcut_hw.noise.shots.frames import Frames, uniform
 from kcut_hw.noise.shots.logical import Logical
 from kcut_hw.noise.shots.tables import Tables, fill_tables
+from kcut_hw.system.kernels import kernel, subkernel
 
 
 def link_pairs(logical: Logical) -> Ints:

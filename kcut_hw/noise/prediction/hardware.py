@@ -7,7 +7,7 @@ state, where heavy noise ends. `scripts/fit_hardware.py` fits and validates the 
 from math import exp, log
 from typing import NamedTuple
 
-from kcut_hw.noise.prediction.forecast import OnHardware, Prediction
+from kcut_hw.noise.prediction.result import OnHardware, Prediction
 from kcut_hw.noise.prediction.scoring import Scoring
 from kcut_hw.transpile.schedule import schedule_circuit
 

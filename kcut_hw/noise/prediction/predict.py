@@ -3,13 +3,13 @@
 import numpy as np
 
 from kcut_hw.ideal.evaluation import Ideal
-from kcut_hw.noise.prediction.forecast import Losses, Prediction
 from kcut_hw.noise.prediction.propagated import describe_estimate, propagate_cut
+from kcut_hw.noise.prediction.result import Losses, Prediction
 from kcut_hw.noise.prediction.sampling import plan_closed_form, plan_shots, sample_prediction
 from kcut_hw.noise.prediction.scoring import Scoring
 from kcut_hw.progress import Progress, silent
 from kcut_hw.propagation.estimate import MOST_TRUNCATION, TOO_COARSE
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.seeds import derive_seed
 from kcut_hw.transpile.check.simulated import can_simulate, simulate_readings
 
 # Nanoseconds of one core: for propagation where no shots can be had, and the least that it is tried with.

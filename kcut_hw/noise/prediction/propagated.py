@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from kcut_hw.noise.model.pauli import Channel
-from kcut_hw.noise.prediction.forecast import Losses, Prediction
+from kcut_hw.noise.prediction.result import Losses, Prediction
 from kcut_hw.noise.prediction.sampling import STAGE
 from kcut_hw.noise.prediction.scoring import Scoring
 from kcut_hw.noise.prediction.turns import list_steps

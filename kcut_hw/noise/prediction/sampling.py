@@ -9,9 +9,8 @@ import numpy as np
 
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.errors import KcutError
-from kcut_hw.machine import require_memory
 from kcut_hw.noise.prediction.closed_form import estimate_work, link_pairs, sum_leads
-from kcut_hw.noise.prediction.forecast import Losses, Prediction
+from kcut_hw.noise.prediction.result import Losses, Prediction
 from kcut_hw.noise.prediction.scoring import Scoring
 from kcut_hw.noise.shots.batches import run_batches
 from kcut_hw.noise.shots.frames import GATES, IDLING
@@ -20,8 +19,9 @@ from kcut_hw.noise.shots.sampler import ALL_SOURCES, LevelCircuit
 from kcut_hw.noise.shots.state import BYTES_PER_AMPLITUDE, take_shots
 from kcut_hw.noise.shots.tables import make_tables
 from kcut_hw.progress import Progress
-from kcut_hw.seeds import derive_seed
-from kcut_hw.wording import format_bytes, format_seconds
+from kcut_hw.system.machine import require_memory
+from kcut_hw.system.seeds import derive_seed
+from kcut_hw.system.wording import format_bytes, format_seconds
 
 STAGE = "Predicting"
 # All limits count work, in nanoseconds of one core, so that no prediction depends on the machine.

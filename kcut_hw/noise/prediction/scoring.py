@@ -37,12 +37,12 @@ class Scoring:
         return add_noise(self.native, self.blueprint, self.readout, self.calibration, self.channels)
 
     @cached_property
-    def misread(self) -> Floats:
-        return np.array([self.calibration.qubits[qubit].misread for qubit in self.native.measured])
+    def readout_errors(self) -> Floats:
+        return np.array([self.calibration.qubits[qubit].readout_errors for qubit in self.native.measured])
 
     @property
     def is_noiseless(self) -> bool:
-        return not (self.misread.any() or any(channel.chances[1:].any() for channel in self.channels))
+        return not (self.readout_errors.any() or any(channel.chances[1:].any() for channel in self.channels))
 
     @cached_property
     def _counted(self) -> Ints:
@@ -64,7 +64,7 @@ class Scoring:
         k, chances = self.problem.k, []
         for entry in self.readout:
             plain = np.array([np.full(k, 1 / k) if c is None else np.eye(k)[c] for c in entry.colours])
-            rates = self.misread[list(entry.clbits[::-1])]
+            rates = self.readout_errors[list(entry.clbits[::-1])]
             reading: Floats = np.eye(1)
             for zero, one in rates:
                 reading = np.asarray(np.kron(reading, [[1 - zero, zero], [one, 1 - one]]), np.float64)

@@ -7,7 +7,7 @@ import numpy as np
 
 from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.arrays import Floats
-from kcut_hw.noise.prediction.forecast import Prediction
+from kcut_hw.noise.prediction.result import Prediction
 
 # Gets angles and a seed.
 Predictor = Callable[[Angles, int], Prediction]

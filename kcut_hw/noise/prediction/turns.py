@@ -10,7 +10,7 @@ import numpy as np
 from kcut_hw.arrays import Complexes
 from kcut_hw.noise.model.pauli import Channel
 from kcut_hw.noise.shots.frames import interleave_channels
-from kcut_hw.propagation.program import Strike, Turn
+from kcut_hw.propagation.program import PauliChannel, PauliRotation
 from kcut_hw.transpile.blueprint import Blueprint
 from kcut_hw.transpile.native import NativeCircuit, native_matrix
 
@@ -40,18 +40,21 @@ _CLIFFORDS: dict[str, Spelling] = {
 
 def list_steps(
     native: NativeCircuit, blueprint: Blueprint | None, channels: Sequence[Channel]
-) -> list[Turn | Strike]:
+) -> list[PauliRotation | PauliChannel]:
     """Number the qubits as `native.qubits` does. A blueprint has fewer rotations than the gates made from it."""
-    wire, steps = {qubit: index for index, qubit in enumerate(native.qubits)}, list[Turn | Strike]()
+    wire, steps = (
+        {qubit: index for index, qubit in enumerate(native.qubits)},
+        list[PauliRotation | PauliChannel](),
+    )
     for item in (
         _follow_blueprint(native, blueprint, channels) if blueprint else _follow_gates(native, channels)
     ):
         if isinstance(item, Channel):
-            steps.append(Strike(tuple(wire[qubit] for qubit in item.qubits), item.chances))
+            steps.append(PauliChannel(tuple(wire[qubit] for qubit in item.qubits), item.chances))
         else:
             name, qubits, angles = item
             steps += (
-                Turn(axes, tuple(wire[qubits[p]] for p in on), angle)
+                PauliRotation(axes, tuple(wire[qubits[p]] for p in on), angle)
                 for axes, on, angle in spell_gate(name, angles)
             )
     return steps

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from kcut_hw.progress import Progress
-from kcut_hw.threads import thread_count
+from kcut_hw.system.threads import thread_count
 
 # Nanoseconds of work: short enough for Ctrl-C to be heard soon.
 _BATCH_WORK = 1e8

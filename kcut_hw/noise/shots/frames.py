@@ -13,8 +13,8 @@ import numpy as np
 
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.circuits.gates import Gate, cx, gate_matrix
-from kcut_hw.kernels import subkernel
 from kcut_hw.noise.model.pauli import Channel, native_transfer, transfer_matrix
+from kcut_hw.system.kernels import subkernel
 from kcut_hw.transpile.blueprint import Blueprint
 from kcut_hw.transpile.native import NativeCircuit, swap_qubits
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kcut_hw.arrays import Bools, Complexes, Ints
-from kcut_hw.kernels import kernel, subkernel
 from kcut_hw.noise.shots.frames import draw_pauli, uniform
 from kcut_hw.noise.shots.fusion import Fused
 from kcut_hw.noise.shots.state import TILE, State, join_state, mix_run, read_state
+from kcut_hw.system.kernels import kernel, subkernel
 
 # A block this near to a product of single-qubit gates is one but for rounding.
 _PRODUCT = 1e-7

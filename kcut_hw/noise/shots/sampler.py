@@ -9,7 +9,6 @@ import numpy as np
 
 from kcut_hw.arrays import Bools, Floats, Ints
 from kcut_hw.errors import KcutError
-from kcut_hw.machine import memory_share
 from kcut_hw.noise.model.pauli import Channel, pauli_channels
 from kcut_hw.noise.shots.batches import run_batches
 from kcut_hw.noise.shots.frames import GATES, IDLING, Frames, UnreadableError, make_frames
@@ -20,7 +19,8 @@ from kcut_hw.noise.shots.order import Load, measure_load, plan_steps
 from kcut_hw.noise.shots.state import BYTES_PER_AMPLITUDE, take_shots
 from kcut_hw.noise.shots.tables import fill_tables, make_tables
 from kcut_hw.progress import Progress, silent
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.machine import memory_share
+from kcut_hw.system.seeds import derive_seed
 from kcut_hw.transpile.blueprint import Blueprint
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.native import NativeCircuit
@@ -39,10 +39,10 @@ _PER_BLOCK, _PER_AMPLITUDE = 400, 4.5
 
 @dataclass(frozen=True, eq=False)
 class NoisyCircuit(ABC):
-    """A routed circuit with its Pauli noise. `misread[c, b]` is the chance of misreading a b in classical bit c."""
+    """A routed circuit with its Pauli noise. `readout_errors[c, b]` is the readout error of a b in classical bit c."""
 
     readout: Readout
-    misread: Floats
+    readout_errors: Floats
 
     @cached_property
     def load(self) -> Load:
@@ -54,7 +54,7 @@ class NoisyCircuit(ABC):
         bits = self.sample_outcomes(
             shots, seed=derive_seed(seed, "shots"), memory=memory, stage="Sampling", progress=progress
         )
-        return flip_bits(bits, self.misread, derive_seed(seed, "readout"))
+        return flip_bits(bits, self.readout_errors, derive_seed(seed, "readout"))
 
     def sample_outcomes(
         self,
@@ -71,7 +71,7 @@ class NoisyCircuit(ABC):
         Raises:
             KcutError: if some shot's state would take more than `memory` bytes.
         """
-        bits = np.empty((shots, len(self.misread)), np.bool_)
+        bits = np.empty((shots, len(self.readout_errors)), np.bool_)
 
         def task(first: int, stop: int) -> None:
             if not self._take_shots(seed, first, sources, memory / BYTES_PER_AMPLITUDE, bits[first:stop]):
@@ -161,7 +161,7 @@ def add_noise(
 ) -> NoisyCircuit:
     """Prepare a circuit for sampling and prediction."""
     channels = channels or pauli_channels(native, calibration)
-    misread = np.array([calibration.qubits[qubit].misread for qubit in native.measured], np.float64)
+    misread = np.array([calibration.qubits[qubit].readout_errors for qubit in native.measured], np.float64)
     if blueprint is not None:
         try:
             frames = make_frames(native, blueprint, channels)

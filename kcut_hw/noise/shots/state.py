@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kcut_hw.arrays import Complexes, Ints
-from kcut_hw.kernels import kernel, subkernel
 from kcut_hw.noise.shots.frames import Frames, uniform
 from kcut_hw.noise.shots.logical import Logical
 from kcut_hw.noise.shots.order import JOIN, MIX, PHASE
 from kcut_hw.noise.shots.tables import Tables, fill_tables
+from kcut_hw.system.kernels import kernel, subkernel
 
 State = NDArray[np.complex64]
 Values = NDArray[np.uint8]

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kcut_hw.arrays import Complexes, Floats, Ints
-from kcut_hw.kernels import kernel, subkernel
 from kcut_hw.noise.shots.frames import Frames, draw_errors
 from kcut_hw.noise.shots.logical import Logical
+from kcut_hw.system.kernels import kernel, subkernel
 
 # A level with a smaller chance than this is there by rounding alone.
 _UNREACHED = 1e-18

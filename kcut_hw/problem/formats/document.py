@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from itertools import islice
 
 from kcut_hw.errors import InputError
-from kcut_hw.files import decode_text, read_stream
-from kcut_hw.options import is_command, option
+from kcut_hw.options.spelling import is_command, option
 from kcut_hw.problem.advice import reading_option
 from kcut_hw.problem.limits import MOST_EDGES, MOST_LINE_LENGTH, MOST_LINES, over_limit
+from kcut_hw.system.files import decode_text, read_stream
 
 log = logging.getLogger(__name__)
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from kcut_hw.arrays import Floats, Ints
-from kcut_hw.kernels import kernel
 from kcut_hw.problem.graph import Adjacency, Graph
 from kcut_hw.progress import Progress
+from kcut_hw.system.kernels import kernel
 
 # Work is counted in neighbours looked at; choosing a vertex's move costs about as much as eight of them.
 _WORK = 1_500_000_000

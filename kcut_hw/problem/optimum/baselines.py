@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from kcut_hw.arrays import Floats, Ints
-from kcut_hw.kernels import entry_kernel
 from kcut_hw.problem.graph import Graph
+from kcut_hw.system.kernels import entry_kernel
 
 MOST_EDGES, MOST_RELAXED_VERTICES, MOST_COLOURS = 200_000, 200, 256
 # The starts are so many that they visit this many edges and colours, within these bounds.

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kcut_hw.arrays import Floats, Ints
-from kcut_hw.kernels import kernel
 from kcut_hw.problem.graph import Graph
 from kcut_hw.progress import Progress
+from kcut_hw.system.kernels import kernel
 
 # Work is counted in entries of the table of costs. One call cannot be interrupted, so it gets only a part.
 _WORK = 1_500_000_000

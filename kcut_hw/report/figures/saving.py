@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from kcut_hw.errors import InputError, KcutError, unknown_name
-from kcut_hw.files import write_atomically
 from kcut_hw.progress import Progress, silent
 from kcut_hw.report.figures.chart import Chart, render_chart
+from kcut_hw.system.files import write_atomically
 
 _FORMATS = ("svg", "pdf", "png")
 

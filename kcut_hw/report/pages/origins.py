@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from kcut_hw.report.pages.page import Origin
 from kcut_hw.report.text import number
-from kcut_hw.wording import listed
+from kcut_hw.system.wording import listed
 from kcut_hw.workflow.store.record import RunRecord, Source
 
 _SENTENCES = {

@@ -3,7 +3,7 @@
 import json
 import shlex
 
-from kcut_hw.choice.freedom import AUTO
+from kcut_hw.choice.search_space import AUTO
 from kcut_hw.report.pages.page import Section
 from kcut_hw.report.terminal.parts import Facts
 from kcut_hw.report.terminal.summaries import problem_facts, run_facts

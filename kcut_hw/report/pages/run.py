@@ -20,9 +20,9 @@ from kcut_hw.report.pages.tuning import describe_tuning
 from kcut_hw.report.terminal.run import findings
 from kcut_hw.report.terminal.summaries import BASELINES, describe_method
 from kcut_hw.report.text import number, percent
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.seeds import derive_seed
+from kcut_hw.system.wording import listed
 from kcut_hw.transpile.device import scale_noise
-from kcut_hw.wording import listed
 from kcut_hw.workflow.result import Result
 from kcut_hw.workflow.tuning.result import Tuning
 

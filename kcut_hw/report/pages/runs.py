@@ -11,7 +11,7 @@ from kcut_hw.report.pages.origins import describe_origins, label_backend, name_d
 from kcut_hw.report.pages.page import Entry, Page, Section, Table, count_entry, nest_pages, ratio_entry
 from kcut_hw.report.panels import SIGMAS
 from kcut_hw.report.text import ratio
-from kcut_hw.wording import listed
+from kcut_hw.system.wording import listed
 from kcut_hw.workflow.result import Result
 
 MOST_IN_FULL = 12

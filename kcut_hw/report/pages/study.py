@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
-from kcut_hw.choice.freedom import AUTO
+from kcut_hw.choice.search_space import AUTO
 from kcut_hw.report.figures.chart import Chart
 from kcut_hw.report.figures.study import draw_against_gates, draw_against_layers, draw_against_noise
 from kcut_hw.report.pages.origins import describe_origins, name_device, stamp_figure
 from kcut_hw.report.pages.page import Entry, Page, Section, Table, Tile, count_entry, ratio_entry
 from kcut_hw.report.panels import Panel, Point, sort_into_panels
 from kcut_hw.report.text import number
-from kcut_hw.wording import listed
+from kcut_hw.system.wording import listed
 from kcut_hw.workflow.study.table import DONE, FAILED, PENDING, TABLE, Row, Study
 
 _MOST_ROWS, _MOST_PANELS, _LONGEST_LIST = 5000, 40, 110

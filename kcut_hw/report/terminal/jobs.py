@@ -17,7 +17,7 @@ from kcut_hw.report.terminal.summaries import (
     prediction_facts,
 )
 from kcut_hw.report.text import number, percent, ratio
-from kcut_hw.wording import listed
+from kcut_hw.system.wording import listed
 from kcut_hw.workflow.paid.quote import Charge, Order, Quote
 from kcut_hw.workflow.paid.status import Submission
 

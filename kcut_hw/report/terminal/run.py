@@ -9,7 +9,7 @@ from kcut_hw.report.terminal import summaries
 from kcut_hw.report.terminal.parts import Facts, fact_list
 from kcut_hw.report.terminal.summaries import describe_score
 from kcut_hw.report.text import number, percent, printable, rough
-from kcut_hw.wording import listed
+from kcut_hw.system.wording import listed
 from kcut_hw.workflow.result import Result
 from kcut_hw.workflow.tuning.result import Tuning
 

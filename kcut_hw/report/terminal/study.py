@@ -9,7 +9,7 @@ from rich.console import Group, RenderableType
 
 from kcut_hw.report.terminal.parts import Facts, fact_list, table
 from kcut_hw.report.text import number, ratio
-from kcut_hw.wording import format_seconds
+from kcut_hw.system.wording import format_seconds
 from kcut_hw.workflow.study.table import TABLE, Row, Study
 
 if TYPE_CHECKING:

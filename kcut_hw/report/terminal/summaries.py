@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 from rich.console import Group, RenderableType
 
 from kcut_hw.analysis.score import Score, score_cut
-from kcut_hw.noise.prediction.forecast import OnHardware, Prediction
+from kcut_hw.noise.prediction.result import OnHardware, Prediction
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.report.terminal.parts import Facts, fact_list, table
 from kcut_hw.report.text import number, ratio, rough
+from kcut_hw.system.wording import format_seconds
 from kcut_hw.transpile.region import Region
-from kcut_hw.wording import format_seconds
 
 if TYPE_CHECKING:
-    from kcut_hw.choice.freedom import Chosen
+    from kcut_hw.choice.search_space import Chosen
     from kcut_hw.ideal.evaluation import Ideal
     from kcut_hw.workflow.compilation import Compilation
     from kcut_hw.workflow.noiseless import Inspection, Simulation

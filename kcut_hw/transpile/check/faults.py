@@ -1,7 +1,7 @@
 """How a failed check is reported."""
 
 from kcut_hw.errors import KcutError
-from kcut_hw.options import option
+from kcut_hw.options.spelling import option
 
 TOLERANCE = 1e-7
 

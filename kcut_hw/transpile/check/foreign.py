@@ -10,13 +10,13 @@ from qiskit import QuantumCircuit
 
 from kcut_hw.errors import InputError, KcutError
 from kcut_hw.problem.graph import Problem
+from kcut_hw.system.wording import listed
 from kcut_hw.transpile.compiled import Compiled, Cost
 from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.gateset import STANDARD
 from kcut_hw.transpile.native import NativeCircuit, NativeGate, check_native
 from kcut_hw.transpile.readout import Readout, VertexReadout
 from kcut_hw.transpile.schedule import estimate_log_fidelity, schedule_circuit
-from kcut_hw.wording import listed
 
 _MOST_BITS = 8
 _TRANSPILE = "Transpile the circuit for this backend first."

@@ -18,7 +18,7 @@ def match_phases(phases: Mapping[int, float], instance: Instance, encoding: Enco
     signs = characters(range(1 << size), encoding.levels)
     # What the circuit has too much: a table for each pair of vertices, and one for each vertex.
     pairs: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros((len(colours), len(colours))))
-    singles = -gamma * instance.pull[:, None] * (colours != 0)
+    singles = -gamma * instance.local_fields[:, None] * (colours != 0)
     for (u, v), weight in zip(instance.edges.tolist(), instance.weights, strict=True):
         pairs[min(u, v), max(u, v)] -= gamma * weight * (colours[:, None] != colours)
     for label, coefficient in phases.items():
@@ -29,7 +29,9 @@ def match_phases(phases: Mapping[int, float], instance: Instance, encoding: Enco
             singles[u] += coefficient * signs[low]
         else:
             pairs[u, v] += coefficient * np.outer(signs[low], signs[high])
-    slack = TOLERANCE * max(abs(gamma) * np.abs(np.r_[instance.weights, instance.pull]).max() / 1000, 1)
+    slack = TOLERANCE * max(
+        abs(gamma) * np.abs(np.r_[instance.weights, instance.local_fields]).max() / 1000, 1
+    )
     for (u, v), table in pairs.items():
         rows, columns = table.mean(axis=1), table.mean(axis=0)
         require(np.ptp(table - rows[:, None] - columns) < slack, "the phase of an edge is wrong")

@@ -13,8 +13,8 @@ from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.instance import Instance
 from kcut_hw.arrays import Ints
 from kcut_hw.progress import Progress
-from kcut_hw.seeds import derive_seed
-from kcut_hw.threads import thread_count
+from kcut_hw.system.seeds import derive_seed
+from kcut_hw.system.threads import thread_count
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.router.emit.peephole import shorten_network
 from kcut_hw.transpile.router.model.chip import drop_poor_couplers, make_chip

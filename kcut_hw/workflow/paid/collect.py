@@ -18,8 +18,8 @@ from kcut_hw.execution.ibm.jobs import (
     fetch_properties,
     fetch_usage,
 )
-from kcut_hw.files import write_atomically
 from kcut_hw.progress import Progress, silent
+from kcut_hw.system.files import write_atomically
 from kcut_hw.workflow.paid.find import find_job, list_jobs, pointing_to_job
 from kcut_hw.workflow.paid.status import Submission, read_submission, require_alive
 from kcut_hw.workflow.store.folder import JOB, PROPERTIES, SHOTS, hold_folder

@@ -18,10 +18,10 @@ from kcut_hw.execution.ibm.devices import (
 )
 from kcut_hw.execution.ibm.private import instance_of
 from kcut_hw.execution.ibm.shape import JobShape
-from kcut_hw.options import option
+from kcut_hw.options.spelling import option
+from kcut_hw.system.wording import format_seconds
 from kcut_hw.transpile.device import Calibration, Device
 from kcut_hw.transpile.native import check_native
-from kcut_hw.wording import format_seconds
 from kcut_hw.workflow.store.record import RunRecord
 from kcut_hw.workflow.store.run import Run
 

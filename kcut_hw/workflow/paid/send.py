@@ -17,7 +17,7 @@ from kcut_hw.execution.ibm.devices import identify
 from kcut_hw.execution.ibm.executor import open_batch
 from kcut_hw.execution.ibm.jobs import LOST, QUEUED, fetch_usage
 from kcut_hw.progress import Progress, silent
-from kcut_hw.wording import format_seconds
+from kcut_hw.system.wording import format_seconds
 from kcut_hw.workflow.paid.find import SECONDS_TO_SHOW, find_job, list_jobs, pointing_to_job, watch
 from kcut_hw.workflow.paid.pacing import TOO_MANY_REQUESTS, await_turn, counting_submission, outwait_limit
 from kcut_hw.workflow.paid.quote import Confirm, Need, Order, Quote, make_quote

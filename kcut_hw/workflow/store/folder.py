@@ -16,8 +16,8 @@ from qiskit import QuantumCircuit, qpy
 
 from kcut_hw.errors import InputError, KcutError
 from kcut_hw.execution.job import Job
-from kcut_hw.files import write_atomically
-from kcut_hw.options import option
+from kcut_hw.options.spelling import option
+from kcut_hw.system.files import write_atomically
 from kcut_hw.transpile.native import write_circuit
 from kcut_hw.workflow.store.form import restore_record, store_record
 from kcut_hw.workflow.store.record import FORMAT, RunRecord

@@ -9,11 +9,11 @@ from typing import Any
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.ansatz.encoding import Encoding
 from kcut_hw.ansatz.mixer import Flip, Mixer
-from kcut_hw.choice.freedom import Chosen, Freedom, Tried
+from kcut_hw.choice.search_space import Chosen, SearchSpace, Tried
 from kcut_hw.circuits.gates import Gate
 from kcut_hw.execution.job import Destination
 from kcut_hw.ideal.evaluation import Ideal
-from kcut_hw.noise.prediction.forecast import Losses, OnHardware, Prediction
+from kcut_hw.noise.prediction.result import Losses, OnHardware, Prediction
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.transpile.blueprint import Block, Blueprint
 from kcut_hw.transpile.compiled import Compiled, Cost
@@ -41,7 +41,7 @@ _TABLES: dict[type, str] = {
     Ideal: "cut method truncation",
     Prediction: "cut method stderr raw_cut losses truncation on_hardware",
     OnHardware: "cut low high",
-    Freedom: "share is_auto open",
+    SearchSpace: "share is_auto open",
     Chosen: "why tried",
     Tried: "encoding mixer fix_vertex layers kept effort two_qubit_gates cut",
     Variant: "angles compiled",
@@ -61,6 +61,7 @@ _TABLES: dict[type, str] = {
     Blueprint: "wires blocks measured",
     Block: "role wires gates vertex holds",
 }
+_ATTRIBUTES = {"misread": "readout_errors"}
 # Gates are many, so they are stored as lists.
 _LISTS: dict[type, str] = {NativeGate: "name qubits angles", Gate: "name wires angle slope"}
 
@@ -80,12 +81,14 @@ def restore_record(stored: dict[str, Any]) -> RunRecord:
         stored["format"] = 1
         stored["ansatz"]["fix_vertex"] = stored.get("fixed_vertex") is not None
         stored["prediction_deferred"] = stored.get("prediction", {}).get("method") == DEFERRED.method
+    for qubit in stored["calibration"]["qubits"]:
+        qubit["readout_errors"] = qubit.pop("misread")
     return RunRecord.model_validate(stored)
 
 
 def _store(value: Any) -> Any:
     if keys := _TABLES.get(type(value)):
-        return {key: _store(getattr(value, key)) for key in keys.split()}
+        return {key: _store(getattr(value, _ATTRIBUTES.get(key, key))) for key in keys.split()}
     if keys := _LISTS.get(type(value)):
         return [getattr(value, key) for key in keys.split()]
     return list(map(_store, value)) if isinstance(value, list | tuple) else value

@@ -8,10 +8,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from kcut_hw import defaults
 from kcut_hw.ansatz.ansatz import Ansatz
-from kcut_hw.keyed import digest
+from kcut_hw.options import defaults
 from kcut_hw.problem.graph import Graph
+from kcut_hw.system.keyed import digest
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.profile import load_profile
 from kcut_hw.workflow.request import Request
@@ -93,7 +93,7 @@ def identify_settings(request: Request) -> dict[str, Any]:
 def identify_calibration(calibration: Calibration) -> dict[str, Any]:
     return {
         "qubits": [
-            {"t1": q.t1, "t2": q.t2, "misread": q.misread, "readout_seconds": q.readout_seconds}
+            {"t1": q.t1, "t2": q.t2, "misread": q.readout_errors, "readout_seconds": q.readout_seconds}
             for q in calibration.qubits
         ],
         "gates": [

@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
-from kcut_hw.choice.freedom import Chosen, Freedom
+from kcut_hw.choice.search_space import Chosen, SearchSpace
 from kcut_hw.execution.job import Destination, Errors
 from kcut_hw.ideal.evaluation import Ideal
-from kcut_hw.noise.prediction.forecast import Prediction
+from kcut_hw.noise.prediction.result import Prediction
 from kcut_hw.problem.graph import Graph, Problem
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.transpile.compiled import Compiled
@@ -91,7 +91,7 @@ class RunRecord(BaseModel):
     calibration: Calibration
     compiled: Compiled
     notes: tuple[str, ...] = ()
-    freedom: Freedom = Freedom()
+    freedom: SearchSpace = SearchSpace()
     chosen: Chosen | None = None
     ramp: float | None = None
     cvar: float | None = None

@@ -10,9 +10,9 @@ from kcut_hw.execution.ibm.devices import FRACTIONAL_GATES
 from kcut_hw.execution.ibm.executor import IbmExecutor
 from kcut_hw.execution.job import Executor, Job
 from kcut_hw.execution.simulators.simulator import Simulator
-from kcut_hw.keyed import digest
-from kcut_hw.options import option
-from kcut_hw.seeds import derive_seed
+from kcut_hw.options.spelling import option
+from kcut_hw.system.keyed import digest
+from kcut_hw.system.seeds import derive_seed
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.lowering.folding import fold_circuit

@@ -7,16 +7,16 @@ from functools import cache, cached_property
 from itertools import product
 from pathlib import Path
 
-from kcut_hw import defaults
 from kcut_hw.ansatz.ansatz import make_ansatz
-from kcut_hw.choice.freedom import AUTO
+from kcut_hw.choice.search_space import AUTO
 from kcut_hw.errors import InputError, KcutError
 from kcut_hw.execution.backends import LEAST_BUSY, Backend, open_backend, real_name
 from kcut_hw.execution.ibm.account import Account
-from kcut_hw.files import write_atomically
-from kcut_hw.keyed import digest
+from kcut_hw.options import defaults
 from kcut_hw.problem.graph import Problem
 from kcut_hw.progress import Progress, silent
+from kcut_hw.system.files import write_atomically
+from kcut_hw.system.keyed import digest
 from kcut_hw.transpile.profile import Profile
 from kcut_hw.workflow.qaoa import Qaoa
 from kcut_hw.workflow.request import Request, make_freedom

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from kcut_hw.choice.freedom import AUTO
+from kcut_hw.choice.search_space import AUTO
 from kcut_hw.circuits.qaoa import count_unrouted
 from kcut_hw.execution.ibm.account import Account, AccountSource
 from kcut_hw.execution.ibm.executor import IbmExecutor

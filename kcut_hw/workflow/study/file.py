@@ -8,10 +8,10 @@ from math import prod
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from kcut_hw import defaults
 from kcut_hw.ansatz.encodings import DEFAULT_ENCODING
 from kcut_hw.errors import InputError, unknown_name
-from kcut_hw.files import read_toml
+from kcut_hw.options import defaults
+from kcut_hw.system.files import read_toml
 
 MOST_CELLS = 100_000
 _REQUIRED = ("graphs", "k", "backends")

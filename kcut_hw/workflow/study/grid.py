@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from kcut_hw.ansatz.encodings import ENCODINGS
 from kcut_hw.ansatz.mixers import MIXERS
-from kcut_hw.choice.freedom import AUTO, Share, read_share
+from kcut_hw.choice.search_space import AUTO, Share, read_share
 from kcut_hw.errors import InputError, unknown_name
 from kcut_hw.execution.backends import LEAST_BUSY, REHEARSAL, fake_names, real_name
 from kcut_hw.execution.simulators.simulator import check_engine_name

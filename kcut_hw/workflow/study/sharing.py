@@ -9,11 +9,11 @@ from typing import Any
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.ideal.training.trainer import Training
-from kcut_hw.keyed import KeyedStore, digest, digest_sources
 from kcut_hw.problem.graph import Graph
 from kcut_hw.problem.optimum import Optimum
+from kcut_hw.system.keyed import KeyedStore, digest, digest_sources
+from kcut_hw.system.versions import library_versions
 from kcut_hw.transpile.routing import Routing
-from kcut_hw.versions import library_versions
 from kcut_hw.workflow.request import Request
 from kcut_hw.workflow.steps import Shared
 from kcut_hw.workflow.store.identity import identify_graph, identify_settings, name_cell

@@ -10,12 +10,12 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from kcut_hw.choice.freedom import AUTO, Share
+from kcut_hw.choice.search_space import AUTO, Share
 from kcut_hw.errors import InputError, KcutError
-from kcut_hw.files import write_atomically
-from kcut_hw.options import option
+from kcut_hw.options.spelling import option
+from kcut_hw.system.files import write_atomically
+from kcut_hw.system.wording import keep_as_text
 from kcut_hw.transpile.region import WHOLE_CHIP, Region
-from kcut_hw.wording import keep_as_text
 from kcut_hw.workflow.store.record import Source
 
 FORMAT = 1

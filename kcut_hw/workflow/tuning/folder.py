@@ -10,8 +10,8 @@ from pydantic_core import to_json
 
 from kcut_hw.errors import InputError, KcutError, NotFinishedError
 from kcut_hw.execution.ibm.account import Account
-from kcut_hw.keyed import KeyedStore
-from kcut_hw.options import option
+from kcut_hw.options.spelling import option
+from kcut_hw.system.keyed import KeyedStore
 from kcut_hw.transpile.routing import Routing
 from kcut_hw.workflow.store.folder import (
     RECORD,

@@ -11,19 +11,19 @@ from kcut_hw.analysis import ascent
 from kcut_hw.analysis.cvar import draw_random_cvar
 from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.arrays import Floats
-from kcut_hw.choice.freedom import Freedom
+from kcut_hw.choice.search_space import SearchSpace
 from kcut_hw.errors import InputError
 from kcut_hw.execution.ibm.shape import JobShape, shape_job
 from kcut_hw.execution.job import Job
 from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.ideal.training.landscape import scan_landscape
 from kcut_hw.ideal.training.miniature import natural_gamma
-from kcut_hw.keyed import digest
-from kcut_hw.noise.prediction.forecast import Prediction
+from kcut_hw.noise.prediction.result import Prediction
 from kcut_hw.noise.prediction.scoring import mix_fully
-from kcut_hw.options import option
+from kcut_hw.options.spelling import option
 from kcut_hw.progress import Progress
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.keyed import digest
+from kcut_hw.system.seeds import derive_seed
 from kcut_hw.transpile.binding import Binder
 from kcut_hw.transpile.routing import Routing
 from kcut_hw.workflow import steps
@@ -236,7 +236,7 @@ class _Tuner:
             asked if backend is asked.backend or backend == asked.backend else replace(asked, backend=backend)
         ).opened
         place = replace(opened, device=replace(opened.device, calibration=start.calibration))
-        return replace(asked, qaoa=qaoa, backend=backend, freedom=Freedom(), place=place)
+        return replace(asked, qaoa=qaoa, backend=backend, freedom=SearchSpace(), place=place)
 
     @cached_property
     def _binder(self) -> Binder:

@@ -43,5 +43,7 @@ def test_readout_errors_are_asymmetric_and_each_qubits_own():
     for pattern, shots in zip(
         job.prepared, AerEngine(native, calibration).calibrate(job, silent), strict=True
     ):
-        expected = [calibration.qubits[q].misread[int(bit)] for q, bit in zip((2, 0), pattern, strict=True)]
+        expected = [
+            calibration.qubits[q].readout_errors[int(bit)] for q, bit in zip((2, 0), pattern, strict=True)
+        ]
         assert (shots != pattern).mean(axis=0) == pytest.approx(expected, abs=0.011)

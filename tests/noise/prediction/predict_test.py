@@ -14,8 +14,8 @@ from kcut_hw.execution.backends import open_backend
 from kcut_hw.ideal.evaluation import evaluate_ideal
 from kcut_hw.noise.model.pauli import pauli_channels
 from kcut_hw.noise.prediction import sampling as prediction
-from kcut_hw.noise.prediction.forecast import Prediction
 from kcut_hw.noise.prediction.predict import predict_cut
+from kcut_hw.noise.prediction.result import Prediction
 from kcut_hw.noise.prediction.scoring import Scoring
 from kcut_hw.noise.prediction.tuning import refine_angles
 from kcut_hw.noise.shots.sampler import add_noise

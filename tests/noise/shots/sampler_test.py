@@ -73,7 +73,7 @@ def test_the_comparison_fails_without_a_source_of_noise(case, source, monkeypatc
     )
     if source == "readout":
         calibration = replace(
-            calibration, qubits=tuple(replace(q, misread=(0, 0)) for q in calibration.qubits)
+            calibration, qubits=tuple(replace(q, readout_errors=(0, 0)) for q in calibration.qubits)
         )
     assert p_value(take(compiled, calibration, 60_000).shots, chances) < 1e-6
 
@@ -111,7 +111,7 @@ def test_calibration_shots_show_each_qubits_readout():
     samples = take(compiled, calibration)
     for pattern, shots in zip(samples.prepared, samples.calibration, strict=True):
         rates = [
-            calibration.qubits[q].misread[int(b)]
+            calibration.qubits[q].readout_errors[int(b)]
             for q, b in zip(compiled.native.measured, pattern, strict=True)
         ]
         assert (shots != pattern).mean(axis=0) == pytest.approx(rates, abs=0.006)

@@ -4,9 +4,9 @@ import gzip
 
 import pytest
 
-from kcut_hw import files
 from kcut_hw.errors import InputError
 from kcut_hw.problem import limits
+from kcut_hw.system import files
 from tests.problem.compare import edges, edges_of
 
 MTX = "%%MatrixMarket matrix "

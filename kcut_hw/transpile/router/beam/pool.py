@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kcut_hw.arrays import Floats, Ints
-from kcut_hw.kernels import inner_kernel
-from kcut_hw.kernels.internals import copy_row
+from kcut_hw.system.kernels import inner_kernel
+from kcut_hw.system.kernels.internals import copy_row
 
 
 class Pool(NamedTuple):

@@ -1,7 +1,7 @@
 """How far apart a set of wires lies."""
 
 from kcut_hw.arrays import Ints, Shorts
-from kcut_hw.kernels import inner_kernel
+from kcut_hw.system.kernels import inner_kernel
 
 # Costs fit into these low bits, so that a cache can keep one in a word with its key.
 MOST_COST = 0x3FF

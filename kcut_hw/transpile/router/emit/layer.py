@@ -96,6 +96,6 @@ def _choose_phases(
         add(cross, 0, weight)
         add(first, u * size, weight)
         add(second, v * size, weight)
-    for vertex in np.flatnonzero(instance.pull).tolist():
-        add(pull_terms(encoding), vertex * size, float(instance.pull[vertex]))
+    for vertex in np.flatnonzero(instance.local_fields).tolist():
+        add(pull_terms(encoding), vertex * size, float(instance.local_fields[vertex]))
     return phases

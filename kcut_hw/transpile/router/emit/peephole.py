@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kcut_hw.arrays import Floats, Ints, Shorts
-from kcut_hw.kernels import entry_kernel, inner_kernel
-from kcut_hw.kernels.internals import by_reference, copy_row, count_ones
+from kcut_hw.system.kernels import entry_kernel, inner_kernel
+from kcut_hw.system.kernels.internals import by_reference, copy_row, count_ones
 from kcut_hw.transpile.router.beam.pool import scramble
 from kcut_hw.transpile.router.emit.layer import Site, fill_network
 from kcut_hw.transpile.router.model.exposure import PHASE_PART

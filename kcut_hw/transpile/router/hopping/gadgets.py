@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kcut_hw.arrays import Floats, Ints
-from kcut_hw.kernels import entry_kernel
-from kcut_hw.kernels.fingerprint import fingerprint
-from kcut_hw.kernels.internals import by_reference, find_code_folder
-from kcut_hw.keyed import KeyedStore, digest
+from kcut_hw.system.kernels import entry_kernel
+from kcut_hw.system.kernels.fingerprint import fingerprint
+from kcut_hw.system.kernels.internals import by_reference, find_code_folder
+from kcut_hw.system.keyed import KeyedStore, digest
 from kcut_hw.transpile.router.beam.pool import Pool, enter, keep_best, make_pool, scramble
 
 WIDEST = 6

@@ -3,8 +3,8 @@
 import math
 
 from kcut_hw.arrays import Ints
-from kcut_hw.kernels import inner_kernel
-from kcut_hw.kernels.internals import copy_row
+from kcut_hw.system.kernels import inner_kernel
+from kcut_hw.system.kernels.internals import copy_row
 from kcut_hw.transpile.router.beam.pool import Pool, scramble
 from kcut_hw.transpile.router.hopping.state import DONE, SOFTNESS, Beam, Move
 from kcut_hw.transpile.router.model.tasks import spread_of, value_of

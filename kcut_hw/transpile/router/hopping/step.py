@@ -4,8 +4,8 @@ One step finishes one *task*, such as an edge. Its bits are swapped together, ro
 gadgets for their shape is applied. All states of a beam have finished equally many tasks, so they compare fairly.
 """
 
-from kcut_hw.kernels import entry_kernel, inner_kernel
-from kcut_hw.kernels.internals import by_reference
+from kcut_hw.system.kernels import entry_kernel, inner_kernel
+from kcut_hw.system.kernels.internals import by_reference
 from kcut_hw.transpile.router.beam.pool import enter, find_cutoff, keep_best, rank_choice, scramble
 from kcut_hw.transpile.router.beam.steiner import tree_cost
 from kcut_hw.transpile.router.hopping import moves

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from kcut_hw.arrays import Floats, Ints, Shorts
-from kcut_hw.kernels import entry_kernel
+from kcut_hw.system.kernels import entry_kernel
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.schedule import idle_fidelity
 

@@ -11,8 +11,8 @@ import networkx as nx
 import numpy as np
 
 from kcut_hw.arrays import Bools, Floats, Ints
-from kcut_hw.kernels import entry_kernel, inner_kernel
-from kcut_hw.kernels.internals import by_reference
+from kcut_hw.system.kernels import entry_kernel, inner_kernel
+from kcut_hw.system.kernels.internals import by_reference
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.router.model.chip import coupler_error
 from kcut_hw.transpile.router.model.network import Network

@@ -11,7 +11,7 @@ from kcut_hw.ansatz.instance import Instance
 from kcut_hw.arrays import Floats, Ints, Shorts
 from kcut_hw.circuits.gates import set_bits
 from kcut_hw.circuits.mixer import mixer_gates
-from kcut_hw.kernels import inner_kernel
+from kcut_hw.system.kernels import inner_kernel
 from kcut_hw.transpile.router.model.terms import (
     Ending,
     end_condition,
@@ -91,7 +91,7 @@ def list_tasks(instance: Instance, ansatz: Ansatz, ending: Ending) -> TaskList:
         for u, v in instance.edges.tolist()
     ]
     for v in range(instance.order):
-        inside = frozenset(inner_masks(ansatz.encoding, pulled=bool(instance.pull[v])))
+        inside = frozenset(inner_masks(ansatz.encoding, pulled=bool(instance.local_fields[v])))
         rows += [
             ((v, v), [v * size + bit for bit in bits], variants) for bits, variants in _bundle((inside,))
         ]

@@ -143,7 +143,9 @@ def list_terms(graph: Instance, ansatz: Ansatz, ending: Ending) -> Terms:
     rows = [(u, m, v, n, 0) for u, v in graph.edges.tolist() for m, n in pairs]
     first_inner = len(rows)
     rows += [
-        (v, mask, v, 0, 0) for v in vertices for mask in inner_masks(encoding, pulled=bool(graph.pull[v]))
+        (v, mask, v, 0, 0)
+        for v in vertices
+        for mask in inner_masks(encoding, pulled=bool(graph.local_fields[v]))
     ]
     first_tie = len(rows)
     rows += [(v, mask, v, 0, mask.bit_count() - 1) for v in vertices for mask in ties]

@@ -1,7 +1,7 @@
 """Making one gate on one state of the parity search, and retiring what it completes."""
 
-from kcut_hw.kernels import inner_kernel
-from kcut_hw.kernels.internals import trailing_zeros
+from kcut_hw.system.kernels import inner_kernel
+from kcut_hw.system.kernels.internals import trailing_zeros
 from kcut_hw.transpile.router.parity.potential import (
     affected,
     best_variant,

@@ -2,8 +2,8 @@
 
 import math
 
-from kcut_hw.kernels import inner_kernel
-from kcut_hw.kernels.internals import trailing_zeros
+from kcut_hw.system.kernels import inner_kernel
+from kcut_hw.system.kernels.internals import trailing_zeros
 from kcut_hw.transpile.router.beam.pool import scramble
 from kcut_hw.transpile.router.parity.state import SOFTNESS, UNIT, Beam, Move
 from kcut_hw.transpile.router.parity.supports import cost_with

@@ -7,8 +7,8 @@ the gates next to its last one that lower the potential, which tidy up after it.
 import math
 
 from kcut_hw.arrays import Ints
-from kcut_hw.kernels import entry_kernel, inner_kernel
-from kcut_hw.kernels.internals import by_reference, copy_row
+from kcut_hw.system.kernels import entry_kernel, inner_kernel
+from kcut_hw.system.kernels.internals import by_reference, copy_row
 from kcut_hw.transpile.router.beam.pool import enter, keep_best, rank_choice, scramble
 from kcut_hw.transpile.router.parity.moves import make_move, sum_edge, tidy_wire
 from kcut_hw.transpile.router.parity.potential import best_variant, depth_after, load_edge, weigh_move

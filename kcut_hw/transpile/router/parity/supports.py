@@ -1,7 +1,7 @@
 """A term's support, and its cost: a measure of the CX gates that would bring it down to one wire."""
 
 from kcut_hw.arrays import Ints
-from kcut_hw.kernels import inner_kernel
+from kcut_hw.system.kernels import inner_kernel
 from kcut_hw.transpile.router.beam.steiner import MOST_COST, tree_cost
 from kcut_hw.transpile.router.parity.state import Beam
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kcut_hw.arrays import Floats, Ints, Shorts
-from kcut_hw.kernels import entry_kernel, inner_kernel
-from kcut_hw.kernels.internals import by_reference
+from kcut_hw.system.kernels import entry_kernel, inner_kernel
+from kcut_hw.system.kernels.internals import by_reference
 from kcut_hw.transpile.router.beam.pool import scramble
 from kcut_hw.transpile.router.beam.query import Spend
 from kcut_hw.transpile.router.model.chip import Chip

@@ -6,7 +6,7 @@ A race soon settles on one region of the chip and one family of placements, and 
 from dataclasses import replace
 
 from kcut_hw.arrays import Ints
-from kcut_hw.seeds import derive_seed
+from kcut_hw.system.seeds import derive_seed
 from kcut_hw.transpile.router.model.spec import Spec
 from kcut_hw.transpile.router.portfolio.race import Report, race_searches
 from kcut_hw.transpile.router.portfolio.searches import Portfolio, Solution

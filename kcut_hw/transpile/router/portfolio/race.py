@@ -13,7 +13,7 @@ from itertools import cycle, islice
 import numpy as np
 
 from kcut_hw.arrays import Ints
-from kcut_hw.threads import thread_count
+from kcut_hw.system.threads import thread_count
 from kcut_hw.transpile.router.beam.heuristic import Heuristic
 from kcut_hw.transpile.router.beam.query import Query, Spend
 from kcut_hw.transpile.router.parity.heuristic import ParityHeuristic

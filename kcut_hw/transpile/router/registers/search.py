@@ -37,12 +37,12 @@ class RegisterSearch:
     def __init__(self, spec: Spec, tiles: Tiles) -> None:
         self.spec, self.chip, self.tiles = spec, spec.chip, tiles
         instance, ansatz, condition = spec.instance, spec.ansatz, end_condition(spec.ansatz, spec.ending)
-        inside = (inner_masks(ansatz.encoding, pulled=bool(pull)) for pull in instance.pull)
+        inside = (inner_masks(ansatz.encoding, pulled=bool(pull)) for pull in instance.local_fields)
         needs = [bases.pack_parities([mask for mask in masks if mask.bit_count() > 1]) for masks in inside]
         shown = bases.pack_parities(_sum_parities(ansatz))
         self.requirements = Requirements(instance.edges, shown, needs, condition)
         ending: Ending = "mixer" if condition.bits else "start"
-        unpulled = replace(instance, pull=0 * instance.pull)
+        unpulled = replace(instance, local_fields=0 * instance.local_fields)
         self.coarse = replace(spec, instance=unpulled, ansatz=make_ansatz(2), ending=ending)
         self.terms = self.coarse.terms._replace(closes_early=spec.ending == "start")
 

@@ -8,8 +8,8 @@ import math
 from typing import NamedTuple
 
 from kcut_hw.arrays import Floats, Ints, Shorts
-from kcut_hw.kernels import entry_kernel, inner_kernel
-from kcut_hw.kernels.internals import by_reference, copy_row
+from kcut_hw.system.kernels import entry_kernel, inner_kernel
+from kcut_hw.system.kernels.internals import by_reference, copy_row
 from kcut_hw.transpile.router.beam.pool import Pool, enter, find_cutoff, keep_best, scramble
 from kcut_hw.transpile.router.registers.bases import IN_SINK, IN_SOURCE, Algebra
 

@@ -17,9 +17,9 @@ from typing import Any
 from uuid import uuid4
 
 from kcut_hw.errors import KcutError
-from kcut_hw.machine import Share, divide_quotas
-from kcut_hw.options import is_command
-from kcut_hw.versions import library_versions, list_differences
+from kcut_hw.options.spelling import is_command
+from kcut_hw.system.machine import Share, divide_quotas
+from kcut_hw.system.versions import library_versions, list_differences
 from kcut_hw.workflow.study.cluster.worker import (
     Fault,
     Survey,

@@ -10,9 +10,9 @@ from pickle import dumps
 from typing import Any, Protocol
 
 from kcut_hw.errors import InputError, KcutError
-from kcut_hw.forks import is_inherited
-from kcut_hw.machine import Share, core_share
-from kcut_hw.options import is_command, option
+from kcut_hw.options.spelling import is_command, option
+from kcut_hw.system.forks import is_inherited
+from kcut_hw.system.machine import Share, core_share
 from kcut_hw.workflow.study.cluster.dispatch import OnDask
 from kcut_hw.workflow.study.cluster.worker import dask_setup, execute
 

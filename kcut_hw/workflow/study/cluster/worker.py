@@ -10,9 +10,9 @@ from math import inf
 from typing import Any
 
 from kcut_hw.errors import InputError, KcutError
-from kcut_hw.machine import Quotas, Share, core_quotas, keeping_to, memory_quotas
-from kcut_hw.options import spelling_options
-from kcut_hw.versions import library_versions
+from kcut_hw.options.spelling import spelling_options
+from kcut_hw.system.machine import Quotas, Share, core_quotas, keeping_to, memory_quotas
+from kcut_hw.system.versions import library_versions
 
 # Tasks share routers and warning filters, so those of one process take turns. A forked child gets a new lock.
 _TURNS: dict[int, threading.Lock] = {}

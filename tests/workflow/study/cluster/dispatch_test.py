@@ -13,8 +13,8 @@ import pytest
 from dask import config
 
 from kcut_hw.errors import InputError, KcutError
-from kcut_hw.machine import memory_share, require_share
-from kcut_hw.options import option, spelling_options
+from kcut_hw.options.spelling import option, spelling_options
+from kcut_hw.system.machine import memory_share, require_share
 from kcut_hw.workflow.study.cluster import dispatch
 from kcut_hw.workflow.study.cluster.pool import check_cluster_options, open_pool
 from kcut_hw.workflow.study.cluster.worker import Fault

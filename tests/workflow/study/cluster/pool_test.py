@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from kcut_hw.machine import Share
+from kcut_hw.system.machine import Share
 from kcut_hw.workflow.study.cluster import pool as cluster
 from kcut_hw.workflow.study.cluster import worker
 from tests.clusters import PATIENCE, dask, wait_until

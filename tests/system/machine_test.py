@@ -6,12 +6,19 @@ import networkx as nx
 import pytest
 
 import kcut_hw
-from kcut_hw import machine
-from kcut_hw.cgroups import read_core_limits, read_memory_limits
 from kcut_hw.execution.simulators.aer import require_memory
 from kcut_hw.execution.simulators.fast import require_state
-from kcut_hw.machine import MemoryShortError, Share, core_share, divide_quotas, keeping_to, memory_share
-from kcut_hw.threads import thread_count
+from kcut_hw.system import machine
+from kcut_hw.system.cgroups import read_core_limits, read_memory_limits
+from kcut_hw.system.machine import (
+    MemoryShortError,
+    Share,
+    core_share,
+    divide_quotas,
+    keeping_to,
+    memory_share,
+)
+from kcut_hw.system.threads import thread_count
 
 V2 = "30 25 0:26 {} /cg rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate\n"
 V1 = "31 25 0:27 {0} /m rw - cgroup cgroup rw,memory\n32 25 0:28 {0} /c rw - cgroup cgroup rw,cpu,cpuacct\n"

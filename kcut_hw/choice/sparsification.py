@@ -19,8 +19,8 @@ import numpy as np
 from kcut_hw.ansatz.instance import Instance
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.errors import InputError
-from kcut_hw.kernels import entry_kernel, inner_kernel
-from kcut_hw.kernels.internals import by_reference
+from kcut_hw.system.kernels import entry_kernel, inner_kernel
+from kcut_hw.system.kernels.internals import by_reference
 from kcut_hw.transpile.router.beam.pool import scramble
 
 # In the gates of an edge between neighbouring sites: the least for any edge, and one to the fixed vertex.
@@ -139,7 +139,7 @@ def _start(instance: Instance, spans: Floats, count: int | None) -> tuple[Ints, 
     inside, weights = (number[instance.edges] >= 0).all(axis=1), np.zeros((order + 1, order + 1))
     weights[*number[instance.edges[inside]].T], weights[:order, order] = (
         instance.weights[inside],
-        instance.pull[vertices],
+        instance.local_fields[vertices],
     )
     weights = (weights + weights.T) / np.abs(weights).max()
     ends = np.argwhere(np.triu(weights))
@@ -163,7 +163,8 @@ def _gather_vertices(instance: Instance, most: int) -> Ints:
     """Grow a set of vertices with heavy edges, among themselves above all."""
     starts, heads, weights = instance.adjacency
     squares, pulls = (
-        np.square(each / np.abs([*weights, *instance.pull]).max()) for each in (weights, instance.pull)
+        np.square(each / np.abs([*weights, *instance.local_fields]).max())
+        for each in (weights, instance.local_fields)
     )
     scores, chosen = np.zeros(instance.order), []
     np.maximum.at(scores, heads, squares / 2)

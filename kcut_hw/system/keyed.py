@@ -19,7 +19,7 @@ from pydantic import TypeAdapter
 from pydantic_core import to_jsonable_python
 
 from kcut_hw.errors import KcutError
-from kcut_hw.files import write_atomically
+from kcut_hw.system.files import write_atomically
 
 T = TypeVar("T")
 
@@ -36,7 +36,7 @@ def digest(**parts: Any) -> str:
 @cache
 def digest_sources(*packages: str) -> str:
     """Name the code of these packages of ours."""
-    files = (file for name in packages for file in sorted(Path(__file__).with_name(name).rglob("*.py")))
+    files = (file for name in packages for file in sorted((Path(__file__).parents[1] / name).rglob("*.py")))
     return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
 
 

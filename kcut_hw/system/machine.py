@@ -12,10 +12,9 @@ from pathlib import Path
 
 import psutil
 
-from kcut_hw.cgroups import read_core_limits, read_memory_limits
 from kcut_hw.errors import KcutError
-from kcut_hw.options import option
-from kcut_hw.wording import format_bytes
+from kcut_hw.system.cgroups import read_core_limits, read_memory_limits
+from kcut_hw.system.wording import format_bytes
 
 # Each limit on a process, under a name that is the same for all processes which draw on it together.
 Quotas = dict[str, float]
@@ -71,7 +70,7 @@ def require_share(needed: float, what: str) -> None:
     if _share.memory < needed <= min(memory_quotas().values()):
         raise MemoryShortError(
             f"{what} needs a worker with {format_bytes(needed)} of memory, and this one's share is "
-            f"{format_bytes(_share.memory)}. Run the study again with {option('workers', 1)}, or on a cluster "
+            f"{format_bytes(_share.memory)}. Run the study again with one worker, or on a cluster "
             "with more memory for each worker. Finished cells are kept."
         )
 

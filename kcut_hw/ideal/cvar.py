@@ -15,8 +15,8 @@ from kcut_hw.ideal.limits import Limits
 from kcut_hw.ideal.statevector.evolution import Space, differentiate, evolve
 from kcut_hw.ideal.statevector.pieces import whole_piece
 from kcut_hw.ideal.statevector.simulator import choose_method
-from kcut_hw.machine import require_memory
 from kcut_hw.problem.graph import Graph
+from kcut_hw.system.machine import require_memory
 
 # Sorting the cuts of all amplitudes takes several times the state's memory.
 _LIMITS, _COPIES = Limits(memory=2**27, work=2e9), 6
@@ -28,7 +28,7 @@ def find_threshold(cuts: Floats, chances: Floats, alpha: float) -> float:
     return float(cuts[::-1][min(np.searchsorted(above, alpha * above[-1] * (1 - 1e-12)), len(cuts) - 1)])
 
 
-def weigh_tail(cuts: Floats, threshold: float, alpha: float) -> Floats:
+def weigh_cvar(cuts: Floats, threshold: float, alpha: float) -> Floats:
     """Give the values whose mean is the CVaR."""
     return threshold + np.maximum(cuts - threshold, 0) / alpha
 
@@ -60,14 +60,14 @@ class Tail:
 
     def _weigh(self, state: Complexes) -> tuple[Floats, Floats]:
         chances = np.bincount(self._kinds.ravel(), np.abs(state.ravel()) ** 2).astype(np.float64)
-        return chances, weigh_tail(self._cuts, find_threshold(self._cuts, chances, self._alpha), self._alpha)
+        return chances, weigh_cvar(self._cuts, find_threshold(self._cuts, chances, self._alpha), self._alpha)
 
 
-def plan_tail(graph: Graph, ansatz: Ansatz, layers: int, alpha: float) -> Tail | str:
+def plan_cvar(graph: Graph, ansatz: Ansatz, layers: int, alpha: float) -> Tail | str:
     """Give the reason instead, where the distribution of the cuts cannot be had."""
     instance = make_instance(graph, ansatz)
     method = choose_method(whole_piece(instance, layers), ansatz, _LIMITS)
-    if instance.diced:
+    if instance.without_qubits:
         return "the distribution of the cuts is not computed where vertices get random colours"
     if not _LIMITS.allow(method.total):
         return f"the distribution of the cuts would need {_LIMITS.explain(method.total)}"

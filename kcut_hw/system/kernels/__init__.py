@@ -16,7 +16,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from kcut_hw.kernels.internals import UNCOUNTED, UNWRAPPED, InnerCompiler, attach_cache
+from kcut_hw.system.kernels.internals import UNCOUNTED, UNWRAPPED, InnerCompiler, attach_cache
 
 Function = TypeVar("Function", bound=Callable[..., object])
 log = logging.getLogger(__name__)

@@ -5,7 +5,7 @@ import ortools
 import scipy
 import stim
 
-from kcut_hw.versions import library_versions, list_differences
+from kcut_hw.system.versions import library_versions, list_differences
 
 
 def test_the_versions_are_those_that_are_loaded():

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import kcut_hw
-from kcut_hw.keyed import KeyedStore, digest, find_cache
+from kcut_hw.system.keyed import KeyedStore, digest, find_cache
 from kcut_hw.transpile import routing
 from kcut_hw.transpile.check.faults import WrongCircuitError
 from kcut_hw.transpile.router.model.network import Route

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numba
 
-from kcut_hw.machine import core_share
+from kcut_hw.system.machine import core_share
 
 Result = TypeVar("Result")
 

@@ -8,12 +8,12 @@ import sys
 import numba
 import pytest
 
-from kcut_hw.kernels.fingerprint import fingerprint
+from kcut_hw.system.kernels.fingerprint import fingerprint
 
 SOURCES = {
     "toy/search/caller.py": """
 import toy.model.table
-from kcut_hw.kernels import kernel
+from kcut_hw.system.kernels import kernel
 from toy.model.callee import Pair, offset
 
 @kernel
@@ -77,13 +77,13 @@ def list_code(folder):
 
 
 def test_numbas_private_parts_still_save_and_load_a_kernel_for_another_process(toy, caplog):
-    with caplog.at_level("DEBUG", "kcut_hw.kernels"):
+    with caplog.at_level("DEBUG", "kcut_hw.system.kernels"):
         assert run(toy) == (1211, False)
-    assert not caplog.text, "Numba has changed: mend kcut_hw/kernels/internals.py"
+    assert not caplog.text, "Numba has changed: mend kcut_hw/system/kernels/internals.py"
     script = "from toy.search.caller import *; print(run(), len(shift.stats.cache_hits))"
     variables = os.environ | {"NUMBA_CACHE_DIR": ""}
     printed = subprocess.check_output([sys.executable, "-Bc", script], cwd=toy, env=variables, text=True)
-    assert printed.split() == ["1211", "1"], "Numba has changed: mend kcut_hw/kernels/internals.py"
+    assert printed.split() == ["1211", "1"], "Numba has changed: mend kcut_hw/system/kernels/internals.py"
 
 
 @pytest.mark.parametrize(

@@ -5,14 +5,14 @@ from numbers import Real
 from typing import Literal
 
 from kcut_hw.errors import InputError
-from kcut_hw.options import option
+from kcut_hw.options.spelling import option
 
 AUTO = "auto"
 Share = float | Literal["auto"] | None
 
 
 @dataclass(frozen=True)
-class Freedom:
+class SearchSpace:
     """`share` is that of the edges to keep.
 
     `open` has those of encoding, mixer, fix_vertex and layers that may change.

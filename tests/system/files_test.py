@@ -1,8 +1,8 @@
 import pytest
 
-from kcut_hw import files
 from kcut_hw.errors import InputError, KcutError
-from kcut_hw.files import check_output_file, decode_text, read_text, read_toml, write_atomically
+from kcut_hw.system import files
+from kcut_hw.system.files import check_output_file, decode_text, read_text, read_toml, write_atomically
 
 
 @pytest.mark.parametrize(

@@ -20,8 +20,8 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.cpython.unsafe import numbers
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
-from kcut_hw.kernels.files import CodeFile
-from kcut_hw.kernels.fingerprint import fingerprint
+from kcut_hw.system.kernels.files import CodeFile
+from kcut_hw.system.kernels.fingerprint import fingerprint
 
 Record = TypeVar("Record")
 log = logging.getLogger(__name__)
