@@ -1,6 +1,7 @@
 """What a prediction hands on. Run folders store it."""
 
 from dataclasses import dataclass
+from math import isclose
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,11 @@ class OnHardware:
     cut: float
     low: float
     high: float
+
+    def reaches_random(self, random_cut: float) -> bool:
+        """Say whether the range reaches down to the mean cut of random colouring, so that there may be no signal."""
+        # An end that equals that cut but for rounding does reach it.
+        return self.low <= random_cut or isclose(self.low, random_cut)
 
 
 @dataclass(frozen=True)
