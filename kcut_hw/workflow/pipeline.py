@@ -25,6 +25,7 @@ from kcut_hw.progress import Progress
 from kcut_hw.system.versions import library_versions
 from kcut_hw.workflow.choosing import choose
 from kcut_hw.workflow.paid.collect import await_shots, complete_accounts
+from kcut_hw.workflow.qaoa import find_full_ideal
 from kcut_hw.workflow.request import Request
 from kcut_hw.workflow.result import Result, analyse_run
 from kcut_hw.workflow.steps import (
@@ -81,6 +82,7 @@ def plan_run(
         angles=compilation.angles,
         angles_origin=compilation.angles_origin,
         ideal=ideal,
+        full_ideal=find_full_ideal(request.qaoa, progress),
         fixed_vertex=compilation.fixed_vertex,
         prediction=prediction,
         prediction_deferred=defer,

@@ -1,7 +1,7 @@
 """The part of a request that needs no device, and so no Qiskit: an ansatz on a problem."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from numbers import Integral, Real
 from typing import TypeAlias, TypeGuard
@@ -112,6 +112,14 @@ def train(qaoa: Qaoa, progress: Progress, trainer: Trainer | None = None) -> Tra
 
 def find_ideal(qaoa: Qaoa, angles: Angles, progress: Progress) -> Ideal:
     return evaluate_ideal(qaoa.graph, qaoa.ansatz, angles, progress=progress)
+
+
+def find_full_ideal(qaoa: Qaoa, progress: Progress) -> Ideal | None:
+    """Give the best one-layer value of a sparsified ansatz with all its edges put back."""
+    if not qaoa.ansatz.kept_edges:
+        return None
+    full = Qaoa(qaoa.problem, replace(qaoa.ansatz, kept_edges=None), 1)
+    return find_ideal(full, train(full, progress).angles, progress)
 
 
 def check_count(what: str, value: int, least: int, most: int) -> None:

@@ -29,7 +29,7 @@ _TABLES: dict[type, str] = {
         "format request tag created versions graph_name graph k optimum ansatz angles angles_origin ideal "
         "fixed_vertex prediction prediction_deferred seed shots backend simulated destination engine noise_model "
         "noise_scale own_noise profile region calibration compiled notes freedom chosen ramp cvar "
-        "extrapolate variants round"
+        "extrapolate variants round full_ideal"
     ),
     StoredGraph: "labels edges weights",
     Optimum: "value proven upper_bound colouring",

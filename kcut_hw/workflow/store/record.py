@@ -49,6 +49,7 @@ class RunRecord(BaseModel):
     Attributes:
         request: a digest of what was asked for. The same request finds its folder again.
         tag: unique to this run. Its shots carry it, and so do its jobs on a real device.
+        full_ideal: under a sparsified phase separator, the best one-layer value of the ansatz with all edges.
         prediction: under `noise_scale`.
         shots: as requested; a device may return a few more.
         own_noise: what the user's own noise model does to the job.
@@ -74,6 +75,7 @@ class RunRecord(BaseModel):
     angles: Angles
     angles_origin: str
     ideal: Ideal
+    full_ideal: Ideal | None = None
     fixed_vertex: str | None = None
     prediction: Prediction = Prediction(None, "none was made")
     prediction_deferred: bool = False
