@@ -1,6 +1,10 @@
-"""Rules for every test and its subprocesses: loopback only, no real IBM account, seeded property tests."""
+"""Rules for every test and its subprocesses: loopback only, no real IBM account, seeded property tests,
+and no state left behind for the next test.
+"""
 
 import atexit
+import gc
+import logging
 import os
 import shutil
 import signal
@@ -10,6 +14,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from kcut_hw.options.spelling import spelling_options
+from kcut_hw.system.machine import Share, keeping_to
 from tests.isolation import loopback
 
 settings.register_profile(
@@ -42,6 +48,32 @@ def isolate():
 
 
 isolate()
+
+# Those whose level a command sets.
+LOGGERS = [logging.getLogger(name) for name in ("kcut_hw", "qiskit_ibm_runtime", "ibm-cloud-sdk-core")]
+
+
+@pytest.fixture(autouse=True)
+def fresh_process():
+    """Give each test the process as a Python user has it, and undo what the test or a command in it changes.
+
+    A fixture of a wider scope may have run a command already, so our logger is also reset beforehand.
+    """
+    LOGGERS[0].setLevel(logging.NOTSET)
+    loggers = [(logger, logger.level, list(logger.handlers)) for logger in LOGGERS]
+    variables = dict(os.environ)
+    folder = Path.cwd()
+    thresholds = gc.get_threshold()
+    with spelling_options(as_flags=False), keeping_to(Share()):
+        yield
+    for logger, level, handlers in loggers:
+        logger.setLevel(level)
+        logger.handlers[:] = handlers
+    for name in os.environ.keys() - variables.keys():
+        del os.environ[name]
+    os.environ.update(variables)
+    os.chdir(folder)
+    gc.set_threshold(*thresholds)
 
 
 @pytest.fixture

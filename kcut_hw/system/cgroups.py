@@ -1,6 +1,7 @@
 """The limits that Linux's control groups, v1 or v2, set on this process, as in a container or a batch job.
 
 Each comes under a name for its group, which is the same for all processes of the machine that are in that group.
+Dask's readers would not do: they miss the memory limit of a batch job, and take half a second to import.
 """
 
 import re
@@ -12,51 +13,46 @@ from pathlib import Path
 
 @cache
 def read_memory_limits(root: Path = Path("/")) -> dict[str, float]:
-    """Give bytes."""
+    """Give the bytes that each group allows."""
     limits = {}
     for name, group in _list_groups(root, "memory"):
-        own = (_read(group / "memory.max") or _read(group / "memory.limit_in_bytes")).split()
-        # It stands for the groups above, which a container hides.
-        above = re.findall(r"hierarchical_memory_limit (\d+)", _read(group / "memory.stat"))
-        if sizes := [float(word) for word in own + above if word.isdigit()]:
-            limits[name] = min(sizes)
+        text = _read(group, "memory.max", "memory.stat")
+        # The first file is v2's. The line of v1 covers the groups above too, which a container hides.
+        if limit := re.search(r"(?:^|hierarchical_memory_limit )(\d+)", text):
+            limits[name] = float(limit[1])
     return limits
 
 
 @cache
 def read_core_limits(root: Path = Path("/")) -> dict[str, float]:
-    """Give cores, which may be a fraction."""
+    """Give the cores that each group allows, which may be a fraction."""
     limits = {}
     for name, group in _list_groups(root, "cpu"):
-        old = f"{_read(group / 'cpu.cfs_quota_us')} {_read(group / 'cpu.cfs_period_us')}"
-        if quota := re.fullmatch(r"(\d+)\s+([1-9]\d*)\s*", _read(group / "cpu.max") or old):
+        text = _read(group, "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us")
+        if quota := re.match(r"(\d+)\s+(\d+)", text):
             limits[name] = int(quota[1]) / int(quota[2])
     return limits
 
 
 def _list_groups(root: Path, controller: str) -> Iterator[tuple[str, Path]]:
-    """Give the process's own group and those above it, since the limit of any of them binds."""
-    memberships = re.findall(r"^\d+:([^:]*):(.*)$", _read(root / "proc/self/cgroup"), re.MULTILINE)
-    mounts = re.findall(
-        r"^\S+ \S+ \S+ (\S+) /(\S*) .* - (cgroup2?) \S+ (\S+)$",
-        _read(root / "proc/self/mountinfo"),
-        re.MULTILINE,
-    )
-    for shown, place, kind, options in mounts:
+    """Give the name and folder of the process's own group and of those above it, since any of them may bind.
+
+    A container may mount its own group at the top, and yet list the path that the group has on the host.
+    """
+    for controllers, own in re.findall(r":(.*?):/(.*)", _read(root, "proc/self/cgroup")):
         # The one hierarchy of v2 is listed without controllers.
-        wanted = controller if kind == "cgroup" else ""
-        if wanted and wanted not in options.split(","):
+        if controllers and controller not in controllers.split(","):
             continue
-        own = next((Path(path) for names, path in memberships if wanted in names.split(",")), Path())
-        within = own.relative_to(shown) if own.is_relative_to(shown) and ".." not in own.parts else Path()
-        for group in (root / place / part for part in (within, *within.parents)):
+        for path in (own, *Path(own).parents):
+            group = root / "sys/fs/cgroup" / controllers / path
             with suppress(OSError):
-                status = group.stat()
-                yield f"group {status.st_dev}:{status.st_ino}", group
+                yield f"group {group.stat().st_ino}", group
 
 
-def _read(path: Path) -> str:
-    try:
-        return path.read_text(errors="replace")
-    except OSError:
-        return ""
+def _read(folder: Path, *names: str) -> str:
+    """Join the text of those files that can be read."""
+    text = ""
+    for name in names:
+        with suppress(OSError):
+            text += (folder / name).read_text(errors="replace")
+    return text

@@ -1,13 +1,15 @@
 """Reading the text that users save, and writing files so that a crash never leaves half of one."""
 
+import hashlib
 import logging
 import os
 import re
 import tomllib
 import uuid
 from contextlib import suppress
+from io import BufferedIOBase
 from pathlib import Path
-from typing import Any, Protocol
+from typing import IO, Any
 
 from kcut_hw.errors import InputError, KcutError
 
@@ -26,13 +28,16 @@ _WIDE_STARTS = {
 }
 # A byte-order mark, or an accented Latin letter, in UTF-8. Read as Windows-1252 they spell nothing.
 _SURELY_UTF8 = re.compile(rb"\xef\xbb\xbf|[A-Za-z]\xc3[\x80-\xbf]|\xc3[\x80-\xbf][a-z]")
+# What copying from a web page or a word processor does to TOML, and the remedy for each.
+_TOML_SLIPS = {
+    "[\u201c\u201d\u2018\u2019]": ' Use plain quotes ("), not curly ones.',
+    "\u00a0": " It has no-break spaces. Replace them with plain ones.",
+    "```": " Remove the ``` lines around it.",
+    r"\\": " Write a path with / or in single quotes.",
+}
 
 
-class _Stream(Protocol):
-    def read(self, size: int, /) -> bytes: ...
-
-
-def read_stream(stream: _Stream, source: str) -> bytes:
+def read_stream(stream: IO[bytes] | BufferedIOBase, source: str) -> bytes:
     """Read to the end, but no further than the limit: a pipe or a zipped file does not tell its size."""
     content = stream.read(MOST_BYTES + 1)
     if len(content) > MOST_BYTES:
@@ -65,14 +70,16 @@ def decode_text(content: bytes, source: str) -> str:
 
 
 def _find_codec(content: bytes, source: str) -> str:
+    """Tell how text was saved. `source` names it in messages."""
     for start, codec in _WIDE_STARTS.items():
         if re.match(start, content):
             return codec
     try:
-        if not content.isascii() and b"\0" not in content:
+        if b"\0" not in content:
             content.decode()
     except UnicodeDecodeError as error:
-        where = f"{source}, line {content.count(10, 0, error.start) + 1}"
+        line = content.count(b"\n", 0, error.start) + 1
+        where = f"{source}, line {line}"
         if _SURELY_UTF8.search(content):
             # One name could be spelt in both encodings, and would become two.
             raise InputError(
@@ -108,13 +115,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def _hint_at_toml(text: str) -> str:
-    if set(text) & set("\u201c\u201d\u2018\u2019"):
-        return ' Use plain quotes ("), not curly ones.'
-    if "\u00a0" in text:
-        return " It has no-break spaces. Replace them with plain ones."
-    if "```" in text:
-        return " Remove the ``` lines around it."
-    return " Write a path with / or in single quotes." if "\\" in text else ""
+    return next((hint for slip, hint in _TOML_SLIPS.items() if re.search(slip, text)), "")
 
 
 def check_output_file(path: Path, suffixes: tuple[str, ...]) -> None:
@@ -129,13 +130,13 @@ def check_output_file(path: Path, suffixes: tuple[str, ...]) -> None:
         raise InputError(f"Cannot write {path}: the folder {path.parent} is read-only.")
 
 
-def spare_input(source: object, *outputs: object) -> None:
+def spare_input(source: Any, *outputs: Any) -> None:
     """Refuse to write over the file `source`. Values that name no file are ignored."""
     for output in outputs:
-        is_same = False
-        if isinstance(source, str | os.PathLike) and isinstance(output, str | os.PathLike):
-            with suppress(OSError, ValueError):
-                is_same = Path(source).samefile(output)
+        try:
+            is_same = Path(source).samefile(Path(output))
+        except (OSError, TypeError, ValueError):
+            continue
         if is_same:
             raise InputError(f"Cannot write {output}: the graph is read from that file.")
 
@@ -158,3 +159,28 @@ def write_atomically(path: Path, content: bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise KcutError(f"Cannot write {path}: {error.strerror}.") from error
+
+
+def write_checked(path: Path, content: bytes) -> None:
+    """Write a file of our own atomically, with a checksum of its content and its name.
+
+    Raises:
+        KcutError: as `write_atomically` does.
+    """
+    write_atomically(path, _add_checksum(path, content))
+
+
+def read_checked(path: Path) -> bytes | None:
+    """Give what `write_checked` wrote, or None if the file is missing, damaged or renamed."""
+    with suppress(OSError):
+        whole = path.read_bytes()
+        content = whole.partition(b",")[2].removesuffix(b"]")
+        if whole == _add_checksum(path, content):
+            return content
+    return None
+
+
+def _add_checksum(path: Path, content: bytes) -> bytes:
+    """Give `["checksum",content]`, which is JSON if the content is. Stored tunings have this form."""
+    checksum = hashlib.sha256(path.stem.encode() + content).hexdigest()
+    return b'["%s",%s]' % (checksum.encode(), content)

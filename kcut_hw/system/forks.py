@@ -20,5 +20,6 @@ def _enter_child() -> None:
 
 
 def guard_forks() -> None:
+    """Have every child that is forked from now on keep off the thread pools that it inherits."""
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=_enter_child)

@@ -1,36 +1,39 @@
-"""Values on disk by key: the user's cache of routings, a study's shared work, and the router's gadgets.
+"""Values on disk by key: the user's cache of routings, and the work that a study's cells share.
 
-An entry is one JSON file that begins with its checksum, and appears whole or not at all. So any number of processes may
-share a folder. One that is missing or damaged is simply made again. Nothing is pickled.
+An entry is one JSON file that begins with its checksum, and appears whole or not at all. So any number of processes
+may share a folder, on a network drive too. One that is missing or damaged is simply made again. Nothing is pickled.
 """
 
 import hashlib
 import json
 import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import platformdirs
 from pydantic import TypeAdapter
 from pydantic_core import to_jsonable_python
 
 from kcut_hw.errors import KcutError
-from kcut_hw.system.files import write_atomically
+from kcut_hw.system.files import read_checked, write_checked
 
 T = TypeVar("T")
 
 MOST_CACHE_BYTES = 50_000_000
-_ENTRIES = "[0-9a-f]" * 24 + "*.json"
+# A key is a digest. Other files in the folder are not ours to remove.
+_ENTRY_NAME = re.compile(r"[0-9a-f]{24,}\.json")
 _adapt: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 def digest(**parts: Any) -> str:
     """Name numbers, text, lists and tables by their content."""
-    return hashlib.sha256(json.dumps(to_jsonable_python(parts), sort_keys=True).encode()).hexdigest()
+    text = json.dumps(to_jsonable_python(parts), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 @cache
@@ -45,7 +48,8 @@ def find_cache(name: str) -> Path | None:
     chosen = os.environ.get("KCUT_HW_CACHE", "")
     if chosen.lower() == "off":
         return None
-    return Path(os.path.expanduser(chosen) or platformdirs.user_cache_dir("kcut-hw"), name)  # noqa: PTH111 (never raises)
+    folder = os.path.expanduser(chosen) or platformdirs.user_cache_dir("kcut-hw")  # noqa: PTH111 (never raises)
+    return Path(folder, name)
 
 
 @dataclass(frozen=True)
@@ -60,32 +64,33 @@ class KeyedStore(Generic[T]):
     most_bytes: float | None = None
 
     def find(self, key: str) -> T | None:
+        """Give the value that is kept, or None if it is missing, damaged or of another type."""
         if self.folder is None:
             return None
-        with suppress(OSError, ValueError):
-            path = self.folder / f"{key}.json"
-            content = path.read_bytes()
-            if (body := content.partition(b",")[2][:-1]) and content == _seal(key, body):
-                if self.most_bytes:
-                    with suppress(OSError):
-                        os.utime(path)
-                value: T = _adapt(self.kind).validate_json(body)
-                return value
-        return None
+        path = self.folder / f"{key}.json"
+        if self.most_bytes:
+            with suppress(OSError):
+                os.utime(path)
+        try:
+            return cast(T, _adapt(self.kind).validate_json(read_checked(path) or b""))
+        except ValueError:
+            return None
 
     def get(self, key: str) -> T:
+        """Give a value that must be there, or raise a `KcutError`."""
         if (value := self.find(key)) is None:
             raise KcutError(f"Cannot read {key}.json in {self.folder}. Run this again to make it anew.")
         return value
 
     def put(self, key: str, value: T) -> None:
+        """Keep a value, or raise a `KcutError`."""
         if self.folder is None:
             return
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise KcutError(f"Cannot write to {self.folder}: {error.strerror}.") from error
-        write_atomically(self.folder / f"{key}.json", _seal(key, _adapt(self.kind).dump_json(value)))
+        write_checked(self.folder / f"{key}.json", _adapt(self.kind).dump_json(value))
         if self.most_bytes:
             _trim(self.folder, self.most_bytes)
 
@@ -98,14 +103,12 @@ class KeyedStore(Generic[T]):
         return value
 
 
-def _seal(key: str, body: bytes) -> bytes:
-    return b'["%s",%s]' % (hashlib.sha256(key.encode() + body).hexdigest().encode(), body)
-
-
-def _trim(folder: Path, most_bytes: float) -> None:
+def _trim(folder: Path, room: float) -> None:
+    """Keep the entries that were used last, as far as they fit into `room` bytes."""
     # Another process may be trimming too.
     with suppress(OSError):
-        entries = [(path.stat(), path) for path in folder.glob(_ENTRIES)]
-        for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
-            if (most_bytes := most_bytes - status.st_size) < 0:
+        entries = [path for path in folder.iterdir() if _ENTRY_NAME.fullmatch(path.name)]
+        for path in sorted(entries, key=os.path.getmtime, reverse=True):
+            room -= path.stat().st_size
+            if room < 0:
                 path.unlink(missing_ok=True)

@@ -26,10 +26,11 @@ class MemoryShortError(KcutError):
 
 @dataclass(frozen=True)
 class Share:
-    """The bytes and the cores of one worker among several."""
+    """The bytes and the cores of one worker among several. `advice` tells a user how to get it more memory."""
 
     memory: float = inf
     cores: float = inf
+    advice: str = ""
 
 
 _share = Share()
@@ -37,8 +38,10 @@ _share = Share()
 
 @contextmanager
 def keeping_to(share: Share) -> Iterator[None]:
+    """Within this block, the process counts on no more than its share of the machine."""
     global _share
-    before, _share = _share, share
+    before = _share
+    _share = share
     try:
         yield
     finally:
@@ -70,16 +73,17 @@ def require_share(needed: float, what: str) -> None:
     if _share.memory < needed <= min(memory_quotas().values()):
         raise MemoryShortError(
             f"{what} needs a worker with {format_bytes(needed)} of memory, and this one's share is "
-            f"{format_bytes(_share.memory)}. Run the study again with one worker, or on a cluster "
-            "with more memory for each worker. Finished cells are kept."
+            f"{format_bytes(_share.memory)}. {_share.advice}"
         )
 
 
 def memory_quotas() -> Quotas:
+    """Give the bytes of the machine, and of each container or batch job that this process is in."""
     return _on_this_machine({"memory": psutil.virtual_memory().total, **read_memory_limits()})
 
 
 def core_quotas() -> Quotas:
+    """Give the cores that this process is pinned to, and those of each container or batch job that it is in."""
     cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
     return _on_this_machine({f"cores {sorted(cores)}": len(cores), **read_core_limits()})
 

@@ -13,7 +13,7 @@ from kcut_hw.system.machine import core_share
 
 Result = TypeVar("Result")
 
-# Less work than this is not worth handing to a thread.
+# Work is counted in simple operations. Less than this takes about as long as handing it to a thread.
 _LEAST_WORK = 4e5
 # Enough chunks for many cores, and for Ctrl-C to be heard soon.
 _MOST_CHUNKS = 256
@@ -49,4 +49,4 @@ def thread_count() -> int:
 @cache
 def _pool(process: int, threads: int) -> ThreadPoolExecutor:
     """Keep one pool per process, because a forked child inherits none of its parent's threads."""
-    return ThreadPoolExecutor(threads, thread_name_prefix="kcut-ideal")
+    return ThreadPoolExecutor(threads, thread_name_prefix="kcut-kernels")

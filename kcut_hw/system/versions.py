@@ -11,20 +11,19 @@ _LIBRARIES = (
 
 
 def library_versions() -> dict[str, str]:
+    """Give each version by name, and "(none)" for a library that is not installed."""
     return {name: _find_version(name) for name in _LIBRARIES} | {"python": python_version()}
 
 
 def list_differences(theirs: dict[str, str], ours: dict[str, str]) -> list[str]:
     """Name each version that could change a number. Python's patch level changes none, nor what a pickle means."""
-
-    def significant(versions: dict[str, str], name: str) -> list[str]:
-        return versions.get(name, "").split(".")[: 2 if name == "python" else None]
-
-    return [
-        f"{name} {theirs.get(name, '(none)')} in place of {ours[name]}"
-        for name in ours
-        if significant(theirs, name) != significant(ours, name)
-    ]
+    differences = []
+    for name, our_version in ours.items():
+        their_version = theirs.get(name, "(none)")
+        parts = 2 if name == "python" else None
+        if their_version.split(".")[:parts] != our_version.split(".")[:parts]:
+            differences.append(f"{name} {their_version} in place of {our_version}")
+    return differences
 
 
 @cache

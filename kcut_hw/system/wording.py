@@ -11,16 +11,20 @@ _SIZES = (("PB", 1e15, 1), ("TB", 1e12, 1), ("GB", 1e9, 1), ("MB", 1e6, 1), ("kB
 
 
 def format_seconds(seconds: float) -> str:
+    """Give a time in its natural unit, such as "3.5 minutes"."""
     return _in_units(seconds, _TIMES)
 
 
 def format_bytes(count: float) -> str:
+    """Give a size in its natural unit, such as "1.2 GB"."""
     return _in_units(count, _SIZES)
 
 
 def listed(items: Iterable[object], most: int) -> str:
+    """Name the first few items and count the rest, as in "a, b and 3 more"."""
     texts = [str(item) for item in items]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+    named = ", ".join(texts[:most])
+    return f"{named} and {len(texts) - most} more" if len(texts) > most else named
 
 
 def _in_units(amount: float, units: tuple[tuple[str, float, int], ...]) -> str:

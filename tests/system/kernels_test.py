@@ -7,7 +7,9 @@ import sys
 
 import numba
 import pytest
+from numba.core.compiler import Flags
 
+from kcut_hw.system.kernels.compilers import _QuickFlags
 from kcut_hw.system.kernels.fingerprint import fingerprint
 
 SOURCES = {
@@ -73,17 +75,17 @@ def run(folder):
 
 
 def list_code(folder):
-    return sorted(folder.rglob("*.nb[ci]"))
+    return sorted(folder.rglob("*.nbc"))
 
 
 def test_numbas_private_parts_still_save_and_load_a_kernel_for_another_process(toy, caplog):
     with caplog.at_level("DEBUG", "kcut_hw.system.kernels"):
         assert run(toy) == (1211, False)
-    assert not caplog.text, "Numba has changed: mend kcut_hw/system/kernels/internals.py"
+    assert "Cannot" not in caplog.text, "Numba has changed: mend kcut_hw/system/kernels/machine_code.py"
     script = "from toy.search.caller import *; print(run(), len(shift.stats.cache_hits))"
     variables = os.environ | {"NUMBA_CACHE_DIR": ""}
     printed = subprocess.check_output([sys.executable, "-Bc", script], cwd=toy, env=variables, text=True)
-    assert printed.split() == ["1211", "1"], "Numba has changed: mend kcut_hw/system/kernels/internals.py"
+    assert printed.split() == ["1211", "1"], "Numba has changed: mend kcut_hw/system/kernels/machine_code.py"
 
 
 @pytest.mark.parametrize(
@@ -100,13 +102,37 @@ def test_a_kernel_follows_an_edit_in_another_package_and_drops_its_old_code(toy,
     run(toy)
     edit(toy, old, new)
     assert [run(toy), run(toy)] == [(value, False), (value, True)]
-    assert len(list_code(toy)) == 2 or "low" in old
+    assert len(list_code(toy)) == 1 or "low" in old
 
 
 def test_an_edit_that_a_kernel_does_not_reach_compiles_nothing(toy):
     run(toy)
     edit(toy, "UNUSED = 7", "# A comment.\nUNUSED = 8")
     assert run(toy) == (1211, True)
+
+
+def test_a_users_own_numba_is_left_as_it_was(toy):
+    script = """
+import numba, numba.core.event
+from numba.core import compiler, targetconfig
+def look():
+    listeners = {kind: len(found) for kind, found in numba.core.event._registered.items() if found}
+    return listeners, dict(vars(targetconfig.TargetConfig)), dict(vars(compiler.Flags))
+before = look()
+import kcut_hw.system.kernels.intrinsics
+from toy.search.caller import run
+run()
+assert look() == before
+"""
+    subprocess.run([sys.executable, "-Bc", script], cwd=toy, check=True)
+
+
+def test_our_compiler_flags_compare_as_numbas_do():
+    theirs, other = Flags(), Flags()
+    theirs.nrt = True
+    ours = _QuickFlags(theirs).copy()
+    assert {theirs: "found"}[ours] == "found"
+    assert ours != other
 
 
 @numba.njit
@@ -118,18 +144,17 @@ def test_a_kernel_that_calls_itself_has_a_fingerprint():
     assert fingerprint(count_down) == fingerprint(count_down) != fingerprint(numba.njit(lambda steps: 0))
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-def test_a_damaged_file_is_made_again(toy, suffix):
+def test_a_damaged_file_is_made_again(toy):
     run(toy)
-    [path] = toy.rglob(f"*.{suffix}")
-    for damage in (lambda _: b"", lambda whole: whole[:40], lambda whole: whole[:50] + b"?" + whole[51:]):
+    [path] = list_code(toy)
+    for damage in (lambda _: b"", lambda whole: whole[:40], lambda whole: whole[:500] + b"?!" + whole[502:]):
         path.write_bytes(damage(path.read_bytes()))
         assert [run(toy), run(toy)] == [(1211, False), (1211, True)]
     # A folder in a file's place stops even root.
     path.unlink()
     path.mkdir()
     assert run(toy) == (1211, False)
-    assert len(list_code(toy)) == 2
+    assert len(list_code(toy)) == 1
 
 
 def test_kernels_run_where_no_cache_can_be_written(toy, monkeypatch):
@@ -143,7 +168,7 @@ def test_the_code_of_kernels_and_modules_that_are_gone_is_removed(toy):
     folder = toy / "toy/search/__pycache__"
     folder.mkdir()
     (toy / "toy/search/other.py").touch()
-    gone = ["caller.shift_0a1b2c3d-5.py311.nbi", "caller.shift_0a1b2c3d-5.py311.1.nbc", "moved.f.a.b.c.nbc"]
+    gone = ["caller.renamed.a.b.c.nbi", "caller.shift_0a1b2c3d-5.py311.1.nbc", "moved.f.a.b.c.nbc"]
     kept = ["other.f.a.b.c.nbc", "caller.shift.anotherpython.b.c.nbc", "moved.cpython-311.pyc"]
     for name in gone + kept:
         (folder / name).touch()
@@ -158,4 +183,4 @@ def test_two_installs_share_a_cache_folder(toy, tmp_path, monkeypatch):
     assert [run(folder) for folder in (toy, other) * 2] == [
         (1211, False), (1411, False), (1211, True), (1411, True)
     ]  # fmt: skip
-    assert len(list_code(tmp_path / "shared")) == 4
+    assert len(list_code(tmp_path / "shared")) == 2

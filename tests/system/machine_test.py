@@ -20,30 +20,31 @@ from kcut_hw.system.machine import (
 )
 from kcut_hw.system.threads import thread_count
 
-V2 = "30 25 0:26 {} /cg rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate\n"
-V1 = "31 25 0:27 {0} /m rw - cgroup cgroup rw,memory\n32 25 0:28 {0} /c rw - cgroup cgroup rw,cpu,cpuacct\n"
+V1_LIMIT = "cache 7\nhierarchical_memory_limit {}\nhierarchical_memsw_limit 9\n"
 TREES = {
-    "v2, limited above": (V2.format("/"), "0::/job/step\n", {
-        "cg/job/memory.max": "500\n", "cg/job/step/memory.max": "max\n", "cg/other/memory.max": "1\n",
-        "cg/job/cpu.max": "150000 100000\n", "cg/job/step/cpu.max": "max 100000\n",
+    "v2, limited above": ("0::/job/step\n", {
+        "job/memory.max": "500\n", "job/step/memory.max": "max\n", "other/memory.max": "1\n",
+        "job/memory.stat": "anon 7\n", "job/step/memory.stat": "anon 7\n",
+        "job/cpu.max": "150000 100000\n", "job/step/cpu.max": "max 100000\n",
     }),
-    "v2, in a container": (V2.format("/"), "0::/\n", {"cg/memory.max": "500\n", "cg/cpu.max": "75 50\n"}),
-    "v1 beside v2": (V1.format("/") + V2.format("/"), "4:memory:/a/b\n3:cpu,cpuacct:/x\n0::/\n", {
-        "m/a/memory.limit_in_bytes": "900\n", "m/a/b/memory.limit_in_bytes": "500\n",
-        "c/cpu.cfs_quota_us": "-1\n", "c/cpu.cfs_period_us": "100\n",
-        "c/x/cpu.cfs_quota_us": "150\n", "c/x/cpu.cfs_period_us": "100\n",
+    "v2, in a container": ("0::/\n", {"memory.max": "500\n", "cpu.max": "75 50\n"}),
+    "v1 beside v2": ("5:cpuset:/y\n4:memory:/a/b\n3:cpu,cpuacct:/x\n0::/\n", {
+        "memory/a/memory.stat": V1_LIMIT.format(900), "memory/a/b/memory.stat": V1_LIMIT.format(500),
+        "cpu,cpuacct/cpu.cfs_quota_us": "-1\n", "cpu,cpuacct/cpu.cfs_period_us": "100\n",
+        "cpu,cpuacct/x/cpu.cfs_quota_us": "150\n", "cpu,cpuacct/x/cpu.cfs_period_us": "100\n",
     }),
-    "v1, in a container": (V1.format("/docker/f"), "4:memory:/docker/f\n3:cpu,cpuacct:/docker/f\n", {
-        "m/memory.limit_in_bytes": "9223372036854771712\n", "m/memory.stat": "hierarchical_memory_limit 500\n",
-        "c/cpu.cfs_quota_us": "150\n", "c/cpu.cfs_period_us": "100\n",
+    "v1, in a container": ("4:memory:/docker/f\n3:cpu,cpuacct:/docker/f\n", {
+        "memory/memory.stat": V1_LIMIT.format(500),
+        "cpu,cpuacct/cpu.cfs_quota_us": "150\n", "cpu,cpuacct/cpu.cfs_period_us": "100\n",
     }),
 }  # fmt: skip
 
 
 @pytest.mark.parametrize("tree", TREES)
 def test_the_tightest_control_group_binds(tmp_path, monkeypatch, tree):
-    mounts, groups, files = TREES[tree]
-    for name, text in (files | {"proc/self/mountinfo": mounts, "proc/self/cgroup": groups}).items():
+    groups, limits = TREES[tree]
+    files = {f"sys/fs/cgroup/{name}": text for name, text in limits.items()}
+    for name, text in (files | {"proc/self/cgroup": groups}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     monkeypatch.setattr(machine, "read_memory_limits", lambda: read_memory_limits(tmp_path))
@@ -75,9 +76,9 @@ def test_a_worker_keeps_to_its_cores(monkeypatch):
 )
 def test_only_what_exceeds_the_whole_machine_is_impossible(guard):
     whole = memory_share()
-    with keeping_to(Share(memory=whole / 8)):
+    with keeping_to(Share(memory=whole / 8, advice="Use fewer workers.")):
         guard(whole // 100)
-        with pytest.raises(MemoryShortError, match="workers=1"):
+        with pytest.raises(MemoryShortError, match=r"this one's share is .* Use fewer workers"):
             guard(whole // 2)
         with pytest.raises(kcut_hw.InputError):
             guard(whole * 8)

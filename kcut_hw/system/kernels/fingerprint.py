@@ -8,8 +8,6 @@ that the kernel does not reach changes nothing.
 import hashlib
 import inspect
 import re
-from collections.abc import Iterator
-from enum import EnumType
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -24,69 +22,74 @@ _LIBRARIES = ("numba", "numpy")
 
 def fingerprint(value: object) -> str:
     """Digest a kernel, a Numba type or a constant, or a tuple of those, alike in every process."""
-    return hashlib.sha256(repr(list(_describe(value, (), {}))).encode()).hexdigest()[:12]
+    description = repr(_describe(value, {}))
+    without_addresses = re.sub(r" at 0x\w+", "", description)
+    return hashlib.sha256(without_addresses.encode()).hexdigest()[:12]
 
 
-def _describe(value: Any, names: tuple[str, ...], seen: dict[object, int]) -> Iterator[object]:
-    """Spell out `value` and what it reaches. `names` are those that the code in hand may look up in a module."""
-    if is_jitted(value) or isinstance(value, ModuleType | FunctionType):
-        visit = (value, names) if isinstance(value, ModuleType) else value
-        if visit in seen:
-            yield seen[visit]
-            return
-        seen[visit] = len(seen)
+def _describe(value: Any, seen: dict[object, int]) -> object:
+    """Spell out `value` and all that it reaches. A function that was `seen` before is given by its number."""
+    if isinstance(value, FunctionType) or is_jitted(value):
+        if value in seen:
+            return seen[value]
+        seen[value] = len(seen)
+    label, parts = _open(value)
+    return label, [_describe(part, seen) for part in parts]
+
+
+def _open(value: Any) -> tuple[object, Any]:
+    """Give a label for a value, whose `repr` tells it from others, and the values within it."""
     if is_jitted(value):
-        names = _list_names(value.py_func.__code__)
-        parts = (sorted(value.targetoptions.items()), value.locals, *_open_function(value.py_func, names))
-    else:
-        label, parts = _open(value, names)
-        yield label
-    yield len(parts)
-    for part in parts:
-        yield from _describe(part, names, seen)
-
-
-def _open(value: Any, names: tuple[str, ...]) -> tuple[object, tuple[Any, ...]]:
-    """Give a label for a value that is no kernel, and the values within it."""
-    if isinstance(value, ModuleType):
-        return value.__name__, () if _is_library(value.__name__) else _look_up(vars(value), names)
-    if isinstance(value, CodeType):
-        return (value.co_code, value.co_exceptiontable, value.co_names, value.co_varnames), value.co_consts
-    if isinstance(value, np.ndarray):
-        return (str(value.dtype), value.shape, value.strides, hashlib.sha256(value.tobytes()).digest()), ()
-    if isinstance(value, np.generic):
-        return (str(value.dtype), value.tobytes()), ()
-    if isinstance(value, tuple | list):
-        return getattr(value, "_fields", None), tuple(value)
-    if isinstance(value, frozenset | set):
-        return sorted(map(repr, value)), ()
-    if isinstance(value, numba.types.BaseTuple):
-        # The name of a named tuple's type leaves out its fields, whose order is built into the code.
-        return str(value), (getattr(value, "instance_class", None), *value.types)
-    if isinstance(value, EnumType):
-        return value.__name__, tuple(value.__members__.items())
-    if isinstance(value, type) and hasattr(value, "_fields"):
-        return (value.__module__, value.__name__, value._fields), (value.__new__.__defaults__,)
-    if isinstance(plain := inspect.unwrap(value), FunctionType) and not _is_library(plain.__module__):
+        return (sorted(value.targetoptions.items()), value.locals), _list_parts(value.py_func)
+    match value:
+        case CodeType():
+            return (
+                value.co_code,
+                value.co_exceptiontable,
+                value.co_names,
+                value.co_varnames,
+            ), value.co_consts
+        case np.ndarray() | np.generic():
+            return (value.dtype, value.shape, value.strides, hashlib.sha256(value.tobytes()).digest()), ()
+        case tuple() | list():
+            return getattr(value, "_fields", None), value
+        case set() | frozenset():
+            return sorted(map(repr, value)), ()
+        case numba.types.BaseTuple():
+            # The name of a named tuple's type leaves out its fields, whose order is built into the code.
+            return value, (getattr(value, "instance_class", None), *value.types)
+        case type():
+            # A named tuple or an enumeration.
+            return value, [
+                getattr(value, name, None) for name in ("_fields", "_field_defaults", "__members__")
+            ]
+    plain = inspect.unwrap(value)
+    if isinstance(plain, FunctionType) and not plain.__module__.startswith(_LIBRARIES):
         # An intrinsic or an overloaded function gets its meaning from what else its file registers.
-        source, names = Path(plain.__code__.co_filename), _list_names(plain.__code__)
-        return source.read_bytes() if source.is_file() else None, _open_function(plain, names)
-    return repr(value) if isinstance(value, str | bytes) else re.sub(r" at 0x\w+", "", repr(value)), ()
+        return Path(plain.__code__.co_filename).read_bytes(), _list_parts(plain)
+    return value, ()
 
 
-def _open_function(function: FunctionType, names: tuple[str, ...]) -> tuple[Any, ...]:
+def _list_parts(function: FunctionType) -> tuple[Any, ...]:
+    """Give a function's code, its defaults, and the values that it takes from outside."""
     enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
-    return function.__code__, function.__defaults__, enclosed, _look_up(function.__globals__, names)
+    reached = _look_up(function.__globals__, _list_names(function.__code__))
+    return function.__code__, function.__defaults__, enclosed, reached
 
 
-def _list_names(code: CodeType) -> tuple[str, ...]:
-    inner = [name for part in code.co_consts if isinstance(part, CodeType) for name in _list_names(part)]
-    return (*code.co_names, *inner)
+def _list_names(code: CodeType) -> set[str]:
+    """Give the globals and attributes that some code mentions, in its inner functions too."""
+    inner = [_list_names(part) for part in code.co_consts if isinstance(part, CodeType)]
+    return set(code.co_names).union(*inner)
 
 
-def _look_up(space: dict[str, Any], names: tuple[str, ...]) -> tuple[Any, ...]:
-    return tuple((name, space[name]) for name in names if name in space)
-
-
-def _is_library(module: str | None) -> bool:
-    return str(module).partition(".")[0] in _LIBRARIES
+def _look_up(space: dict[str, Any], names: set[str]) -> list[Any]:
+    """Give those of the `names` that a module has, each with its value. One that is a module is searched in turn."""
+    found = []
+    for name in sorted(names & space.keys()):
+        value = space[name]
+        if isinstance(value, ModuleType):
+            inside = [] if value.__name__.startswith(_LIBRARIES) else _look_up(vars(value), names - {name})
+            value = value.__name__, inside
+        found.append((name, value))
+    return found

@@ -17,7 +17,7 @@ from typing import Any
 from uuid import uuid4
 
 from kcut_hw.errors import KcutError
-from kcut_hw.options.spelling import is_command
+from kcut_hw.options.spelling import is_command, option
 from kcut_hw.system.machine import Share, divide_quotas
 from kcut_hw.system.versions import library_versions, list_differences
 from kcut_hw.workflow.study.cluster.worker import (
@@ -42,6 +42,8 @@ _GO_ON = "Finished cells are kept: run the same command to go on."
 
 @dataclass
 class _Task:
+    """A pickled call, and how many workers have died of it."""
+
     ticket: int
     call: bytes
     deaths: int = 0
@@ -73,11 +75,13 @@ class OnDask:
     """Runs tasks through a Dask client. `local_workers` is the size of the cluster if it is our own."""
 
     def __init__(self, client: Any, local_workers: int = 0) -> None:
-        self._client, self._local_workers, self._versions = client, local_workers, library_versions()
+        self._client = client
+        self._local_workers = local_workers
         self._workers: dict[str, _Worker] = {}
         self._waiting: deque[_Task] = deque()
         self._ended: deque[tuple[int, Any]] = deque()
-        self._news, self._told = Event(), set[str]()
+        self._news = Event()
+        self._told: set[str] = set()
         self._deserted_since = inf
         self._demand: Any = None
 
@@ -88,6 +92,7 @@ class OnDask:
         self._waiting.append(_Task(ticket, pickle.dumps(call)))
 
     def wait(self) -> tuple[int, Any] | None:
+        """Look after the workers once, and give a task that has ended, if there is one."""
         self._news.clear()
         slots = self.count_slots()
         with _needing_scheduler():
@@ -104,6 +109,7 @@ class OnDask:
         return None
 
     def _follow_membership(self) -> None:
+        """Forget the workers that have left, and survey those that have joined."""
         present = self._client.nthreads()
         for address in self._workers.keys() - present.keys():
             self._forget(address)
@@ -125,6 +131,7 @@ class OnDask:
                 self._ended.append((task.ticket, _KILLER))
 
     def _hear_from(self, address: str, worker: _Worker) -> None:
+        """Take in what a worker has finished: its survey or a task."""
         from distributed import KilledWorker
 
         if worker.future.status == "error":
@@ -151,7 +158,7 @@ class OnDask:
         """Other versions could give other numbers, and a table must not depend on which worker was free."""
         if isinstance(survey, Fault):
             worker.flaw = f"cannot load the client's kcut-hw ({survey.reason})"
-        elif differences := list_differences(survey.versions, self._versions):
+        elif differences := list_differences(survey.versions, library_versions()):
             worker.flaw = f"has {', '.join(differences)}"
         else:
             worker.survey = survey
@@ -161,9 +168,11 @@ class OnDask:
             )
 
     def _hand_out(self) -> None:
+        """Give each idle worker the next task."""
         for address, worker in self._workers.items():
             if self._waiting and worker.survey and not worker.future:
-                worker.task, share = self._waiting.popleft(), self._find_share(address, worker.survey)
+                worker.task = self._waiting.popleft()
+                share = self._find_share(address, worker.survey)
                 worker.future = self._submit(
                     address, execute_on_worker, worker.survey.identity, worker.task.call, share, is_command()
                 )
@@ -179,9 +188,14 @@ class OnDask:
         surveys += [own] * (self._local_workers - len(surveys))
         memory = divide_quotas(own.memory, [survey.memory for survey in surveys])
         cores = divide_quotas(own.cores, [survey.cores for survey in surveys])
-        return Share(min(memory, own.memory_limit), cores)
+        advice = (
+            f"Run the study again with {option('workers', 1)}, or on a cluster with more memory for each worker. "
+            "Finished cells are kept."
+        )
+        return Share(min(memory, own.memory_limit), cores, advice)
 
     def _submit(self, address: str, function: Callable[..., object], *arguments: object) -> Any:
+        """Have one worker make a call, and give its future."""
         call = pickle.dumps(_CallOnLoad(function, arguments))
         future = self._client.submit(pickle.loads, call, key=f"kcut-{uuid4().hex}", workers=[address])
         future.add_done_callback(lambda _: self._news.set())

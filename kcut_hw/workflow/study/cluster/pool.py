@@ -21,8 +21,15 @@ log = logging.getLogger(__name__)
 _LOOPBACK = "127.0.0.1"
 _SECONDS_TO_CONNECT = 15
 # A worker is one core: each library would otherwise start a thread for every core, in every worker.
-_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")} | {
-    "QISKIT_PARALLEL": "FALSE"
+_WORKER_VARIABLES = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "NUMBA_NUM_THREADS": "1",
+    "RAYON_NUM_THREADS": "1",
+    "QISKIT_PARALLEL": "FALSE",
+    # This one is Dask's own default, which would be lost.
+    "MALLOC_TRIM_THRESHOLD_": "65536",
 }
 # Dask would keep its last thousand messages for debugging, and each of ours holds a device's calibration.
 _SETTINGS = {"distributed.admin.low-level-log-length": 0}
@@ -35,18 +42,24 @@ _LOCAL_SETTINGS: dict[str, Any] = {
     # Dask would give a worker up for good if it is down again this long after a death.
     "distributed.deploy.lost-worker-timeout": "10000 days",
     # A worker imports the user's script, and so the libraries, before Dask sets any other variables.
-    "distributed.nanny.pre-spawn-environ": _ONE_THREAD | {"MALLOC_TRIM_THRESHOLD_": "65536"},
+    "distributed.nanny.pre-spawn-environ": _WORKER_VARIABLES,
 }
 
 
-class Pool(Protocol):
+class WorkerPool(Protocol):
+    """Runs tasks, each under a ticket that the caller chooses."""
+
     def count_slots(self) -> int:
         """Give how many tasks can run at once now."""
 
-    def start(self, ticket: int, call: Callable[[], Any]) -> None: ...
+    def start(self, ticket: int, call: Callable[[], Any]) -> None:
+        """Queue a call, which must be one that can be pickled."""
 
     def wait(self) -> tuple[int, Any] | None:
         """Give a ticket with its value or `Fault`, or None if no task ended within a moment."""
+
+
+Pool = WorkerPool
 
 
 class InProcess:
@@ -67,6 +80,7 @@ class InProcess:
 
 
 def check_cluster_options(workers: int | None, scheduler: str | None) -> None:
+    """Raise an `InputError` unless the two options name one cluster."""
     if workers is not None and scheduler is not None:
         raise InputError(
             f"Give {option('workers')} for a local cluster or {option('scheduler')} for your own, not both."
@@ -80,7 +94,7 @@ def check_cluster_options(workers: int | None, scheduler: str | None) -> None:
 
 
 @contextmanager
-def open_pool(workers: int | None, scheduler: str | None, tasks: int) -> Iterator[Pool]:
+def open_pool(workers: int | None, scheduler: str | None, tasks: int) -> Iterator[WorkerPool]:
     """Connect to `scheduler`, or start `workers` processes: by default one a core, and with 0 none."""
     if workers == 0 or not (scheduler or _can_start_workers()):
         yield InProcess()
@@ -116,6 +130,7 @@ def _can_start_workers() -> bool:
 
 
 def _count_workers(asked: int | None, tasks: int) -> int:
+    """Give no more workers than there are cores or tasks."""
     cores = core_share()
     if asked and asked > cores:
         log.warning("There are %d cores, so %d workers are started, not %d.", cores, cores, asked)
@@ -124,12 +139,13 @@ def _count_workers(asked: int | None, tasks: int) -> int:
 
 @contextmanager
 def _local_cluster(workers: int) -> Iterator[str]:
+    """Start workers that listen on loopback alone, and give their scheduler's address."""
     import dask.config
     from distributed import LocalCluster
 
     with dask.config.set(_LOCAL_SETTINGS), _keeping_environment():
         with _keeping_environment():
-            os.environ.update(_ONE_THREAD)
+            os.environ.update(_WORKER_VARIABLES)
             cluster = LocalCluster(
                 n_workers=workers,
                 threads_per_worker=1,

@@ -1,12 +1,13 @@
 """Tasks in the order of their needs, a few at a time, so that the client's memory does not grow with a study."""
 
 import heapq
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from graphlib import TopologicalSorter
+from itertools import chain
 from typing import Any
 
-from kcut_hw.workflow.study.cluster.pool import Pool
+from kcut_hw.workflow.study.cluster.pool import WorkerPool
 from kcut_hw.workflow.study.cluster.worker import Fault
 
 
@@ -27,7 +28,7 @@ class Task:
 
 def run_tasks(
     tasks: Sequence[Task],
-    pool: Pool,
+    pool: WorkerPool,
     *,
     settle: Callable[[str, Fault | None], None],
     tick: Callable[[int], None],
@@ -36,58 +37,63 @@ def run_tasks(
 
     `settle` hears of each key once it is stored or has failed. `tick` gets the pool's size, about once a second.
     """
-    board, running = _Board(tasks, settle), dict[int, list[str]]()
+    board = _Board(tasks, settle)
+    # The keys that each running task is making, by its place in `tasks`.
+    running: dict[int, list[str]] = {}
     while board.ready or running:
         slots = pool.count_slots()
         tick(slots)
         # One more than can run, so that a worker has its next task while the client stores the last.
         while board.ready and len(running) <= slots:
-            ticket, keys = board.take()
-            if keys:
+            ticket = heapq.heappop(board.ready)
+            if keys := board.list_makeable(ticket):
                 running[ticket] = keys
                 pool.start(ticket, tasks[ticket].prepare(keys))
+            else:
+                board.finish(ticket, {})
         if running and (ended := pool.wait()):
             ticket, outcome = ended
             keys = running.pop(ticket)
             values = [outcome] * len(keys) if isinstance(outcome, Fault) else outcome
-            for key, value in zip(keys, values, strict=True):
-                board.finish(tasks[ticket], key, value)
+            board.finish(ticket, dict(zip(keys, values, strict=True)))
 
 
 class _Board:
-    """Which tasks are ready, and which values have failed."""
+    """Which tasks are `ready`, as a heap of their places in `tasks`, and which values have failed."""
 
     def __init__(self, tasks: Sequence[Task], settle: Callable[[str, Fault | None], None]) -> None:
-        self._tasks, self._settle = tasks, settle
+        self._tasks = tasks
+        self._settle = settle
         self._faults: dict[str, Fault] = {}
-        self._waiting: dict[str, list[int]] = defaultdict(list)
-        self._missing: list[int] = []
-        made = {key for task in tasks for key in task.needs}
+        makers = {key: ticket for ticket, task in enumerate(tasks) for key in task.needs}
+        self._order = TopologicalSorter[int]()
         for ticket, task in enumerate(tasks):
-            needed = {key for keys in task.needs.values() for key in keys} & made
-            self._missing.append(len(needed))
-            for key in needed:
-                self._waiting[key].append(ticket)
-        self.ready = [ticket for ticket, count in enumerate(self._missing) if not count]
+            self._order.add(ticket, *(makers[key] for key in chain(*task.needs.values()) if key in makers))
+        self._order.prepare()
+        self.ready = sorted(self._order.get_ready())
 
-    def take(self) -> tuple[int, list[str]]:
-        """Give the next task and the keys that it can make. The others fail as their inputs did."""
-        ticket, keys = heapq.heappop(self.ready), []
-        task = self._tasks[ticket]
-        for key, needs in task.needs.items():
-            if fault := next((self._faults[need] for need in needs if need in self._faults), None):
-                self.finish(task, key, fault)
+    def list_makeable(self, ticket: int) -> list[str]:
+        """Give the keys that a task can make. The others fail as their inputs did."""
+        keys = []
+        for key, needs in self._tasks[ticket].needs.items():
+            if faults := [self._faults[need] for need in needs if need in self._faults]:
+                self._fail(key, faults[0])
             else:
                 keys.append(key)
-        return ticket, keys
+        return keys
 
-    def finish(self, task: Task, key: str, value: Any) -> None:
-        if isinstance(value, Fault):
-            self._faults[key] = value
-        else:
-            task.keep(key, value)
-        self._settle(key, self._faults.get(key))
-        for ticket in self._waiting.pop(key, ()):
-            self._missing[ticket] -= 1
-            if not self._missing[ticket]:
-                heapq.heappush(self.ready, ticket)
+    def finish(self, ticket: int, values: dict[str, Any]) -> None:
+        """Store what a task has made, and release the tasks that waited for it."""
+        for key, value in values.items():
+            if isinstance(value, Fault):
+                self._fail(key, value)
+            else:
+                self._tasks[ticket].keep(key, value)
+                self._settle(key, None)
+        self._order.done(ticket)
+        for released in self._order.get_ready():
+            heapq.heappush(self.ready, released)
+
+    def _fail(self, key: str, fault: Fault) -> None:
+        self._faults[key] = fault
+        self._settle(key, fault)

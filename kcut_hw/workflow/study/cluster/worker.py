@@ -38,6 +38,7 @@ class Survey:
 
 
 def describe_fault(error: BaseException) -> Fault:
+    """Turn an error into text that a study's table can hold."""
     if isinstance(error, KcutError):
         return Fault(str(error), isinstance(error, InputError))
     return Fault(f"{type(error).__name__}: {str(error)[:300]}")
@@ -49,6 +50,7 @@ def dask_setup(worker: object) -> None:
 
 
 def survey_worker() -> Survey:
+    """Tell the client what the worker that runs this has."""
     from distributed import get_worker
 
     worker = get_worker()

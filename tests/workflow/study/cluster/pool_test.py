@@ -58,7 +58,7 @@ def test_a_worker_killed_in_a_cell_loses_and_doubles_nothing(tmp_path, tmp_path_
 
 @pytest.mark.parametrize("how", ["kill", "ctrl-c"])
 def test_a_stopped_study_leaves_no_process_and_resumes_to_the_same_table(how):
-    write_study(noise_scale=[scale / 10 for scale in range(12)], shots=500)
+    write_study(noise_scale=[scale / 10 for scale in range(12)])
     process = start("study s.toml --out out --workers 1", start_new_session=True)
     try:
         wait_until(lambda: stamp_cells() or process.poll() is not None)
