@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kcut_hw.arrays import Floats, Ints
+from kcut_hw.transpile.router.model.rounding import drop_last_bits
 
 
 @dataclass(frozen=True)
@@ -14,4 +15,4 @@ class Heuristic:
 
 def discount_hubs(degrees: Ints, owners: Ints, power: float) -> Floats:
     """Give `(d / 3)**-power` for each pair of `owners` of mean degree d, since a hub's edges share their gates."""
-    return np.asarray((np.maximum(degrees[owners].mean(axis=1), 1) / 3) ** -power)
+    return drop_last_bits((np.maximum(degrees[owners].mean(axis=1), 1) / 3) ** -power)

@@ -8,16 +8,14 @@ each pair of wires.
 from functools import cache
 from itertools import permutations
 from math import comb
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.system.kernels import entry_kernel
-from kcut_hw.system.kernels.fingerprint import fingerprint
-from kcut_hw.system.kernels.internals import by_reference, find_code_folder
-from kcut_hw.system.keyed import KeyedStore, digest
+from kcut_hw.system.kernels.internals import by_reference
+from kcut_hw.system.keyed import KeyedStore, digest, digest_sources, find_cache
 from kcut_hw.transpile.router.beam.pool import Pool, enter, keep_best, make_pool, scramble
 
 WIDEST = 6
@@ -90,17 +88,10 @@ def _standard_form(terms: frozenset[int], size: int) -> tuple[tuple[int, ...], I
 
 @cache
 def _search(terms: tuple[int, ...], size: int, shape: int, free: int, width: int, rzz: bool) -> Gadgets:
-    """Gadgets depend on no graph and no calibration, so they are kept beside the machine code."""
-    store, code = _open_store()
-    key = digest(case=(terms, size, shape, free, width, rzz), code=code)
+    """Gadgets depend on no graph and no calibration, so they are kept in the user's cache."""
+    store = KeyedStore(find_cache("gadgets"), list[tuple[tuple[int, ...], Moves]])
+    key = digest(case=(terms, size, shape, free, width, rzz), code=digest_sources("transpile/router"))
     return dict(store.remember(key, lambda: list(_search_anew(terms, size, shape, free, width, rzz).items())))
-
-
-@cache
-def _open_store() -> tuple[KeyedStore[list[tuple[tuple[int, ...], Moves]]], str]:
-    folder = find_code_folder(_run_beam)
-    store = KeyedStore(folder and folder / "gadgets", list[tuple[tuple[int, ...], Moves]])
-    return store, digest(kernel=fingerprint(_run_beam), source=Path(__file__).read_text(encoding="utf-8"))
 
 
 def _search_anew(terms: tuple[int, ...], size: int, shape: int, free: int, width: int, rzz: bool) -> Gadgets:

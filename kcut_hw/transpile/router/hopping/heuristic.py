@@ -6,6 +6,7 @@ import numpy as np
 
 from kcut_hw.arrays import Ints
 from kcut_hw.transpile.router.beam.heuristic import Heuristic, discount_hubs
+from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.router.model.tasks import TaskList, Tasks
 
 
@@ -34,4 +35,4 @@ def weigh_tasks(heuristic: HoppingHeuristic, listed: TaskList, degrees: Ints) ->
         value[kind] = size / 2 * (excess + heuristic.offset) ** heuristic.power / heuristic.power
     weight = heuristic.weight * discount_hubs(degrees, tasks.owners, heuristic.degree_power)
     weight[tasks.first_gathering :] = heuristic.tie
-    return tasks._replace(value=value, weight=weight)
+    return tasks._replace(value=drop_last_bits(value), weight=weight)

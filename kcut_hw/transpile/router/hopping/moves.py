@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from kcut_hw.arrays import Ints
 from kcut_hw.system.kernels import inner_kernel
 from kcut_hw.system.kernels.internals import copy_row
@@ -100,9 +102,10 @@ def depth_after(beam: Beam, row: int, wires: Ints, count: int, gates: float) -> 
     """Give `s * log(sum(exp(clock / s)))`, for the softness s, once these wires have met and run `gates` gates."""
     depth, total, latest = beam.states.summary[row].soft_depth, 1.0, 0.0
     for member in range(count):
-        heat = math.exp((beam.states.clock[row, wires[member]] - depth) / SOFTNESS)
+        heat = np.float32(math.exp((beam.states.clock[row, wires[member]] - depth) / SOFTNESS))
         total, latest = total - heat, max(latest, heat)
-    return float(depth + SOFTNESS * math.log(max(total + count * latest * math.exp(gates / SOFTNESS), 1.0)))
+    total += count * latest * np.float32(math.exp(gates / SOFTNESS))
+    return float(depth + SOFTNESS * np.float32(math.log(max(total, 1.0))))
 
 
 @inner_kernel

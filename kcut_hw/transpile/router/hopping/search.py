@@ -15,6 +15,7 @@ from kcut_hw.transpile.router.hopping.state import Beam, GadgetTable, Move, Scor
 from kcut_hw.transpile.router.hopping.step import advance, read_case
 from kcut_hw.transpile.router.model.chip import Chip
 from kcut_hw.transpile.router.model.network import Network
+from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.router.model.spec import Spec
 from kcut_hw.transpile.router.model.tasks import TaskList, Tasks, list_tasks
 
@@ -133,7 +134,7 @@ def _start_beam(chip: Chip, tasks: Tasks, scoring: Scoring, library: _Library, q
     states.uses[0] = np.diff(tasks.starts)
     first = states.summary[0]
     first["node"], first["left"] = -1, tasks.first_gathering
-    first["soft_depth"] = state.SOFTNESS * np.log(size)
+    first["soft_depth"] = drop_last_bits(state.SOFTNESS * np.log(size))
     scratch = Scratch(
         alive=np.ones(1, np.int64),
         **{name: np.zeros(1, np.int64) for name in ("nodes", "misses", "stamp", "work")},

@@ -9,6 +9,7 @@ import numpy as np
 from kcut_hw.arrays import Floats, Ints, Shorts
 from kcut_hw.system.kernels import entry_kernel
 from kcut_hw.transpile.device import Calibration
+from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.schedule import idle_fidelity
 
 # A coupler with this many times the median error is left out where the circuit has room without it.
@@ -89,7 +90,7 @@ def make_chip(graph: nx.Graph, calibration: Calibration) -> Chip:
         own = _READOUT_HEED * data.readout_error + 1 - idle_fidelity(data, _WAITING_LAYERS * layer)
         site_cost[w] = _HEED * own / typical + 2 * surcharge[w, : graph.degree[qubit]].mean()
     keys = np.random.default_rng(0).integers(1, 2**63, len(qubits))
-    return Chip(distances_of(neighbours), neighbours, surcharge, has_rzz, site_cost, keys)
+    return Chip(distances_of(neighbours), neighbours, surcharge, has_rzz, drop_last_bits(site_cost), keys)
 
 
 def wires_around(chip: Chip, wires: Ints, margin: int) -> Ints:

@@ -30,7 +30,7 @@ class Pattern(NamedTuple):
 
     def cost(self, wires: Ints, rates: Floats) -> float:
         ends = np.nonzero(np.triu(self.weights))
-        on_edges = self.weights[ends] @ rates[wires[ends[0]], wires[ends[1]]]
+        on_edges = (self.weights[ends] * rates[wires[ends[0]], wires[ends[1]]]).sum()
         return float(on_edges + self.sites[np.arange(len(wires)), wires].sum())
 
 

@@ -16,6 +16,7 @@ from kcut_hw.system.kernels.internals import by_reference
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.router.model.chip import coupler_error
 from kcut_hw.transpile.router.model.network import Network
+from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.schedule import idle_fidelity
 
 # The part of a gate's harm that comes from phase flips, fitted to predictions on generated graphs.
@@ -47,7 +48,7 @@ def list_error_rates(graph: nx.Graph, calibration: Calibration) -> ErrorRates:
         chances[a, b] = chances[b, a] = 1.25 * coupler_error(graph, (a, b)) + pulses + _FAINTEST
     layer = np.median([gates[0].seconds for _, _, gates in graph.edges(data="gates")])
     layer += _PULSES * np.median(pulse_seconds[qubits])
-    waits = np.array([1 - idle_fidelity(calibration.qubits[qubit], float(layer)) for qubit in qubits])
+    waits = drop_last_bits([1 - idle_fidelity(calibration.qubits[qubit], float(layer)) for qubit in qubits])
     typical = np.median(chances[chances > 0])
     readings = np.array([calibration.qubits[qubit].readout_error for qubit in qubits])
     return ErrorRates(chances[qubits][:, qubits] / typical, waits / typical, readings / typical)

@@ -7,6 +7,7 @@ import numpy as np
 from kcut_hw.arrays import Shorts
 from kcut_hw.transpile.router.beam.heuristic import Heuristic, discount_hubs
 from kcut_hw.transpile.router.beam.steiner import MOST_COST
+from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.router.model.spec import Spec
 from kcut_hw.transpile.router.parity.state import UNIT, Scoring
 
@@ -49,7 +50,7 @@ def make_scoring(heuristic: ParityHeuristic, spec: Spec, span: Shorts, salt: int
         weight=weight,
         link=np.maximum(span - 1, 0),
         value=value,
-        edge_value=count * means**heuristic.edge_power / heuristic.edge_power,
+        edge_value=drop_last_bits(count * means**heuristic.edge_power / heuristic.edge_power),
         depth_price=heuristic.depth_price * spec.bits,
         lateness_price=heuristic.lateness_price,
         choices=heuristic.choices,

@@ -1,12 +1,13 @@
 """The potential of a state in the parity search, and what one gate would do to it."""
 
-import math
-
 from kcut_hw.system.kernels import inner_kernel
 from kcut_hw.system.kernels.internals import trailing_zeros
 from kcut_hw.transpile.router.beam.pool import scramble
 from kcut_hw.transpile.router.parity.state import SOFTNESS, UNIT, Beam, Move
 from kcut_hw.transpile.router.parity.supports import cost_with
+
+# This is exp(1 / SOFTNESS).
+_ONE_LAYER = 1.284025
 
 
 @inner_kernel
@@ -88,7 +89,7 @@ def depth_after(beam: Beam, state: int, move: Move) -> float:
     depth = beam.states.summary[state].soft_depth
     first = _decay(beam.states.clock[state, move.control] - depth)
     second = _decay(beam.states.clock[state, move.target] - depth)
-    growth = 2 * max(first, second) * math.exp(1 / SOFTNESS) - first - second
+    growth = 2 * max(first, second) * _ONE_LAYER - first - second
     # This and `_decay` are close to the logarithm and the exponential, which took a fifth of the search's time.
     return float(depth + SOFTNESS * growth / (1 + growth / 2))
 

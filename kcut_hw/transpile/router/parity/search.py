@@ -9,6 +9,7 @@ from kcut_hw.transpile.router.beam.pool import make_pool
 from kcut_hw.transpile.router.beam.query import Found, Query, search_nearby
 from kcut_hw.transpile.router.model.chip import Chip
 from kcut_hw.transpile.router.model.network import Network
+from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.router.model.spec import Spec
 from kcut_hw.transpile.router.model.terms import Terms
 from kcut_hw.transpile.router.parity.heuristic import ParityHeuristic, make_scoring
@@ -103,7 +104,7 @@ def _start_beam(chip: Chip, terms: Terms, scoring: Scoring, origin: Ints, width:
     first = states.summary[0]
     first["focus"] = first["edge"] = first["last_control"] = first["last_target"] = -1
     first["real_left"], first["vertices_left"] = len(pieces), terms.vertices if terms.ties_each else 0
-    first["soft_depth"] = SOFTNESS * np.log(wires)
+    first["soft_depth"] = drop_last_bits(SOFTNESS * np.log(wires))
     room = 12 * width + 64
     scratch = Scratch(
         **{name: np.zeros(1, np.int64) for name in ("alive", "stamp", "work")},

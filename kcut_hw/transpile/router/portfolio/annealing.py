@@ -11,6 +11,7 @@ from kcut_hw.system.kernels.internals import by_reference
 from kcut_hw.transpile.router.beam.pool import scramble
 from kcut_hw.transpile.router.beam.query import Spend
 from kcut_hw.transpile.router.model.chip import Chip
+from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.router.model.tasks import Tasks, spread_of, value_of
 
 _WORK_AT_ONCE = 4_000_000
@@ -39,7 +40,7 @@ def anneal_placement(
     """Anneal the placement `wires` with this much work: `afresh`, or reheated under slightly different weights."""
     heat = _HOT
     if not afresh:
-        noise = rng.lognormal(0, _WEIGHT_NOISE, len(tasks.weight))
+        noise = drop_last_bits(rng.lognormal(0, _WEIGHT_NOISE, len(tasks.weight)))
         noise[tasks.first_gathering :] = 1
         tasks, heat = tasks._replace(weight=tasks.weight * noise), rng.uniform(*_REHEATS)
     mean_degree = 2 * len(np.unique(tasks.owners[: tasks.first_gathering], axis=0)) * vertex_size / len(wires)

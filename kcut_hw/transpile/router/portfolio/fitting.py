@@ -15,6 +15,7 @@ from kcut_hw.transpile.router.model.embedding import (
 )
 from kcut_hw.transpile.router.model.exposure import ErrorRates
 from kcut_hw.transpile.router.model.network import Network
+from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.router.model.spec import Spec
 from kcut_hw.transpile.router.model.tasks import list_tasks
 
@@ -73,7 +74,8 @@ def embed_nearly(instance: Instance, rates: ErrorRates) -> Ints | None:
     def lengths(wires: Ints) -> Floats:
         return np.asarray(distance[*wires[instance.edges.T]])
 
-    hubs = np.argsort(distance.sum(axis=1) / coupled.sum(axis=1) ** 0.3, kind="stable")[: 4 * _CENTRES : 4]
+    remoteness = distance.sum(axis=1) / drop_last_bits(coupled.sum(axis=1) ** 0.3)
+    hubs = np.argsort(remoteness, kind="stable")[: 4 * _CENTRES : 4]
     placements = (complete(cover_couplers(linked, coupled, hub, _WIDTH)) for hub in hubs.tolist())
     best = min(placements, key=lambda wires: lengths(wires).sum())
     return best if (lengths(best) == 1).mean() >= _MOSTLY else None
@@ -104,7 +106,7 @@ def grow_placement(spec: Spec, work: float, rng: np.random.Generator, spend: Spe
     pattern = Pattern(
         _link_bits(spec), np.broadcast_to(_SITE_WEIGHT * spec.chip.site_cost, (spec.bits, len(distance)))
     )
-    rates = np.where(distance > 0, distance.astype(np.float64) ** _DISTANCE_POWER, np.inf)
+    rates = np.where(distance > 0, drop_last_bits(distance.astype(np.float64) ** _DISTANCE_POWER), np.inf)
 
     def grow(width: int) -> Ints | None:
         spend(_WORK_PER_STATE * (width + 300) * spec.bits)

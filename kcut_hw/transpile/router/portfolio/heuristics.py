@@ -11,6 +11,7 @@ import numpy as np
 
 from kcut_hw.transpile.router.beam.heuristic import Heuristic
 from kcut_hw.transpile.router.hopping.heuristic import HoppingHeuristic
+from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.router.parity.heuristic import ParityHeuristic
 from kcut_hw.transpile.router.registers.search import RegisterHeuristic
 
@@ -45,6 +46,8 @@ CLOSED_REGISTER = (
 def perturb(heuristic: Heuristic, rng: np.random.Generator, strength: float = 0.15) -> Heuristic:
     """Multiply each real setting by `exp(strength * z)`, with z standard normal."""
     names = [field.name for field in fields(heuristic) if isinstance(getattr(heuristic, field.name), float)]
-    drawn = {name: getattr(heuristic, name) * rng.lognormal(0, strength) for name in names}
+    drawn = {
+        name: getattr(heuristic, name) * float(drop_last_bits(rng.lognormal(0, strength))) for name in names
+    }
     capped: dict[str, Any] = {name: min(value, _CEILINGS.get(name, value)) for name, value in drawn.items()}
     return replace(heuristic, **capped)

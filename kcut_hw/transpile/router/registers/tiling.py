@@ -64,7 +64,12 @@ def list_tiles(chip: Chip, size: int) -> Tiles | None:
     price = np.full(overlaps.shape, np.inf)
     price[first, second] = np.array(typical)[shape_of]
     return Tiles(
-        wires, {key: tile for tile, key in enumerate(rows)}, price, overlaps, rim, members @ chip.site_cost
+        wires,
+        {key: tile for tile, key in enumerate(rows)},
+        price,
+        overlaps,
+        rim,
+        chip.site_cost[wires].sum(axis=1),
     )
 
 
@@ -83,7 +88,7 @@ def grow_tiling(tiles: Tiles, kept: list[int], count: int, rng: np.random.Genera
             return None
         ways = (tiles.price[options[:, None], chosen][:, :, None] + distance[:known, :known]).min(axis=1)
         score = (1 - roundness) * touch[options] + roundness * ways.mean(axis=1)
-        score += _SITE_WEIGHT * tiles.site_cost[options] + _RIM_WEIGHT * tiles.rim[options] @ unused
+        score += _SITE_WEIGHT * tiles.site_cost[options] + _RIM_WEIGHT * (tiles.rim[options] @ unused)
         pick = int(np.argmin(score - _CHANCE * touch[options].min() * rng.gumbel(size=len(options))))
         tile, way = int(options[pick]), ways[pick]
         distance[:known, :known] = np.minimum(distance[:known, :known], way[:, None] + way)
