@@ -1,7 +1,5 @@
 """`predict`, of our circuits and of anyone's, against Aer's density matrix and the fast engine's shots."""
 
-from dataclasses import replace
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -9,55 +7,11 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 
 import kcut_hw
-from kcut_hw.analysis.decode import decode_shots, score_shots
-from kcut_hw.noise.prediction import sampling
-from kcut_hw.noise.prediction.hardware import Outlook, correct_share
-from kcut_hw.noise.prediction.propagated import propagate_cut
-from kcut_hw.noise.prediction.scoring import Scoring
-from kcut_hw.progress import silent
 from tests.devices import MadeUpBackend, line
-from tests.noise.exact import QUICK, STOCK, mean_cut, noisy_distribution, small_case
+from tests.noise.exact import QUICK
 from tests.oracles import dense_cut, random_graph
 
 BACKEND = MadeUpBackend(line(8), error=0.01, t1=1e-4, t2=5e-5)
-
-
-@pytest.mark.parametrize(
-    "case",
-    [
-        (2, "subspace", "lx", 5, 3, ("cz", "rzz"), 1), (3, "subspace", "grover-box", 3, 2, ("ecr",)),
-        (4, "subspace", "x", 3, 2, ("cx",), 0, STOCK), (3, "less-than-k", "grover", 2, 1, ("cz",), 0, STOCK),
-    ],
-    ids=str,
-)  # fmt: skip
-def test_propagation_gives_aers_exact_noisy_means(case):
-    problem, compiled, calibration = small_case(*case)
-    for blueprint in {compiled.blueprint, None}:
-        scoring = Scoring(problem, compiled.native, blueprint, compiled.readout, calibration)
-        found = propagate_cut(scoring, scoring.channels, 1e-3, 1e10, silent)
-        for lead, readout in zip(found.means, (False, True), strict=True):
-            exact = mean_cut(
-                problem, compiled, noisy_distribution(compiled.native, calibration, readout=readout)
-            )
-            assert problem.random_cut + lead == pytest.approx(exact, abs=found.truncation + 1e-7)
-        assert found.truncation < 1e-3
-
-
-@pytest.mark.parametrize(
-    "options", [{"k": 3, "layers": 2, "fix_vertex": True}, {"k": 5, "layers": 3, "keep_edges": 0.5}], ids=str
-)
-def test_shots_of_light_cones_agree_with_shots_of_the_whole(options, monkeypatch):
-    graph = random_graph(3, 9 - options["k"] // 2 * 2 + 1, density=0.15)
-    found = kcut_hw.compile_circuit(graph, backend="fake_fez", profile=QUICK, ramp=0.5, **options)
-    compiled, noise = found.compiled, found.binder.mapping.device.calibration
-    scoring = Scoring(found.problem, compiled.native, compiled.blueprint, compiled.readout, noise)
-    bits = scoring.noisy.sample_bits(6000, seed=1, memory=2**30)
-    cuts = score_shots(graph, decode_shots(bits, compiled.readout, options["k"])) - found.problem.random_cut
-    scoring.noisy.__dict__["load"] = replace(scoring.noisy.load, work=1e30)
-    estimator = sampling.plan_shots(scoring, 2, 1.0, silent)
-    assert "light cone" in estimator.method
-    leads = estimator.draw(6000, 3)[:, 1]
-    assert leads.mean() == pytest.approx(cuts.mean(), abs=3.5 * np.hypot(cuts.std(), leads.std()) / 6000**0.5)
 
 
 def test_it_says_what_a_run_says_and_the_same_of_that_circuit_when_it_is_given(tmp_path):
@@ -95,10 +49,6 @@ def test_heavy_noise_leads_to_the_mixed_state_which_is_below_random():
         graph, 3, backend=backend, profile=QUICK, encoding="less-than-k", layers=2, ramp=0.6
     )
     assert found.to_dict()["on_hardware"]["cut"] == pytest.approx(6 * (1 - 6 / 16), abs=0.01)
-
-
-def test_no_correction_lifts_a_long_circuit_above_the_ideal():
-    assert correct_share(Outlook(np.exp(-0.3), 0.3, 0.0, 1e6))[0] < 0.85
 
 
 def build(*steps):

@@ -43,6 +43,10 @@ class Channel:
     chances: Floats
     source: Source
 
+    @property
+    def error_probability(self) -> float:
+        return float(self.chances[1:].sum())
+
 
 def pauli_channels(native: NativeCircuit, calibration: Calibration) -> list[Channel]:
     """List the channels in time order. Their number and places depend on the two-qubit gates alone.

@@ -1,80 +1,79 @@
-"""What a real device is likely to give, from the model's prediction and two corrections.
+"""What a real device is likely to give: the model's prediction with one correction, and a range around it.
 
-Both act on the *loss*: minus the log of the share of the lead that is kept. The lead here is over the fully mixed
-state, where heavy noise ends. `scripts/fit_hardware.py` fits and validates the numbers on published runs.
+A *share* is a lead as a part of the noiseless lead, and its *loss* is minus the log of that. The lead here is over the
+fully mixed state, where heavy noise ends. docs/hardware.md compares the model with published runs.
 """
 
-from math import exp, log
+from math import exp, hypot, log
 from typing import NamedTuple
 
+from kcut_hw.noise.model.pauli import Source
 from kcut_hw.noise.prediction.result import OnHardware, Prediction
 from kcut_hw.noise.prediction.scoring import Scoring
-from kcut_hw.transpile.schedule import schedule_circuit
 
-
-class Corrections(NamedTuple):
-    """The further loss is `waiting * (the model's loss from waits) - forgiven * microseconds`.
-
-    Attributes:
-        waiting: a waiting qubit fares worse than its T2 says, since that is measured with an echo and with its
-            neighbours at rest.
-        forgiven: a reported gate error is partly coherent, and that part does not add up over a long circuit.
-    """
-
-    waiting: float
-    forgiven: float
-
-
-class Outlook(NamedTuple):
-    """All that the corrections need. `raw` is the model's share of the lead, and the losses are without readout."""
-
-    raw: float
-    gate_loss: float
-    waiting_loss: float
-    microseconds: float
-
-
-FITTED = Corrections(waiting=4.9, forgiven=0.0065)
-# Of the range, as a share of the lead.
+# Both are from scripts/fit_hardware.py. Without dynamical decoupling, idling costs so many more times the model's loss.
+EXTRA_IDLING = 3.4
+# So much of the lead to each side holds nine runs in ten, on devices that were left out of the fit.
 HALF_WIDTH = 0.11
-# No published run had more of its gates' loss forgiven.
-_MOST_FORGIVEN = 0.35
+# A smaller share is taken for this one, so that its loss is finite.
+_LEAST_SHARE = 1e-3
 
 
-def expect_on_hardware(scoring: Scoring, prediction: Prediction, ideal: float | None) -> OnHardware | None:
+class ShareRange(NamedTuple):
+    """The share of the lead to expect from a device, and the two ends of its range."""
+
+    share: float
+    low: float
+    high: float
+
+
+def expect_on_hardware(
+    scoring: Scoring, prediction: Prediction, ideal: float | None, *, decoupled: bool = False
+) -> OnHardware | None:
+    """Give the raw mean cut to expect from the real device, or None where the model has no prediction.
+
+    `ideal` is the noiseless mean cut, if it is known, and `decoupled` says whether the job has dynamical decoupling.
+    Each side of the range includes the prediction's own error, in quadrature.
+    """
     if prediction.cut is None or prediction.raw_cut is None:
         return None
     if ideal is None:
-        ideal = prediction.cut + (
-            prediction.losses.gates + prediction.losses.idling if prediction.losses else 0
-        )
+        losses = prediction.losses
+        ideal = prediction.cut + (losses.gates + losses.idling if losses else 0)
+
     mixed = scoring.mixed_cut
     # Where the angles give next to no lead, noise can move the cut by more than that.
     lead = max(ideal - mixed, prediction.raw_cut - mixed, key=abs)
     if not lead:
-        return OnHardware(mixed, mixed, mixed)
-    outlook = describe_outlook(scoring, (prediction.cut - mixed) / lead, (prediction.raw_cut - mixed) / lead)
-    cut, *ends = (mixed + lead * share for share in correct_share(outlook))
-    return OnHardware(cut, min(ends), max(ends))
+        return OnHardware(mixed, mixed - prediction.error, mixed + prediction.error)
 
-
-def describe_outlook(scoring: Scoring, mitigated: float, raw: float) -> Outlook:
-    """Split the loss as the chances of the errors are split, which has no sampling error."""
-    gates, waits = (
-        sum(float(each.chances[1:].sum()) for each in scoring.channels if each.source == source)
-        for source in ("gates", "idling")
-    )
-    each = -log(min(max(mitigated, 1e-3), 1)) / ((gates + waits) or 1)
-    return Outlook(
-        raw, each * gates, each * waits, 1e6 * schedule_circuit(scoring.native, scoring.calibration).seconds
+    idling = attribute_loss(scoring, (prediction.cut - mixed) / lead, "idling")
+    shares = correct_share((prediction.raw_cut - mixed) / lead, EXTRA_IDLING * idling, decoupled=decoupled)
+    low, cut, high = sorted(mixed + lead * share for share in shares)
+    return OnHardware(
+        cut, cut - hypot(cut - low, prediction.error), cut + hypot(high - cut, prediction.error)
     )
 
 
-def correct_share(outlook: Outlook, corrections: Corrections = FITTED) -> tuple[float, float, float]:
-    """Give the share of the lead to expect, and the two ends of its range.
+def attribute_loss(scoring: Scoring, share: float, source: Source) -> float:
+    """Give one source's part of the loss that leaves `share` of the lead before readout.
 
-    The published runs had no decoupling, which may undo the loss from waits. So the range always holds the plain model.
+    The loss is split as the expected number of errors is, which has no sampling error.
     """
-    forgiven = min(corrections.forgiven * outlook.microseconds, _MOST_FORGIVEN * outlook.gate_loss)
-    share = max(outlook.raw, 0) * exp(forgiven - corrections.waiting * outlook.waiting_loss)
-    return share, max(share - HALF_WIDTH, 0), min(max(share + HALF_WIDTH, outlook.raw), 1)
+    total = sum(channel.error_probability for channel in scoring.channels)
+    own = sum(channel.error_probability for channel in scoring.channels if channel.source == source)
+    return -log(min(max(share, _LEAST_SHARE), 1)) * own / (total or 1)
+
+
+def correct_share(
+    raw: float, extra_loss: float, half_width: float = HALF_WIDTH, *, decoupled: bool = False
+) -> ShareRange:
+    """Correct the model's `raw` share by a loss that was measured without dynamical decoupling.
+
+    The one published run with decoupling met the model as it is. That is thin evidence, so the range of a decoupled
+    job reaches as far down as if decoupling did nothing.
+    """
+    plain = max(raw, 0)
+    corrected = plain * exp(-extra_loss)
+    share = plain if decoupled else corrected
+    return ShareRange(share, max(corrected - half_width, 0), min(share + half_width, 1))

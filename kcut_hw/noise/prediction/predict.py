@@ -7,6 +7,7 @@ from kcut_hw.noise.prediction.propagated import describe_estimate, propagate_cut
 from kcut_hw.noise.prediction.result import Losses, Prediction
 from kcut_hw.noise.prediction.sampling import plan_closed_form, plan_shots, sample_prediction
 from kcut_hw.noise.prediction.scoring import Scoring
+from kcut_hw.noise.prediction.stage import as_one_stage
 from kcut_hw.progress import Progress, silent
 from kcut_hw.propagation.estimate import MOST_TRUNCATION, TOO_COARSE
 from kcut_hw.system.seeds import derive_seed
@@ -40,20 +41,23 @@ def predict_cut(
     if ideal and lead is not None and scoring.is_noiseless:
         method = "the ideal value, since there is no noise"
         return Prediction(ideal.cut, method, 0.0, ideal.cut, Losses(0.0, 0.0, 0.0, 0.0), ideal.truncation)
-    if closed := plan_closed_form(scoring, seed, effort, progress):
-        return sample_prediction(closed, random_cut, lead, precision, split=split)
-    shots = plan_shots(scoring, seed, effort, progress)
-    work, stderr = (
-        (effort * _MOST_WORK, np.inf) if isinstance(shots, str) else shots.foresee(scoring, lead, precision)
-    )
-    work = max(work * (1 if isinstance(shots, str) else _TRIAL), effort * _LEAST_WORK)
-    found = propagate_cut(scoring, scoring.channels, lead, work, progress) if work else None
-    # The estimate of a truncation is cautious, about as two standard errors are.
-    if found and found.is_within(MOST_TRUNCATION, lead) and found.truncation <= 2 * stderr:
-        return describe_estimate(scoring, found, lead, work, progress, split=split)
-    if isinstance(shots, str):
-        return Prediction(None, f"{shots}; {TOO_COARSE}")
-    return sample_prediction(shots, random_cut, lead, precision, split=split)
+    with as_one_stage(progress) as progress:
+        if closed := plan_closed_form(scoring, seed, effort, progress):
+            return sample_prediction(closed, random_cut, lead, precision, split=split)
+        shots = plan_shots(scoring, seed, effort, progress)
+        work, stderr = (
+            (effort * _MOST_WORK, np.inf)
+            if isinstance(shots, str)
+            else shots.foresee(scoring, lead, precision)
+        )
+        work = max(work * (1 if isinstance(shots, str) else _TRIAL), effort * _LEAST_WORK)
+        found = propagate_cut(scoring, scoring.channels, lead, work, progress) if work else None
+        # The estimate of a truncation is cautious, about as two standard errors are.
+        if found and found.is_within(MOST_TRUNCATION, lead) and found.truncation <= 2 * stderr:
+            return describe_estimate(scoring, found, lead, work, progress, split=split)
+        if isinstance(shots, str):
+            return Prediction(None, f"{shots}; {TOO_COARSE}")
+        return sample_prediction(shots, random_cut, lead, precision, split=split)
 
 
 def evaluate_circuit(scoring: Scoring, progress: Progress = silent) -> Ideal:
@@ -68,7 +72,9 @@ def evaluate_circuit(scoring: Scoring, progress: Progress = silent) -> Ideal:
         ]
         leads = [chances @ scoring.tabulate_lead(u, v)[0, values[v], values[u]] for u, v in scoring.edges]
         return Ideal(random_cut + float(scoring.weights @ leads), "state vector of the circuit")
-    found = propagate_cut(scoring, [], None, _MOST_WORK / 2, progress)
+    found = propagate_cut(
+        scoring, [], None, _MOST_WORK / 2, lambda *_: progress("Finding the ideal value", 0, None)
+    )
     if not (found and found.is_within(MOST_TRUNCATION)):
         return Ideal(None, f"the circuit is too wide for a state vector; {TOO_COARSE}")
     return Ideal(random_cut + float(found.means[0]), found.method, found.truncation)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from kcut_hw.noise.model.pauli import Channel
 from kcut_hw.noise.prediction.result import Losses, Prediction
-from kcut_hw.noise.prediction.sampling import STAGE
 from kcut_hw.noise.prediction.scoring import Scoring
+from kcut_hw.noise.prediction.stage import STAGE
 from kcut_hw.noise.prediction.turns import list_steps
 from kcut_hw.progress import Progress
 from kcut_hw.propagation.estimate import Estimate, Observable, Propagator, plan_propagation

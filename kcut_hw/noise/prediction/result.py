@@ -50,3 +50,8 @@ class Prediction:
     losses: Losses | None = None
     truncation: float = 0.0
     on_hardware: OnHardware | None = None
+
+    @property
+    def error(self) -> float:
+        """How far `cut` may be from the model's exact value: two standard errors, plus the truncation."""
+        return 2 * (self.stderr or 0.0) + self.truncation

@@ -12,6 +12,7 @@ from kcut_hw.errors import KcutError
 from kcut_hw.noise.prediction.closed_form import estimate_work, link_pairs, sum_leads
 from kcut_hw.noise.prediction.result import Losses, Prediction
 from kcut_hw.noise.prediction.scoring import Scoring
+from kcut_hw.noise.prediction.stage import STAGE
 from kcut_hw.noise.shots.batches import run_batches
 from kcut_hw.noise.shots.frames import GATES, IDLING
 from kcut_hw.noise.shots.order import Load, plan_cone_steps
@@ -23,7 +24,6 @@ from kcut_hw.system.machine import require_memory
 from kcut_hw.system.seeds import derive_seed
 from kcut_hw.system.wording import format_bytes, format_seconds
 
-STAGE = "Predicting"
 # All limits count work, in nanoseconds of one core, so that no prediction depends on the machine.
 _CLOSED_WORK, _MOST_DRAWS, _FEWEST_DRAWS, _MOST_FOR_ONE_DRAW = 3e9, 20_000, 400, 1e11
 _SHOT_WORK, _SHOT_WORK_PER_GATE, _MOST_FOR_FEWEST = 5e9, 1.5e7, 4e10

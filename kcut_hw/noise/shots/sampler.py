@@ -49,12 +49,19 @@ class NoisyCircuit(ABC):
         """Found from a few shots that are always the same, so it depends on the circuit alone."""
         return self._measure_load()
 
-    def sample_bits(self, shots: int, *, seed: int, memory: float, progress: Progress = silent) -> Bools:
+    def sample_bits(
+        self, shots: int, *, seed: int, memory: float, progress: Progress = silent, first: int = 0
+    ) -> Bools:
         """Give a row for each shot and a column for each classical bit, as a device would."""
         bits = self.sample_outcomes(
-            shots, seed=derive_seed(seed, "shots"), memory=memory, stage="Sampling", progress=progress
+            shots,
+            seed=derive_seed(seed, "shots"),
+            memory=memory,
+            stage="Sampling",
+            progress=progress,
+            first=first,
         )
-        return flip_bits(bits, self.readout_errors, derive_seed(seed, "readout"))
+        return flip_bits(bits, self.readout_errors, derive_seed(seed, "readout"), first)
 
     def sample_outcomes(
         self,
@@ -65,6 +72,7 @@ class NoisyCircuit(ABC):
         stage: str,
         progress: Progress,
         sources: int = ALL_SOURCES,
+        first: int = 0,
     ) -> Bools:
         """Give the bits before readout errors.
 
@@ -73,8 +81,10 @@ class NoisyCircuit(ABC):
         """
         bits = np.empty((shots, len(self.readout_errors)), np.bool_)
 
-        def task(first: int, stop: int) -> None:
-            if not self._take_shots(seed, first, sources, memory / BYTES_PER_AMPLITUDE, bits[first:stop]):
+        def task(start: int, stop: int) -> None:
+            if not self._take_shots(
+                seed, first + start, sources, memory / BYTES_PER_AMPLITUDE, bits[start:stop]
+            ):
                 raise KcutError(
                     "The errors of a shot spread its state beyond the memory. Use a smaller graph or fewer "
                     "layers, or in a study fewer workers."
@@ -171,10 +181,10 @@ def add_noise(
     return FusedCircuit(readout, misread, fuse_circuit(native, channels))
 
 
-def flip_bits(bits: Bools, chances: Floats, seed: int) -> Bools:
+def flip_bits(bits: Bools, chances: Floats, seed: int, first: int = 0) -> Bools:
     """Flip, in place, each bit b of column c with `chances[c, b]`."""
-    rng = np.random.default_rng(seed)
-    for first in range(0, len(bits), _ROWS_AT_ONCE):
-        part = bits[first : first + _ROWS_AT_ONCE]
+    rng = np.random.Generator(np.random.PCG64(seed).advance(first * bits.shape[1]))
+    for start in range(0, len(bits), _ROWS_AT_ONCE):
+        part = bits[start : start + _ROWS_AT_ONCE]
         part ^= rng.random(part.shape) < np.where(part, chances[:, 1], chances[:, 0])
     return bits

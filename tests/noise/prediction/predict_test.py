@@ -6,23 +6,25 @@ import numpy as np
 import pauli_on_aer
 import pytest
 
-from kcut_hw import load_graph
+from kcut_hw import compile_circuit, load_graph
 from kcut_hw.analysis.decode import decode_shots, score_shots
 from kcut_hw.analysis.predicted import doubt_shots
 from kcut_hw.ansatz.ansatz import Angles, make_ansatz
 from kcut_hw.execution.backends import open_backend
 from kcut_hw.ideal.evaluation import evaluate_ideal
 from kcut_hw.noise.model.pauli import pauli_channels
-from kcut_hw.noise.prediction import sampling as prediction
+from kcut_hw.noise.prediction import sampling
 from kcut_hw.noise.prediction.predict import predict_cut
+from kcut_hw.noise.prediction.propagated import propagate_cut
+from kcut_hw.noise.prediction.refinement import refine_angles
 from kcut_hw.noise.prediction.result import Prediction
 from kcut_hw.noise.prediction.scoring import Scoring
-from kcut_hw.noise.prediction.tuning import refine_angles
 from kcut_hw.noise.shots.sampler import add_noise
 from kcut_hw.problem.graph import Problem
+from kcut_hw.progress import silent
 from kcut_hw.transpile.device import scale_noise
 from tests.devices import compile_qaoa, exact_cut
-from tests.noise.exact import FIXED, QUICK, mean_cut, noisy_distribution, small_case, some_angles
+from tests.noise.exact import FIXED, QUICK, STOCK, mean_cut, noisy_distribution, small_case, some_angles
 from tests.oracles import random_graph
 from tests.reference import needs_reference, reference_graph
 
@@ -58,7 +60,7 @@ def test_a_prediction_is_aers_exact_mean(case):
 def test_sampling_the_edges_keeps_the_mean(monkeypatch):
     problem, compiled, calibration = small_case(*CASES[2])
     whole = predict(problem, compiled, calibration)
-    monkeypatch.setattr(prediction, "_CLOSED_WORK", 1e6)
+    monkeypatch.setattr(sampling, "_CLOSED_WORK", 1e6)
     part = predict(problem, compiled, calibration)
     assert part.stderr > whole.stderr
     assert part.cut == pytest.approx(whole.cut, abs=3.5 * part.stderr)
@@ -149,3 +151,52 @@ def test_refining_finds_a_nearby_peak():
 
     found = refine_angles(Angles((0.7,), (0.3,)), hill)
     assert (*found.gammas, *found.betas) == pytest.approx((0.65, 0.32), abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (2, "subspace", "lx", 5, 3, ("cz", "rzz"), 1), (3, "subspace", "grover-box", 3, 2, ("ecr",)),
+        (4, "subspace", "x", 3, 2, ("cx",), 0, STOCK), (3, "less-than-k", "grover", 2, 1, ("cz",), 0, STOCK),
+    ],
+    ids=str,
+)  # fmt: skip
+def test_propagation_gives_aers_exact_noisy_means(case):
+    problem, compiled, calibration = small_case(*case)
+    for blueprint in {compiled.blueprint, None}:
+        scoring = Scoring(problem, compiled.native, blueprint, compiled.readout, calibration)
+        found = propagate_cut(scoring, scoring.channels, 1e-3, 1e10, silent)
+        for lead, readout in zip(found.means, (False, True), strict=True):
+            exact = mean_cut(
+                problem, compiled, noisy_distribution(compiled.native, calibration, readout=readout)
+            )
+            assert problem.random_cut + lead == pytest.approx(exact, abs=found.truncation + 1e-7)
+        assert found.truncation < 1e-3
+
+
+@pytest.mark.parametrize(
+    "options", [{"k": 3, "layers": 2, "fix_vertex": True}, {"k": 5, "layers": 3, "keep_edges": 0.5}], ids=str
+)
+def test_shots_of_light_cones_agree_with_shots_of_the_whole(options, monkeypatch):
+    graph = random_graph(3, 9 - options["k"] // 2 * 2 + 1, density=0.15)
+    found = compile_circuit(graph, backend="fake_fez", profile=QUICK, ramp=0.5, **options)
+    compiled, noise = found.compiled, found.binder.mapping.device.calibration
+    scoring = Scoring(found.problem, compiled.native, compiled.blueprint, compiled.readout, noise)
+    bits = scoring.noisy.sample_bits(6000, seed=1, memory=2**30)
+    cuts = score_shots(graph, decode_shots(bits, compiled.readout, options["k"])) - found.problem.random_cut
+    scoring.noisy.__dict__["load"] = replace(scoring.noisy.load, work=1e30)
+    estimator = sampling.plan_shots(scoring, 2, 1.0, silent)
+    assert "light cone" in estimator.method
+    leads = estimator.draw(6000, 3)[:, 1]
+    assert leads.mean() == pytest.approx(cuts.mean(), abs=3.5 * np.hypot(cuts.std(), leads.std()) / 6000**0.5)
+
+
+@pytest.mark.parametrize("case", [CASES[0], CASES[3]], ids=["one layer", "two layers"])
+def test_the_progress_never_runs_backwards(case):
+    reports = []
+    predict_cut(score(*small_case(*case)), effort=0.1, progress=lambda *report: reports.append(report))
+    stages, done, totals = zip(*reports, strict=True)
+    assert set(stages) == {"Predicting"}
+    assert len(set(totals)) == 1
+    assert list(done) == sorted(done)
+    assert (done[0], done[-1]) == (0, totals[0])
