@@ -18,7 +18,7 @@ from qiskit_aer.noise import NoiseModel, coherent_unitary_error
 from scipy.optimize import minimize
 
 import kcut_hw
-from kcut_hw.analysis.measurement import estimate_mean
+from kcut_hw.analysis.mitigation import estimate_mitigated
 from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.arrays import Floats
 from kcut_hw.execution.job import Job
@@ -81,7 +81,7 @@ def compare(layers: int, seeds: int) -> None:
     def measure(point: Floats, rng: np.random.Generator) -> float:
         bound = compilation.bind(*vars(scale(point)).values()).compiled
         (samples,) = request.executor.fetch(Job((bound,), noise, SHOTS, int(rng.integers(2**31))), "", silent)
-        return (estimate_mean(problem, bound.readout, samples)[0] - problem.random_cut) / most
+        return (estimate_mitigated(problem, bound.readout, samples).value - problem.random_cut) / most
 
     most, start, ours = lead(compilation.angles), np.full(best.size, 0.5), []
     for seed in range(seeds):

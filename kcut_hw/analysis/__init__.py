@@ -1,6 +1,15 @@
-"""From shots to ratios with error bars.
+"""From shots to approximation ratios with error bars.
 
-A job's samples and a readout map go into `measurement.py`, the place to start, and the raw, mitigated and postselected
-scores come out. `mitigation.py` undoes readout errors by M3 (Nation, Kang, Sundaresan and Gambetta, arXiv:2108.12518).
-`predicted.py` and `resources.py` score and rank predictions in the same terms.
+Start at `measurement.py`, which reads all that a run reports from a job's samples. Its steps are:
+
+    decode.py         bits to colours and cuts, in bounded memory
+    estimate.py       the one way from shots to a standard error
+    mitigation.py     readout errors undone by M3
+    cvar.py           the mean of the best shots
+    extrapolation.py  the mean at zero noise
+    polishing.py      the shots after local search
+    score.py          cuts as ratios, and verdicts
+    remarks.py        why a value is missing, and what else a reader must know
+
+`predicted.py` and `resources.py` score and rank predictions in the same terms. `ascent.py` is the optimiser of `tune`.
 """

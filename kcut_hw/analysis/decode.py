@@ -1,56 +1,135 @@
-"""Shots as levels and colours. A level with no colour counts as a uniformly random one."""
+"""Shots as levels, colours and cuts. A level with no colour counts as a uniformly random one.
 
+A sparsified run may have thousands of vertices and few qubits. So nothing here holds an array of all vertices by all
+shots: a vertex without qubits takes no memory, and whole colourings come in batches.
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from math import fsum
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kcut_hw.arrays import Bools, Floats, Ints
 from kcut_hw.problem.graph import Graph
 from kcut_hw.transpile.readout import Readout
 
-NO_COLOUR = -1
+_NO_COLOUR = -1
+# The entries of a batch of colourings. At 8 MB it costs little beside the program itself.
+_BATCH_ENTRIES = 2**20
+
+Levels = NDArray[np.unsignedinteger]
 
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    """`values[v]` is what vertex v's bits read in each shot, and `tables[v]` the colour of each value."""
+    """The shots of one circuit, by vertex.
 
-    values: Ints
-    tables: tuple[Ints, ...]
+    Attributes:
+        levels: for each vertex, the number that its bits spell in each shot.
+        tables: for each vertex, the colour of each level.
+    """
+
+    levels: list[Levels]
+    tables: list[Ints]
     k: int
 
     @property
-    def colours(self) -> Ints:
-        """A row for each shot and a column for each vertex."""
-        return np.stack([table[row] for table, row in zip(self.tables, self.values, strict=True)], axis=1)
+    def shots(self) -> int:
+        return len(self.levels[0])
 
     @property
     def inside(self) -> Bools:
         """Mark the shots in which every vertex that has qubits has a colour."""
-        has_bits = [len(table) > 1 for table in self.tables]
-        return np.asarray((self.colours[:, has_bits] != NO_COLOUR).all(axis=1))
+        inside = np.ones(self.shots, bool)
+        for table, levels in zip(self.tables, self.levels, strict=True):
+            if len(table) > 1:
+                inside &= (table != _NO_COLOUR)[levels]
+        return inside
+
+    def probabilities(self, vertex: int) -> Floats:
+        """Give the probability of each colour (columns) for each level of the vertex (rows)."""
+        table = self.tables[vertex][:, None]
+        return np.where(table == _NO_COLOUR, 1 / self.k, table == np.arange(self.k))
+
+    def list_measured_edges(self, graph: Graph) -> list[tuple[int, int, float]]:
+        """Give the ends and the weight of each edge whose expected cut depends on the shot.
+
+        Any other has an end that never has a colour, and is cut as often as under random colouring.
+        """
+        is_coloured = [table.max() != _NO_COLOUR for table in self.tables]
+        edges = zip(graph.edges.tolist(), graph.weights.tolist(), strict=True)
+        return [(u, v, weight) for (u, v), weight in edges if weight and is_coloured[u] and is_coloured[v]]
+
+    def draw_colourings_in_batches(self, rng: np.random.Generator) -> Iterator[Ints]:
+        """Give each shot's colouring as a row, with a random colour for each vertex that has none."""
+        coloured = [v for v, table in enumerate(self.tables) if table.max() != _NO_COLOUR]
+        first = 0
+        for batch in draw_random_colourings(len(self.tables), self.k, self.shots, rng):
+            for v in coloured:
+                colours = self.tables[v][self.levels[v][first : first + len(batch)]]
+                np.copyto(batch[:, v], colours, where=colours != _NO_COLOUR)
+            first += len(batch)
+            yield batch
+
+    chances = probabilities
 
     def draw_colourings(self, rng: np.random.Generator) -> Ints:
-        """Give `colours`, with a random one for each vertex that has none."""
-        colours = self.colours
-        return np.where(colours == NO_COLOUR, rng.integers(self.k, size=colours.shape), colours)
+        return np.concatenate(list(self.draw_colourings_in_batches(rng)))
 
-    def chances(self, vertex: int) -> Floats:
-        """Give the chance of each colour (columns) for each value of the vertex's bits (rows)."""
-        table = self.tables[vertex][:, None]
-        return np.where(table == NO_COLOUR, 1 / self.k, table == np.arange(self.k))
+
+class CutColourings(NamedTuple):
+    """The cut of each of many colourings, and the first colouring with the largest."""
+
+    cuts: Floats
+    best: list[int]
 
 
 def decode_shots(shots: Bools, readout: Readout, k: int) -> Decoded:
-    values = [shots[:, list(entry.clbits)] @ (1 << np.arange(len(entry.clbits))) for entry in readout]
-    tables = [np.array([NO_COLOUR if c is None else c for c in entry.colours]) for entry in readout]
-    return Decoded(np.array(values, dtype=np.int64), tuple(tables), k)
+    """Read each vertex's level from shots that have a column for each classical bit."""
+    no_bits = np.zeros(len(shots), np.uint8)
+    levels: list[Levels] = []
+    tables = []
+    for entry in readout:
+        powers = (1 << np.arange(len(entry.clbits))).astype(np.min_scalar_type(len(entry.colours) - 1))
+        levels.append(shots[:, list(entry.clbits)] @ powers if entry.clbits else no_bits)
+        tables.append(np.array([_NO_COLOUR if colour is None else colour for colour in entry.colours]))
+    return Decoded(levels, tables, k)
 
 
-def score_shots(graph: Graph, decoded: Decoded, chances: list[Floats] | None = None) -> Floats:
-    """Give each shot's expected cut, where vertex v's value stands for the colours in `chances[v]`."""
-    chances = chances or [decoded.chances(v) for v in range(graph.order)]
-    cuts = np.zeros(decoded.values.shape[1])
-    for (u, v), weight in zip(graph.edges, graph.weights, strict=True):
-        cuts += weight * (1 - chances[u] @ chances[v].T)[decoded.values[u], decoded.values[v]]
+def score_shots(graph: Graph, decoded: Decoded, probabilities: list[Floats] | None = None) -> Floats:
+    """Give each shot's expected cut. Vertex v's level stands for the colours in that row of `probabilities[v]`."""
+    probabilities = probabilities or [decoded.probabilities(v) for v in range(graph.order)]
+    edges = decoded.list_measured_edges(graph)
+    other_weight = fsum([graph.total_weight, *(-weight for _, _, weight in edges)])
+    cuts = np.full(decoded.shots, other_weight * (1 - 1 / decoded.k))
+    for u, v, weight in edges:
+        cut_by_levels = weight * (1 - probabilities[u] @ probabilities[v].T)
+        cuts += cut_by_levels[decoded.levels[u], decoded.levels[v]]
     return cuts
+
+
+def count_vertices_on_chip(readout: Readout) -> int:
+    """Count the vertices that have qubits."""
+    return sum(bool(entry.clbits) for entry in readout)
+
+
+def draw_random_colourings(order: int, k: int, count: int, rng: np.random.Generator) -> Iterator[Ints]:
+    """Give `count` uniformly random colourings of `order` vertices, as the rows of several batches."""
+    rows = _BATCH_ENTRIES // order + 1
+    for first in range(0, count, rows):
+        yield rng.integers(k, size=(min(rows, count - first), order))
+
+
+def cut_colourings(graph: Graph, batches: Iterable[Ints]) -> CutColourings:
+    """Find the cut of every colouring in the batches, and keep only the best colouring."""
+    cuts = []
+    best, best_cut = [], -np.inf
+    for batch in batches:
+        cuts.append(graph.cut_all(batch))
+        if cuts[-1].max() > best_cut:
+            best_cut = cuts[-1].max()
+            best = batch[cuts[-1].argmax()].tolist()
+    return CutColourings(np.concatenate(cuts), best)

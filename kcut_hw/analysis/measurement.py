@@ -1,21 +1,30 @@
-"""All that is read from the shots of one run."""
+"""All that is read from the shots of one run. It needs no run folder and no device."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 
-from kcut_hw.analysis.decode import Decoded, decode_shots, score_shots
-from kcut_hw.analysis.mitigation import misread_rates, mitigate_cut, mitigated_stderr, unreadable_bits
-from kcut_hw.analysis.score import Score, score_cut
-from kcut_hw.arrays import Floats
-from kcut_hw.execution.job import Samples
+from kcut_hw.analysis import extrapolation, mitigation
+from kcut_hw.analysis.cvar import Cvar, estimate_cvar, score_cvar
+from kcut_hw.analysis.decode import Decoded, cut_colourings, decode_shots, draw_random_colourings, score_shots
+from kcut_hw.analysis.estimate import FEWEST_VALUES, Estimate, estimate_mean, number_twirls
+from kcut_hw.analysis.polishing import Polished, polish_shots
+from kcut_hw.analysis.remarks import Reason, Remark
+from kcut_hw.analysis.score import NO_SCORE, Score, score_estimate
+from kcut_hw.execution.job import CALIBRATION_CIRCUITS, Samples
+from kcut_hw.noise.prediction.scoring import mix_fully
 from kcut_hw.problem.graph import Problem
 from kcut_hw.problem.optimum import Optimum
+from kcut_hw.system.machine import require_memory
 from kcut_hw.system.seeds import derive_seed
 from kcut_hw.transpile.readout import Readout
 
-_RANDOM_COLOURINGS = 100_000
+# The best of as many random colourings as shots is averaged over repeats, up to both of these limits.
+_MOST_RANDOM_COLOURINGS = 100_000
+_MOST_REPEATS = 100
+# What analysis holds for each shot beside its bits. `tests/analysis/memory_test.py` holds it to this.
+_BYTES_PER_SHOT = 200
 
 
 @dataclass(frozen=True)
@@ -29,13 +38,18 @@ class Best:
 
 @dataclass(frozen=True)
 class Measurement:
-    """The ratios of a run.
+    """What the shots of a run say.
 
     Attributes:
         optimum: as given, unless a shot beat a value that was not proven.
+        raw: the mean over all shots, as they were read.
+        mitigated: the same with readout errors undone by M3.
         postselected: the raw mean over the shots in which every vertex has a colour.
         outside_share: the share of shots in which some vertex has none.
-        notes: why a value is missing, or the optimum has changed.
+        polished: the shots after local search, beside random colourings after it.
+        cvar: that of the raw shots, if it was asked for.
+        extrapolated: `mitigated` at zero noise, if that was asked for and could be had.
+        remarks: why a value is missing, and anything else that a reader must know.
     """
 
     optimum: Optimum
@@ -44,61 +58,110 @@ class Measurement:
     postselected: Score
     outside_share: float
     best: Best
+    polished: Polished
+    cvar: Cvar | None
+    extrapolated: Score | None
     shots: int
-    notes: tuple[str, ...]
+    remarks: tuple[Remark, ...]
+
+
+def require_analysable(shots: int, *, bits: int, circuits: int) -> None:
+    """Refuse a job whose shots this machine could not analyse. Call it before the job is sent.
+
+    The job has `shots` of each of its `circuits`, which measure `bits` bits. The graph's size does not matter.
+
+    Raises:
+        MemoryShortError: naming the memory that it would need.
+    """
+    # A bit takes a byte. Two more circuits' worth are held while one is decoded.
+    bytes_of_bits = bits * (circuits + CALIBRATION_CIRCUITS + 2)
+    require_memory(shots * (bytes_of_bits + _BYTES_PER_SHOT), f"Analysing {shots:,} shots")
 
 
 def measure(
-    problem: Problem, optimum: Optimum, readout: Readout, samples: Samples, *, seed: int
+    problem: Problem,
+    optimum: Optimum,
+    readout: Readout,
+    samples: Samples,
+    *,
+    seed: int,
+    cvar: float | None = None,
+    extrapolate: bool = False,
 ) -> Measurement:
-    graph, notes = problem.graph, []
+    """Read every estimate from a job's samples.
+
+    `seed` draws the colours of vertices that have none, and the random colourings to compare with. `cvar` is the share
+    alpha. With `extrapolate`, the job's second circuit is the folded one.
+    """
+    remarks = []
     decoded = decode_shots(samples.shots, readout, problem.k)
-    inside, cuts = decoded.inside, score_shots(graph, decoded)
-    best = _best_shot(problem, decoded, np.random.default_rng(derive_seed(seed, "best")))
+    best = _find_best_shot(problem, decoded, seed)
     if not optimum.proven and best.cut > optimum.value:
-        notes.append("A shot beat the best cut known before the run, so the ratios are over that shot's cut.")
+        remarks.append(Remark(Reason.NEW_OPTIMUM))
         optimum = Optimum(best.cut, False, optimum.upper_bound, tuple(best.colouring.values()))
-    rates = misread_rates(samples)
-    if unreadable := unreadable_bits(rates):
-        notes.append(
-            f"No mitigated value: the calibration shows that the bits {unreadable} are read at random."
-        )
-        mitigated = Score(None, None)
+
+    # Each estimate that can be had, under its name in the result.
+    estimates: dict[str, Estimate] = {}
+    mitigated = mitigation.estimate_mitigated(problem, readout, samples)
+    if bits := mitigation.list_unreadable_bits(samples):
+        remarks.append(Remark(Reason.UNREADABLE_BITS, bits=bits))
     else:
-        stderr = mitigated_stderr(graph, decoded, readout, samples) if len(cuts) > 1 else None
-        mitigated = score_cut(mitigate_cut(graph, decoded, readout, rates), optimum, stderr)
-    if not inside.any():
-        notes.append("No postselected value: every shot left the subspace.")
-    raw, postselected = _mean(cuts, optimum), _mean(cuts[inside], optimum)
-    outside = float(np.mean(~inside))
-    return Measurement(optimum, raw, mitigated, postselected, outside, best, len(cuts), tuple(notes))
+        estimates["mitigated"] = mitigated
 
+    cuts = score_shots(problem.graph, decoded)
+    twirls = number_twirls(decoded.shots, samples.group)
+    estimates["raw"] = estimate_mean(cuts, twirls)
+    inside = decoded.inside
+    if inside.any():
+        estimates["postselected"] = estimate_mean(cuts[inside], twirls[inside])
+    else:
+        remarks.append(Remark(Reason.NONE_INSIDE))
 
-def estimate_mean(problem: Problem, readout: Readout, samples: Samples) -> tuple[float, float]:
-    """Give the mitigated mean cut, or the raw one if the readout cannot be undone, and its standard error as a cut."""
-    graph, decoded, rates = (
-        problem.graph,
-        decode_shots(samples.shots, readout, problem.k),
-        misread_rates(samples),
+    scored_cvar = None
+    if cvar:
+        estimates["cvar"] = tail = estimate_cvar(problem, readout, samples, cvar, seed)
+        scored_cvar = score_cvar(problem, optimum, cvar, tail.value, tail.error, decoded.shots)
+
+    polished = polish_shots(problem, optimum, readout, samples, seed)
+    if not optimum.proven and polished.best.cut > optimum.value * (1 + 1e-12):
+        remarks.append(Remark(Reason.POLISHED_BEATS_OPTIMUM))
+
+    if extrapolate:
+        folded = mitigation.estimate_mitigated(problem, readout, samples.split()[1])
+        mixed_cut = mix_fully(problem, readout)
+        if objection := extrapolation.object_to_extrapolating(mitigated, folded, mixed_cut):
+            remarks.append(objection)
+        else:
+            estimates["extrapolated"] = extrapolation.extrapolate(mitigated, folded, mixed_cut)
+            remarks += [Remark(Reason.EXTRAPOLATED), Remark(Reason.FIT_BIAS)]
+
+    if too_few := [f"`{name}`" for name, estimate in estimates.items() if estimate.count < FEWEST_VALUES]:
+        remarks.append(Remark(Reason.TOO_FEW_VALUES, names=", ".join(too_few), fewest=FEWEST_VALUES))
+    scores = {name: score_estimate(estimate, optimum) for name, estimate in estimates.items()}
+    return Measurement(
+        optimum=optimum,
+        raw=scores["raw"],
+        mitigated=scores.get("mitigated", NO_SCORE),
+        postselected=scores.get("postselected", NO_SCORE),
+        outside_share=float(np.mean(~inside)),
+        best=best,
+        polished=polished,
+        cvar=scored_cvar,
+        extrapolated=scores.get("extrapolated"),
+        shots=decoded.shots,
+        remarks=tuple(remarks),
     )
-    if unreadable_bits(rates) or len(samples.shots) < 2:
-        cuts = score_shots(graph, decoded)
-        return float(cuts.mean()), float(cuts.std() / np.sqrt(len(cuts)))
-    return mitigate_cut(graph, decoded, readout, rates), mitigated_stderr(graph, decoded, readout, samples)
 
 
-def _mean(cuts: Floats, optimum: Optimum) -> Score:
-    if not len(cuts):
-        return Score(None, None)
-    stderr = float(cuts.std(ddof=1) / np.sqrt(len(cuts))) if len(cuts) > 1 else None
-    return score_cut(float(cuts.mean()), optimum, stderr)
-
-
-def _best_shot(problem: Problem, decoded: Decoded, rng: np.random.Generator) -> Best:
-    graph, filled = problem.graph, decoded.draw_colourings(rng)
-    shots = len(filled)
-    cuts = graph.cut_all(filled)
-    repeats = min(max(_RANDOM_COLOURINGS // shots, 1), 100)
-    bests = [graph.cut_all(rng.integers(problem.k, size=filled.shape)).max() for _ in range(repeats)]
-    colouring = dict(zip(graph.labels, filled[cuts.argmax()].tolist(), strict=True))
-    return Best(float(cuts.max()), colouring, float(np.mean(bests)))
+def _find_best_shot(problem: Problem, decoded: Decoded, seed: int) -> Best:
+    graph = problem.graph
+    rng = np.random.default_rng(derive_seed(seed, "best"))
+    cuts, colouring = cut_colourings(graph, decoded.draw_colourings_in_batches(rng))
+    repeats = min(max(_MOST_RANDOM_COLOURINGS // decoded.shots, 1), _MOST_REPEATS)
+    random = cut_colourings(
+        graph, draw_random_colourings(graph.order, problem.k, repeats * decoded.shots, rng)
+    )
+    random_bests = random.cuts.reshape(repeats, -1).max(axis=1)
+    return Best(
+        float(cuts.max()), dict(zip(graph.labels, colouring, strict=True)), float(random_bests.mean())
+    )

@@ -6,17 +6,15 @@ from math import hypot
 from typing import Any
 
 from kcut_hw.analysis.predicted import describe_ideal, describe_prediction, score_prediction
-from kcut_hw.analysis.score import Score, score_cut
+from kcut_hw.analysis.score import Outcome, Score, judge_gain, score_cut
 from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.noise.prediction.result import Prediction
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.transpile.compiled import Cost
 
-# Two values are told apart when they differ by more than this many standard errors.
-_SIGMAS = 2
-_ROUNDING = 1e-9
-_NO_IDEAL, _NO_PREDICTION = Ideal(None, "there are no angles"), Prediction(None, "there is no circuit")
+_NO_IDEAL = Ideal(None, "there are no angles")
+_NO_PREDICTION = Prediction(None, "there is no circuit")
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,9 @@ class ResourceRow:
 
     @property
     def status(self) -> str:
-        return "done" if self.cost else "failed" if self.fits else "does not fit"
+        if self.cost:
+            return "done"
+        return "failed" if self.fits else "does not fit"
 
     @property
     def ideal(self) -> Score:
@@ -75,13 +75,14 @@ class ResourceRow:
         return self.cost.two_qubit_gates / self.unrouted_two_qubit_gates
 
     def to_dict(self) -> dict[str, Any]:
-        """Without a circuit, `qubits` is the number that it would need."""
+        """Give the row's JSON. Without a circuit, `qubits` is the number that it would need."""
         cost = asdict(self.cost) if self.cost else dict.fromkeys(field.name for field in fields(Cost))
         return {
-            **{
-                key: getattr(self, key)
-                for key in ("encoding", "mixer", "backend", "fits", "status", "reason", "same_as")
-            },
+            **_identify(self),
+            "fits": self.fits,
+            "status": self.status,
+            "reason": self.reason,
+            "same_as": self.same_as,
             **cost,
             "qubits": self.cost.qubits if self.cost else self.logical_qubits,
             "logical_qubits": self.logical_qubits,
@@ -111,12 +112,16 @@ class Recommendation:
     beats_random: bool
 
     def to_dict(self) -> dict[str, Any]:
-        ties = [{key: getattr(row, key) for key in ("encoding", "mixer", "backend")} for row in self.ties]
+        """Give the row's JSON, with the reasons for choosing it."""
+        ties = [_identify(row) for row in self.ties]
         return {**self.row.to_dict(), "why": self.why, "ties": ties, "beats_random": self.beats_random}
 
 
 def recommend_row(rows: Sequence[ResourceRow], random: Score) -> Recommendation | None:
-    """Give None if no row has a prediction. Cuts are compared, since an optimum of 0 leaves no ratios."""
+    """Choose the row with the best prediction, or give None if no row has one.
+
+    Cuts are compared, since an optimum of 0 leaves no ratios.
+    """
     predicted = [row for row in rows if row.prediction.cut is not None and not row.same_as]
     if not predicted:
         return None
@@ -128,11 +133,16 @@ def recommend_row(rows: Sequence[ResourceRow], random: Score) -> Recommendation 
     return Recommendation(best, _explain(best, random), ties, beats_random)
 
 
+def _identify(row: ResourceRow) -> dict[str, str]:
+    return {"encoding": row.encoding, "mixer": row.mixer, "backend": row.backend}
+
+
 def _exceeds(first: Prediction, second: Prediction) -> bool:
-    high, low = first.cut or 0.0, second.cut or 0.0
-    return high - low - first.truncation - second.truncation > _SIGMAS * hypot(
-        first.stderr or 0.0, second.stderr or 0.0
-    ) + _ROUNDING * abs(high)
+    """Tell whether the first cut is the higher, beyond what sampling and truncation could have done to both."""
+    high = (first.cut or 0.0) - first.truncation
+    low = (second.cut or 0.0) + second.truncation
+    stderr = hypot(first.stderr or 0.0, second.stderr or 0.0)
+    return judge_gain(high - low, stderr, high) is Outcome.BETTER
 
 
 def _explain(best: ResourceRow, random: Score) -> str:

@@ -1,15 +1,22 @@
-"""Cuts as ratios of the optimum."""
+"""Cuts as ratios of the optimum, and the verdict on a difference between two."""
 
 from dataclasses import dataclass
+from enum import Enum
 
+from kcut_hw.analysis.estimate import Estimate
 from kcut_hw.problem.optimum import Optimum
+
+# Two values are told apart when they differ by more than this many standard errors, and by more than rounding.
+_SIGMAS = 2
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class Score:
     """A mean cut, its ratio to the optimum, and the standard error of that ratio.
 
-    The ratio is None where the optimum is not above 0. An exact value has no standard error.
+    The ratio is None where the optimum is not above 0. The error is None for an exact value, and for one that rests on
+    too few shots.
     """
 
     cut: float | None
@@ -17,20 +24,34 @@ class Score:
     stderr: float | None = None
 
 
+NO_SCORE = Score(None, None)
+
+
+class Outcome(Enum):
+    """How one value compares with another, at two standard errors."""
+
+    BETTER = "better"
+    UNDECIDED = "undecided"
+    WORSE = "worse"
+
+
 def score_cut(cut: float | None, optimum: Optimum, cut_stderr: float | None = None) -> Score:
+    """Divide a cut and its standard error by the optimum."""
     if cut is None or optimum.value <= 0:
         return Score(cut, None)
-    return Score(cut, cut / optimum.value, None if cut_stderr is None else cut_stderr / optimum.value)
+    stderr = None if cut_stderr is None else cut_stderr / optimum.value
+    return Score(cut, cut / optimum.value, stderr)
 
 
-def share_of_lead(measured: Score, ideal: Score, random: Score) -> float | None:
-    """Give how much of the ideal's lead over random colouring was kept, or None if it has no lead."""
-    if measured.cut is None or ideal.cut is None or random.cut is None:
+def score_estimate(estimate: Estimate, optimum: Optimum) -> Score:
+    """Divide an estimated cut and its standard error by the optimum."""
+    return score_cut(estimate.value, optimum, estimate.error)
+
+
+def judge_gain(gain: float, stderr: float | None, size: float) -> Outcome | None:
+    """Judge a difference between two cuts of about this `size`. Without a standard error there is no verdict."""
+    if stderr is None:
         return None
-    lead = ideal.cut - random.cut
-    return (measured.cut - random.cut) / lead if lead > 1e-9 * abs(ideal.cut) else None
-
-
-def judge_gain(gain: float, stderr: float, size: float) -> int:
-    """Give the sign of a difference between cuts of about this size, or 0 if it is within two standard errors."""
-    return 0 if abs(gain) <= 2 * stderr + 1e-9 * abs(size) else 1 if gain > 0 else -1
+    if abs(gain) <= _SIGMAS * stderr + _ROUNDING * abs(size):
+        return Outcome.UNDECIDED
+    return Outcome.BETTER if gain > 0 else Outcome.WORSE

@@ -6,56 +6,50 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from kcut_hw.analysis.cvar import score_cvar
-from kcut_hw.analysis.extrapolation import NOTE, extrapolate_cut
-from kcut_hw.analysis.measurement import Best, estimate_mean, measure
+from kcut_hw.analysis.decode import count_vertices_on_chip
+from kcut_hw.analysis.measurement import Measurement, measure
 from kcut_hw.analysis.mitigation import choose_method
-from kcut_hw.analysis.polishing import Polished, score_search, search_from_shots
-from kcut_hw.analysis.predicted import describe_prediction, score_prediction
-from kcut_hw.analysis.scatter import allow_for_twirling, estimate_cvar
-from kcut_hw.analysis.score import Score, share_of_lead
+from kcut_hw.analysis.predicted import describe_prediction, describe_sparsification, score_prediction
+from kcut_hw.analysis.remarks import Reason, Remark
+from kcut_hw.analysis.score import Score, score_cut
 from kcut_hw.execution.ibm.jobs import CANCELLED
 from kcut_hw.execution.job import Samples
-from kcut_hw.noise.prediction.scoring import mix_fully
+from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.system.files import write_atomically
 from kcut_hw.system.wording import keep_as_text
 from kcut_hw.workflow.compilation import Compilation, describe_choice
 from kcut_hw.workflow.noiseless import Simulation, note_fixed_vertex, note_thinning
 from kcut_hw.workflow.notebook import tabulate_result
-from kcut_hw.workflow.store.ledger import BLANK, Ledger, read_ledger
+from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.record import RunRecord
 from kcut_hw.workflow.store.run import Run
 
+# An ideal lead below this share of the largest weight is none: no job has the shots to see it.
+_LEAST_LEAD = 1e-4
+# The attributes of the record, and of the result, that are JSON keys as they are.
+_RECORD_KEYS = ("simulated", "hardware", "engine", "noise_model", "noise_scale", "seed")
+_OWN_KEYS = ("mitigation", "lead_kept", "outside_share", "shots", "qpu_seconds", "qpu_resource_units")
 
-@dataclass(frozen=True, repr=False)
-class Result(Simulation):
-    """What a device, real or simulated, gave beside the ideal.
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Result(Simulation, Measurement):
+    """What a device, real or simulated, gave beside the ideal. `Measurement` describes what is read from the shots.
 
     Attributes:
-        raw: the mean over all shots, as they were read.
-        mitigated: the same with readout errors undone by M3.
-        postselected: the raw mean over the shots in which every vertex has a colour.
-        outside_share: the share of shots in which some vertex has none.
-        polished: the shots after local search, beside random colourings after it.
-        extrapolated: `mitigated` at zero noise, if that was asked for and could be had.
         qpu_seconds, qpu_resource_units: what IBM charged, in the units that it gave. None until it has counted.
-        notes: why a value is missing, and anything else that a reader must know.
+        record: all that was known before the first shot.
     """
 
-    raw: Score
-    mitigated: Score
-    postselected: Score
-    outside_share: float
-    best: Best
-    polished: Polished
-    extrapolated: Score | None
-    shots: int
     job_ids: tuple[str, ...]
     qpu_seconds: float | None
     qpu_resource_units: float | None
-    notes: tuple[str, ...]
     folder: Path
     record: RunRecord
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The remarks as sentences, each once."""
+        return tuple(dict.fromkeys(map(str, self.remarks)))
 
     @property
     def predicted(self) -> Score:
@@ -63,142 +57,172 @@ class Result(Simulation):
         return score_prediction(self.record.prediction, self.optimum)
 
     @property
+    def full_ideal(self) -> Score | None:
+        """For a sparsified run, the one-layer ideal of the ansatz with all edges, at its own best angles."""
+        ideal = self.record.full_ideal
+        return score_cut(ideal.cut, self.optimum) if ideal and ideal.cut is not None else None
+
+    @property
+    def vertices_on_chip(self) -> int:
+        """The number of vertices that have qubits."""
+        return count_vertices_on_chip(self.record.compiled.readout)
+
+    @property
     def mitigation(self) -> str:
         """`m3` where mthree solved for `mitigated`, and `direct` where the same equations were solved without it."""
-        return choose_method()
+        return choose_method(self.record.compiled.readout)
 
     @property
     def lead_kept(self) -> float | None:
         """The share of the ideal's lead over random colouring that the mitigated value keeps."""
-        return share_of_lead(self.mitigated, self.ideal, self.random)
+        return self._share_of_lead(self.ideal_value)
+
+    @property
+    def full_lead_kept(self) -> float | None:
+        """The same share, of the lead of `full_ideal`."""
+        return self._share_of_lead(self.record.full_ideal)
+
+    @property
+    def knows_better_colouring(self) -> bool:
+        """Whether the best colouring known cuts more than the best polished shot, which `--colouring` saves."""
+        return self.optimum.value - self.polished.best.cut > 1e-9 * abs(self.optimum.value)
 
     @property
     def compilation(self) -> Compilation:
+        """The circuit that ran."""
         record = self.record
         return Compilation(
-            self.problem, self.ansatz, self.angles, self.angles_origin, record.fixed_vertex, record.backend,
-            record.calibration.date, record.profile["name"], record.region, checked=record.compiled,
+            problem=self.problem,
+            ansatz=self.ansatz,
+            angles=self.angles,
+            angles_origin=self.angles_origin,
+            fixed_vertex=record.fixed_vertex,
+            backend=record.backend,
+            calibration_date=record.calibration.date,
+            profile=record.profile["name"],
+            region=record.region,
+            checked=record.compiled,
             chosen=record.chosen,
-        )  # fmt: skip
+        )
 
     def to_dict(self) -> dict[str, Any]:
-        colouring, polished = (
-            dict(zip(self.problem.graph.names, best.colouring.values(), strict=True))
-            for best in (self.best, self.polished.best)
-        )
+        """Give what the command prints with `--json`."""
+        record = self.record
+        named = with_own_labels(self, self.problem.graph.names)
+        polished = asdict(named.polished) | {"verdict": self.polished.verdict}
+        del polished["outcome"]
         return {
             **super().to_dict(),
             **self.compilation.to_dict(),
-            **{
-                key: getattr(self.record, key)
-                for key in ("simulated", "hardware", "engine", "noise_model", "noise_scale", "seed")
-            },
+            **{key: getattr(record, key) for key in _RECORD_KEYS},
             **{key: asdict(getattr(self, key)) for key in ("raw", "mitigated", "postselected")},
-            **describe_prediction(self.record.prediction, self.optimum),
+            **describe_prediction(record.prediction, self.optimum),
+            **describe_sparsification(record.full_ideal, record.compiled.readout, self.optimum),
             **self.describe_baselines(),
-            "chosen": describe_choice(self.record.chosen, self.optimum),
+            "chosen": describe_choice(record.chosen, self.optimum),
             "extrapolated": self.extrapolated and asdict(self.extrapolated),
-            "polished": {
-                **{
-                    key: getattr(self.polished, key)
-                    for key in ("cut", "ratio", "stderr", "random_cut", "verdict")
-                },
-                "gain": asdict(self.polished.gain),
-                "best": {"cut": self.polished.best.cut, "colouring": polished},
-            },
-            "mitigation": self.mitigation,
-            "lead_kept": self.lead_kept,
-            "outside_share": self.outside_share,
-            "best": {"cut": self.best.cut, "colouring": colouring, "random_cut": self.best.random_cut},
-            "shots": self.shots,
+            "polished": polished,
+            "best": asdict(named.best),
+            **{key: getattr(self, key) for key in _OWN_KEYS},
             "job_ids": list(self.job_ids),
-            "qpu_seconds": self.qpu_seconds,
-            "qpu_resource_units": self.qpu_resource_units,
             "notes": list(self.notes),
         }
+
+    def _share_of_lead(self, ideal: Ideal | None) -> float | None:
+        """Give None where the ideal has no lead, or one so small that the share would be uncertain by over 100%."""
+        if ideal is None or ideal.cut is None or self.mitigated.cut is None:
+            return None
+        lead = ideal.cut - self.problem.random_cut
+        error = (self.mitigated.stderr or 0.0) * self.optimum.value + ideal.truncation
+        if lead <= max(error, _LEAST_LEAD * abs(self.problem.graph.weights).max()):
+            return None
+        return (self.mitigated.cut - self.problem.random_cut) / lead
 
     def _repr_html_(self) -> str:
         return tabulate_result(self.to_dict(), self.record.graph_name)
 
 
-Found = TypeVar("Found", bound=Result)
+AnyResult = TypeVar("AnyResult", bound=Result)
 
 
 def analyse_run(run: Run, samples: Samples) -> Result:
-    folder, record, problem = run.folder, run.record, run.record.problem
-    readout, ledger = record.compiled.readout, read_ledger(folder) or BLANK
-    found = allow_for_twirling(
-        measure(problem, record.optimum, readout, samples, seed=record.seed), problem, readout, samples
+    """Read a run's result from its shots. Nothing is written, and no network is used."""
+    record = run.record
+    problem = record.problem
+    ledger = read_ledger(run.folder) or BLANK
+    found = measure(
+        problem,
+        record.optimum,
+        record.compiled.readout,
+        samples,
+        seed=record.seed,
+        cvar=record.cvar,
+        extrapolate=record.extrapolate,
     )
-    optimum, search, cvar = found.optimum, search_from_shots(problem, readout, samples, record.seed), None
-    notes = [*found.notes, *note_thinning(record.ansatz, problem), *note_fixed_vertex(record.fixed_vertex)]
-    notes += [*record.compiled.notes, *record.notes, *_job_notes(record, samples, ledger)]
-    if not optimum.proven and search.best_cut > optimum.value * (1 + 1e-12):
-        notes.append("A polished shot beat the best cut known, which the ratios are still over.")
-    if record.cvar:
-        cut, stderr = estimate_cvar(problem, readout, samples, record.cvar, record.seed)
-        cvar = score_cvar(problem, optimum, record.cvar, cut, stderr, len(samples.shots))
-    extrapolated = None
-    if record.extrapolate:
-        plain, folded = (estimate_mean(problem, readout, each) for each in samples.split()[:2])
-        estimate = extrapolate_cut(plain, folded, mix_fully(problem, readout), len(samples.shots), optimum)
-        extrapolated, note = (None, estimate) if isinstance(estimate, str) else (estimate, NOTE)
-        notes.append(note)
-    found = replace(found, notes=tuple(notes))
+    notes = [
+        *note_thinning(record.ansatz, problem),
+        *note_fixed_vertex(record.fixed_vertex),
+        *record.compiled.notes,
+        *record.notes,
+    ]
+    remarks = [
+        *(Remark(Reason.PLANNED, text=note) for note in notes),
+        *remark_on_job(run, samples),
+        *found.remarks,
+    ]
+    if found.extrapolated and not record.simulated:
+        remarks.append(
+            Remark(Reason.GATES_TWIRLED if record.profile["twirl_gates"] else Reason.GATES_NOT_TWIRLED)
+        )
     return Result(
+        **vars(replace(found, remarks=tuple(remarks))),
         problem=problem,
         ansatz=record.ansatz,
         angles=record.angles,
         angles_origin=record.angles_origin,
         fixed_vertex=record.fixed_vertex,
         ideal_value=record.ideal,
-        cvar=cvar,
-        polished=score_search(problem, optimum, search),
-        extrapolated=extrapolated,
         job_ids=samples.job_ids,
         qpu_seconds=ledger.qpu_seconds,
         qpu_resource_units=ledger.qpu_resource_units,
-        folder=folder,
+        folder=run.folder,
         record=record,
-        **vars(found),
     )
 
 
-def with_own_labels(result: Found, labels: tuple[Any, ...]) -> Found:
-    """Put back the caller's own vertex objects, which a record keeps only as numbers or text."""
-    own, polished = (
-        dict(zip(labels, best.colouring.values(), strict=True))
-        for best in (result.best, result.polished.best)
-    )
-    best = replace(result.polished.best, colouring=polished)
-    return replace(
-        result, best=replace(result.best, colouring=own), polished=replace(result.polished, best=best)
-    )
+def remark_on_job(run: Run, samples: Samples) -> list[Remark]:
+    """List what a reader must know of a paid job: its source, missing shots, its bill and its duplicates."""
+    record = run.record
+    if record.destination is None:
+        return []
+    ledger = read_ledger(run.folder) or BLANK
+    remarks = []
+    if not record.hardware:
+        remarks.append(Remark(Reason.NOT_HARDWARE, host=record.destination.host))
+    if len(samples.shots) < record.shots:
+        remarks.append(Remark(Reason.SHOTS_MISSING, returned=len(samples.shots), asked=record.shots))
+    if not ledger.is_billed:
+        remarks.append(Remark(Reason.NOT_BILLED))
+    if ran := [job_id for job_id, status in ledger.duplicates.items() if status != CANCELLED]:
+        remarks.append(Remark(Reason.DUPLICATE_RAN, job_ids=", ".join(ran)))
+    return remarks
+
+
+def with_own_labels(result: AnyResult, labels: tuple[Any, ...]) -> AnyResult:
+    """Key the best colourings by these labels. A record keeps the caller's vertex objects only as numbers or text."""
+
+    def relabel(best: Any) -> Any:
+        return replace(best, colouring=dict(zip(labels, best.colouring.values(), strict=True)))
+
+    polished = replace(result.polished, best=relabel(result.polished.best))
+    return replace(result, best=relabel(result.best), polished=polished)
 
 
 def write_colouring(result: Result, path: Path) -> None:
     """Write the best polished colouring. Labels are quoted, and none can be taken for a formula."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(["vertex", "colour"])
     names = map(keep_as_text, result.problem.graph.names)
-    writer.writerows(
-        [("vertex", "colour"), *zip(names, result.polished.best.colouring.values(), strict=True)]
-    )
+    writer.writerows(zip(names, result.polished.best.colouring.values(), strict=True))
     write_atomically(path, text.getvalue().encode(errors="backslashreplace"))
-
-
-def _job_notes(record: RunRecord, samples: Samples, ledger: Ledger) -> tuple[str, ...]:
-    if record.destination is None:
-        return ()
-    notes = []
-    if not record.hardware:
-        notes.append(
-            f"These shots come from the service at {record.destination.host}, NOT from IBM's hardware."
-        )
-    if len(samples.shots) < record.shots:
-        notes.append(f"Only {len(samples.shots):,} of the {record.shots:,} shots asked for came back.")
-    if not ledger.is_billed:
-        notes.append("The QPU time used is not known yet. Collect the run again later to fill it in.")
-    if ran := [job_id for job_id, status in ledger.duplicates.items() if status != CANCELLED]:
-        notes.append(f"The duplicate job {', '.join(ran)} could not be cancelled. Its shots are not used.")
-    return tuple(notes)

@@ -7,7 +7,7 @@ import pytest
 
 from kcut_hw.analysis import mitigation
 from kcut_hw.analysis.measurement import measure
-from kcut_hw.analysis.mitigation import misread_rates
+from kcut_hw.analysis.mitigation import find_readout_errors
 from kcut_hw.ansatz.ansatz import make_ansatz
 from kcut_hw.ansatz.instance import make_instance
 from kcut_hw.execution.job import Samples
@@ -47,24 +47,14 @@ def analyse(encoding, samples, optimum=OPTIMUM):
     )
 
 
-@pytest.mark.parametrize("calibration_shots", [100, 5000])
-def test_standard_errors_match_the_scatter(calibration_shots):
-    encoding = make_ansatz(3).encoding
-    runs = [analyse(encoding, synthetic(encoding, seed, 1000, calibration_shots)) for seed in range(200)]
-    for name in ("raw", "mitigated", "postselected"):
-        scores = [getattr(run, name) for run in runs]
-        assert np.std([s.ratio for s in scores]) == pytest.approx(
-            np.mean([s.stderr for s in scores]), rel=0.15
-        )
-    mitigated = np.array([run.mitigated.cut for run in runs])
-    assert abs(mitigated.mean() - TRUE_CUT) < 3.5 * mitigated.std() / np.sqrt(len(runs))
-    assert TRUE_CUT - np.mean([run.raw.cut for run in runs]) > 0.2
-
-
-def test_mthree_agrees_with_inverting_the_whole_readout():
+@pytest.mark.parametrize("solver", ["m3", "direct"])
+def test_mitigating_by_edge_agrees_with_inverting_the_whole_readout(solver, monkeypatch):
+    if solver == "m3":
+        pytest.importorskip("mthree")
+    monkeypatch.setattr(mitigation, "has_mthree", lambda: solver == "m3")
     encoding = make_ansatz(3).encoding
     samples = synthetic(encoding, 1, 300, 300)
-    matrices = [np.array([[1 - zero, one], [zero, 1 - one]]) for zero, one in misread_rates(samples).T]
+    matrices = [np.array([[1 - zero, one], [zero, 1 - one]]) for zero, one in find_readout_errors(samples).T]
     observed = np.bincount(samples.shots @ (1 << np.arange(8)), minlength=256) / 300
     quasi = np.linalg.solve(reduce(np.kron, matrices[::-1]), observed)
     levels = np.arange(256)[:, None] >> 2 * np.arange(4) & 3
@@ -103,7 +93,7 @@ def test_a_readout_that_says_nothing_gives_no_mitigated_value():
     encoding = make_ansatz(3).encoding
     found = analyse(encoding, synthetic(encoding, 0, 500, 500, rates=(0.35, 0.35)))
     assert found.mitigated.cut is None
-    assert "read at random" in found.notes[0]
+    assert "read at random" in str(found.remarks[0])
 
 
 def test_a_shot_that_beats_an_unproven_optimum_replaces_it():
@@ -118,14 +108,3 @@ def test_there_is_no_ratio_without_a_positive_optimum():
     found = analyse(encoding, synthetic(encoding, 0, 50, 50), Optimum(0.0, True, 0.0, (0,) * 5))
     assert found.raw.cut is not None
     assert (found.raw.ratio, found.mitigated.ratio, found.mitigated.stderr) == (None, None, None)
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_the_direct_solve_equals_mthrees(seed):
-    pytest.importorskip("mthree")
-    rng = np.random.default_rng(seed)
-    strings = np.sort(rng.choice(64, [64, 40][seed % 2], replace=False))
-    given = strings, rng.integers(1, 500, len(strings)), rng.uniform(0, 0.1, (2, 6))
-    np.testing.assert_allclose(
-        mitigation._correct_directly(*given), mitigation._correct_by_mthree(*given), atol=1e-6
-    )

@@ -1,25 +1,36 @@
-"""A finished tuning, as users get it."""
+"""A tuning, as users get it, from whichever of its jobs are in."""
 
 from dataclasses import asdict, dataclass, fields
-from math import hypot
 from pathlib import Path
 from typing import Any
 
-from kcut_hw.analysis.measurement import estimate_mean, measure
-from kcut_hw.analysis.scatter import allow_for_twirling, estimate_cvar
-from kcut_hw.analysis.score import Score, judge_gain, score_cut
+import numpy as np
+
+from kcut_hw.analysis.ascent import Measured
+from kcut_hw.analysis.cvar import estimate_cvar
+from kcut_hw.analysis.estimate import Estimate, subtract
+from kcut_hw.analysis.mitigation import estimate_mitigated
+from kcut_hw.analysis.remarks import Reason, Remark
+from kcut_hw.analysis.score import NO_SCORE, Outcome, Score, judge_gain, score_cut, score_estimate
 from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.execution.ibm.account import Account
 from kcut_hw.execution.job import Samples
 from kcut_hw.progress import Progress
+from kcut_hw.system.seeds import derive_seed
 from kcut_hw.workflow.paid.collect import complete_accounts
 from kcut_hw.workflow.pipeline import finish_run, sample
-from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.result import Result, remark_on_job
 from kcut_hw.workflow.store.folder import keep_result
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.record import RunRecord
 from kcut_hw.workflow.store.run import Run
 from kcut_hw.workflow.tuning.folder import open_rounds, read_course, require_all_rounds
+
+_VERDICTS = {
+    Outcome.BETTER: "Tuning raised the {}, by more than two standard errors.",
+    Outcome.UNDECIDED: "Tuning changed the {} by no more than two standard errors.",
+    Outcome.WORSE: "Tuning LOWERED the {}, by more than two standard errors.",
+}
 
 
 @dataclass(frozen=True)
@@ -28,88 +39,89 @@ class Reading:
 
     angles: Angles
     cut: float
-    error: float
+    error: float | None
 
 
 @dataclass(frozen=True)
 class Round:
+    """One job of a tuning, with a reading for each of its circuits."""
+
     job_ids: tuple[str, ...]
     readings: tuple[Reading, ...]
 
+    def tabulate(self) -> Measured:
+        """Give the readings as arrays, for the optimiser."""
+        points = np.array([[each.angles.gammas, each.angles.betas] for each in self.readings])
+        cuts, errors = np.array([(each.cut, each.error) for each in self.readings], float).T
+        return Measured(points, cuts, errors)
 
-@dataclass(frozen=True, repr=False)
+
+@dataclass(frozen=True, repr=False, kw_only=True)
 class Tuning(Result):
-    """The run of the final angles, with the way there. `start` and `end` are both from the last job."""
+    """The run of the final angles, with the way there. Until that is in, the run is that of the latest round.
+
+    Attributes:
+        rounds: the jobs that are in, without the final one.
+        planned_jobs: the rounds that were asked for, and the final job.
+        has_grid: whether the first round is a grid.
+        start, end: the starting and the final angles, both as the final job measured them.
+        gain: from `start` to `end`. They share a calibration, so its error is less than theirs would suggest.
+        outcome: how `end` compares with `start`. It is None without the final job, or with too few shots.
+    """
 
     rounds: tuple[Round, ...]
-    start: Reading
-    end: Reading
+    planned_jobs: int
     has_grid: bool
+    start: Reading | None = None
+    end: Reading | None = None
+    gain: Score = NO_SCORE
+    outcome: Outcome | None = None
+
+    @property
+    def is_finished(self) -> bool:
+        return self.end is not None
 
     @property
     def objective(self) -> str:
+        """The name of what was tuned."""
         return f"CVaR at {self.record.cvar:g}" if self.record.cvar else "mitigated mean"
 
     @property
-    def gain(self) -> Score:
-        return score_cut(self.end.cut - self.start.cut, self.optimum, hypot(self.end.error, self.start.error))
-
-    @property
-    def verdict(self) -> str:
-        sign = judge_gain(
-            self.end.cut - self.start.cut, hypot(self.end.error, self.start.error), self.end.cut
-        )
-        change = (
-            "LOWERED the {}, by more than",
-            "changed the {} by no more than",
-            "raised the {}, by more than",
-        )[1 + sign]
-        return f"Tuning {change.format(self.objective)} two standard errors."
+    def verdict(self) -> str | None:
+        """The outcome as a sentence."""
+        return _VERDICTS[self.outcome].format(self.objective) if self.outcome else None
 
     def score(self, reading: Reading) -> Score:
+        """Give a reading as a ratio of the optimum."""
         return score_cut(reading.cut, self.optimum, reading.error)
 
     def to_dict(self) -> dict[str, Any]:
-        def describe(reading: Reading) -> dict[str, Any]:
-            return {
-                "gammas": list(reading.angles.gammas),
-                "betas": list(reading.angles.betas),
-                **asdict(self.score(reading)),
-            }
-
+        """Give what the command prints with `--json`."""
         rounds = [
-            {"job_ids": list(each.job_ids), "points": list(map(describe, each.readings))}
+            {"job_ids": list(each.job_ids), "points": list(map(self._describe, each.readings))}
             for each in self.rounds
         ]
-        own = {
+        return {
+            **super().to_dict(),
             "rounds": rounds,
-            "start": describe(self.start),
-            "gain": asdict(self.gain),
+            "start": self.start and self._describe(self.start),
+            "gain": self.end and asdict(self.gain),
             "verdict": self.verdict,
         }
-        return super().to_dict() | own
+
+    def _describe(self, reading: Reading) -> dict[str, Any]:
+        angles = reading.angles
+        return {"gammas": list(angles.gammas), "betas": list(angles.betas), **asdict(self.score(reading))}
 
 
-def read_round(record: RunRecord, samples: Samples, *, strict: bool = False) -> Round:
-    """With `strict`, the errors allow for twirling, which takes longer."""
-    problem, readout = record.problem, record.compiled.readout
-
-    def estimate(own: Samples) -> tuple[float, float]:
-        if record.cvar:
-            return estimate_cvar(problem, readout, own, record.cvar, record.seed)
-        cut, error = estimate_mean(problem, readout, own)
-        if strict and own.group > 1:
-            found = allow_for_twirling(
-                measure(problem, record.optimum, readout, own, seed=0), problem, readout, own
-            )
-            error = max(error, (found.mitigated.stderr or 0.0) * found.optimum.value)
-        return cut, error
-
-    angles = [record.angles, *(variant.angles for variant in record.variants)]
-    return Round(
-        samples.job_ids,
-        tuple(Reading(a, *estimate(own)) for a, own in zip(angles, samples.split(), strict=True)),
-    )
+def read_round(record: RunRecord, samples: Samples) -> Round:
+    """Read the objective at each point of a round. Every round has its own record, and so its own routing."""
+    points = [record.angles, *(variant.angles for variant in record.variants)]
+    readings = []
+    for number, angles in enumerate(points):
+        estimate = _estimate_objective(record, samples, number)
+        readings.append(Reading(angles, estimate.value, estimate.error))
+    return Round(samples.job_ids, tuple(readings))
 
 
 def collect_tuning(folder: Path, account: Account, progress: Progress, *, wait: bool) -> Tuning:
@@ -129,18 +141,36 @@ def collect_tuning(folder: Path, account: Account, progress: Progress, *, wait: 
 
 
 def join_rounds(folder: Path, runs: list[Run], samples: list[Samples], last: Result) -> Tuning:
-    *rounds, final = (
-        read_round(run.record, own, strict=run is runs[-1]) for run, own in zip(runs, samples, strict=True)
-    )
-    values = {each.name: getattr(last, each.name) for each in fields(Result)}
-    values |= {"folder": folder, "job_ids": tuple(job for own in samples for job in own.job_ids)}
+    """Make a tuning of the jobs whose shots are in, in their order. `last` is the result of the last of them."""
+    course = read_course(folder)
+    values = {field.name: getattr(last, field.name) for field in fields(Result)}
+    rounds = []
+    for run, own in zip(runs, samples, strict=True):
+        rounds.append(read_round(run.record, own))
+        values["remarks"] += tuple(remark_on_job(run, own))
+
+    if last.record.round > course.rounds:
+        values["end"], values["start"] = rounds.pop().readings
+        end, start = (_estimate_objective(last.record, samples[-1], number) for number in (0, 1))
+        gain = subtract(end, start)
+        values["gain"] = score_estimate(gain, last.optimum)
+        values["outcome"] = judge_gain(gain.value, gain.error, end.value)
+    else:
+        values["remarks"] += (Remark(Reason.TUNING_UNFINISHED, done=len(runs), planned=course.rounds + 1),)
+
     for unit in ("qpu_seconds", "qpu_resource_units"):
         amounts = [getattr(read_ledger(run.folder) or BLANK, unit) for run in runs]
         values[unit] = None if None in amounts else sum(amounts)
-    return Tuning(
-        **values,
-        rounds=tuple(rounds),
-        start=final.readings[1],
-        end=final.readings[0],
-        has_grid=read_course(folder).grid,
-    )
+    values["folder"] = folder
+    values["job_ids"] = tuple(job_id for own in samples for job_id in own.job_ids)
+    return Tuning(**values, rounds=tuple(rounds), planned_jobs=course.rounds + 1, has_grid=course.grid)
+
+
+def _estimate_objective(record: RunRecord, samples: Samples, number: int) -> Estimate:
+    """Estimate the objective for the job's circuit of this number."""
+    own = samples.split()[number]
+    if not record.cvar:
+        return estimate_mitigated(record.problem, record.compiled.readout, own)
+    # Each circuit draws its own random colours, or the estimates would not be independent. The first is the run's.
+    seed = derive_seed(record.seed, "circuit", number) if number else record.seed
+    return estimate_cvar(record.problem, record.compiled.readout, own, record.cvar, seed)
