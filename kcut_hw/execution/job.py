@@ -1,17 +1,18 @@
-"""What a job is, what comes back, and the protocol of whatever runs it."""
+"""What a job is, what comes back, and the protocol of whatever plans it."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any, Protocol
 
 import numpy as np
+from qiskit import QuantumCircuit
 
 from kcut_hw.arrays import Bools
 from kcut_hw.errors import InputError
-from kcut_hw.progress import Progress
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.gateset import FLIPS
-from kcut_hw.transpile.native import NativeCircuit, NativeGate
+from kcut_hw.transpile.native import NativeCircuit, NativeGate, write_circuit
 from kcut_hw.transpile.routing import RoutingTask
 
 CALIBRATION_CIRCUITS = 2
@@ -42,33 +43,44 @@ class Job:
 
     @property
     def measured(self) -> tuple[int, ...]:
+        """The physical qubit of each classical bit."""
         return self.circuits[0].native.measured
 
     @property
+    def durations(self) -> list[float]:
+        """The seconds that one shot of each circuit takes."""
+        return [circuit.cost.duration_seconds for circuit in self.circuits]
+
+    @property
     def prepared(self) -> Bools:
-        """0101... and 1010...: each qubit is read in both states, among neighbours as mixed as in a real shot."""
-        return np.asarray((np.arange(len(self.measured)) + np.arange(CALIBRATION_CIRCUITS)[:, None]) % 2 == 1)
+        """The bits that each calibration circuit prepares, which are 0101... and 1010...
+
+        So each qubit is read in both states, among neighbours that are as mixed as in a real shot.
+        """
+        is_odd = np.arange(len(self.measured)) % 2 == 1
+        return np.array([is_odd, ~is_odd])
 
     @property
     def calibration_circuits(self) -> list[NativeCircuit]:
         """The circuits that prepare each row of `prepared`."""
-        flipped = ([self.measured[clbit] for clbit in np.flatnonzero(row)] for row in self.prepared)
-        return [
-            NativeCircuit(tuple(gate for qubit in qubits for gate in self._flip(qubit)), self.measured)
-            for qubits in flipped
-        ]
+        circuits = []
+        for bits in self.prepared:
+            gates = (gate for qubit in compress(self.measured, bits) for gate in self._flip(qubit))
+            circuits.append(NativeCircuit(tuple(gates), self.measured))
+        return circuits
 
     @property
     def natives(self) -> list[NativeCircuit]:
         """Each circuit once, with the calibration circuits last."""
         return [*(circuit.native for circuit in self.circuits), *self.calibration_circuits]
 
+    def write_circuits(self) -> list[QuantumCircuit]:
+        """Give `natives` as Qiskit circuits, as wide as the device."""
+        return [write_circuit(native, len(self.calibration.qubits)) for native in self.natives]
+
     def _flip(self, qubit: int) -> list[NativeGate]:
-        working = {
-            name
-            for (name, qubits), gate in self.calibration.by_gate.items()
-            if qubits == (qubit,) and gate.error < 1
-        }
+        """Give working gates of the device that turn the qubit from 0 to 1."""
+        working = {gate.name for gate in self.calibration.gates if gate.qubits == (qubit,) and gate.error < 1}
         for steps in FLIPS:
             if all(name in working for name, _ in steps):
                 return [NativeGate(name, (qubit,), angles) for name, angles in steps]
@@ -122,7 +134,7 @@ class Destination:
 
 
 @dataclass(frozen=True)
-class Plan:
+class JobPlan:
     """How a job will be run. It is enough to make the executor again in another process.
 
     Attributes:
@@ -139,19 +151,22 @@ class Plan:
 
 
 class Executor(Protocol):
-    """Runs jobs, on a simulator or on a device. The methods are called in this order."""
+    """Plans jobs, alike for a simulator and for a real device. The methods are called in this order.
 
-    def screen(self, mapping: RoutingTask, shots: int) -> None:
+    A planned job is then sampled by a `Simulator`, or sent through a `Provider`.
+    """
+
+    def screen(self, task: RoutingTask, shots: int) -> None:
         """Refuse, before the long work of routing, what can never be run."""
 
     def expect_noise(self, calibration: Calibration) -> Calibration | str:
         """Give the noise that the shots will meet, or the reason why no calibration describes it."""
 
-    def plan(self, job: Job, *, patient: bool) -> Plan:
+    def plan(self, job: Job, *, patient: bool) -> JobPlan:
         """Refuse what is over a limit, or would keep a user who is not `patient` waiting for hours."""
 
     def submit(self, job: Job) -> str:
         """Hand the job over, and give its id."""
 
-    def fetch(self, job: Job, job_id: str, progress: Progress) -> tuple[Samples, ...]:
-        """Give the samples of each circuit. A job on a device must be done. This can be repeated at no cost."""
+    def fetch(self, job: Job, job_id: str, progress: Any) -> tuple[Samples, ...]:
+        """Give the samples of each circuit."""

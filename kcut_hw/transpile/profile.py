@@ -1,13 +1,16 @@
 """Transpile profiles: TOML files that say how a circuit is mapped onto a device."""
 
+import logging
 import os
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, Self, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from kcut_hw.errors import InputError, unknown_name
 from kcut_hw.system.files import read_toml
+
+log = logging.getLogger(__name__)
 
 # A wheel has the profiles inside the package. A checkout has them beside it.
 _FOLDERS = [parent / "transpile_profiles" for parent in Path(__file__).parents[1:3]]
@@ -32,6 +35,25 @@ class Profile(BaseModel):
     twirl_gates: bool
     twirl_measurements: bool
     fractional_gates: bool
+    # It is left out of a dump unless it is set, so a profile without it is stored as it always was.
+    rep_delay: float | None = Field(default=None, ge=0, exclude_if=lambda seconds: seconds is None)
+
+    # Whether the user's own file says `twirl_gates = false`, and does not merely inherit it.
+    _refuses_twirling: bool = False
+
+    def for_extrapolation(self) -> Self:
+        """Give the profile to send a real device's job with if its noise is to be extrapolated to zero.
+
+        Folding multiplies coherent errors faster than random ones, so the fit overshoots unless the gates are
+        twirled. They are, unless the user's own file says otherwise, and then this warns.
+        """
+        if not self._refuses_twirling:
+            return self.model_copy(update={"twirl_gates": True})
+        log.warning(
+            "The profile sets twirl_gates = false, so coherent errors may make the extrapolation overshoot. "
+            "Take that line out to have the gates twirled."
+        )
+        return self
 
 
 ProfileSource: TypeAlias = str | os.PathLike[str] | Profile
@@ -59,7 +81,9 @@ def load_profile(source: ProfileSource) -> Profile:
         )
     if not (settings := read_toml(path)):
         raise InputError(f"{path} has no settings. Add some, or use the profile default.")
-    return _resolve(settings, path.stem, str(path))
+    profile = _resolve(settings, path.stem, str(path))
+    profile._refuses_twirling = settings.get("twirl_gates") is False
+    return profile
 
 
 def _shipped_names() -> list[str]:
@@ -71,13 +95,15 @@ def _read_shipped(name: str) -> dict[str, Any]:
 
 
 def _resolve(settings: dict[str, Any], name: str, source: str) -> Profile:
+    """Fill in a file's settings from its base, and check them. `source` names the file in errors."""
     base = settings.pop("base", "default")
     if base not in _shipped_names():
         raise InputError(f"{source}: {unknown_name('base profile', str(base), _shipped_names())}")
     for key in settings:
         if key not in Profile.model_fields:
             raise InputError(f"{source}: {unknown_name('key', key, [*Profile.model_fields, 'base'])}")
-    merged = _read_shipped("default") | _read_shipped(base) | {"name": name, "description": ""} | settings
+    inherited = _read_shipped("default") | _read_shipped(base)
+    merged = inherited | {"name": name, "description": ""} | settings
     try:
         return Profile.model_validate(merged)
     except ValidationError as error:

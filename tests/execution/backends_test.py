@@ -127,3 +127,18 @@ def test_readout_errors_edited_in_a_target_beat_the_snapshot():
     after = open_backend(backend).device.calibration.qubits
     assert after[2].readout_errors == (0.25, 0.25)
     assert all(after[q] == before[q] for q in itertools.chain(range(2), range(3, 5)))
+
+
+@pytest.mark.parametrize(
+    ("backend", "warns"),
+    [
+        (MadeUpBackend(line(4)), True),
+        (FakeManilaV2(), False),
+        (AerSimulator(), False),
+        (BasicSimulator(), False),
+    ],
+    ids=["another vendor", "fake", "aer", "basic"],
+)
+def test_a_backend_that_may_be_real_is_not_simulated_without_a_word(backend, warns, caplog):
+    kcut_hw.run(GRAPH, 2, backend=backend, engine="fast", **SMALL | {"shots": 10})
+    assert ("Nothing is sent to" in caplog.text) == warns

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from qiskit_ibm_runtime.accounts import management
 
-from kcut_hw.execution.ibm.account import Destination
+from kcut_hw.execution.job import Destination
 from tests.isolation.loopback import require_loopback
 
 

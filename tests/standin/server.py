@@ -48,6 +48,18 @@ class StandIn(Service):
     def fail(self, route, reply=None, **options):
         self.faults.append(Fault(route, reply, **options))
 
+    def kill_coupler_after(self, number):
+        """Once the shots of job `number` are fetched, its first coupler dies. Give a list that then holds that pair."""
+        dead = []
+
+        def kill():
+            job = self.jobs[number]
+            dead.append(min(job.couplers))
+            self.devices[job.request["backend"]].set_gate_error(1, dead[0])
+
+        self.fail(f"GET /jobs/standin-job-{number}/results", times=1, action=kill)
+        return dead
+
     def count(self, route):
         return sum(bool(re.fullmatch(route, request)) for request in self.requests)
 

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from urllib.parse import parse_qs
 
 from tests.standin.clock import Clock
-from tests.standin.processor import Processor
+from tests.standin.processor import Processor, decode
 
 KEY = "made-up-key-7f3a9c"
 OPEN, PAID = (
@@ -22,7 +22,8 @@ OPEN_BATCH_SECONDS = 600
 class StoredJob:
     """`statuses` are given one for each look at the job, and the last for ever. `hidden` counts listings.
 
-    Unless `started` says otherwise, a job has run if it is completed or failed.
+    Unless `started` says otherwise, a job has run if it is completed or failed. It is then charged for,
+    unless it is `waived`, as after an error of the service's own.
     """
 
     id: str
@@ -35,10 +36,26 @@ class StoredJob:
     result: dict | str | None = None
     counted: bool = True
     started: bool | None = None
+    waived: bool = False
 
     @property
     def status(self):
         return self.statuses[0]
+
+    @property
+    def circuits(self):
+        """As they were sent, after the client's twirling and decoupling."""
+        return [item.circuit for item in decode(self.request["params"]).items]
+
+    @property
+    def couplers(self):
+        """The pairs of qubits that the job has gates on, each in ascending order."""
+        return {
+            tuple(sorted(circuit.find_bit(qubit).index for qubit in step.qubits))
+            for circuit in self.circuits
+            for step in circuit.data
+            if len(step.qubits) == 2 and step.name != "barrier"
+        }
 
     def become(self, status, **reason):
         self.statuses, self.reason = [status], reason
@@ -68,6 +85,8 @@ class Service:
             )
         }
         self.instances = {OPEN: "open", PAID: "paid"}
+        # The names of the devices that only the paid instance offers.
+        self.paid_only = set()
         self.usage = {
             OPEN: {"usage_consumed_seconds": 100, "usage_limit_seconds": 600, "usage_limit_reached": False},
             PAID: {"usage_consumed_seconds": 5000},
@@ -114,7 +133,7 @@ class Service:
             case "GET", ["instances", "usage"]:
                 return 200, self.usage[instance]
             case "GET", ["backends", *rest]:
-                return 200, self._backends(*rest)
+                return 200, self._backends(instance, *rest)
             case "POST", ["jobs"]:
                 return self._create_job(instance, json.loads(body))
             case "GET", ["jobs"]:
@@ -147,7 +166,7 @@ class Service:
             "doc": {"extensions": {"a": 1}},
         }
 
-    def _backends(self, name=None, part=None):
+    def _backends(self, instance, name=None, part=None):
         if name is None:
             return {
                 "devices": [
@@ -158,6 +177,7 @@ class Service:
                         "queue_length": device.queue,
                     }
                     for device in self.devices.values()
+                    if instance == PAID or device.name not in self.paid_only
                 ]
             }
         device = self.devices[name]
@@ -205,7 +225,7 @@ class Service:
         ran = job.status in ("Completed", "Failed") if job.started is None else job.started
         if part == "metrics":
             times = dict.fromkeys(["created", "running", "finished"] if ran else ["created"], job.created)
-            counted = {"status": "complete", self.charge_key: QPU_SECONDS * ran}
+            counted = {"status": "complete", self.charge_key: QPU_SECONDS if ran and not job.waived else 0}
             has_ended = job.status in ("Completed", "Failed", "Cancelled")
             return 200, {
                 "timestamps": times,

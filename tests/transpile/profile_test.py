@@ -34,3 +34,20 @@ def test_a_bad_file_is_named_with_its_fault(tmp_path, text, message):
     (tmp_path / "bad.toml").write_text(text)
     with pytest.raises(InputError, match=f"bad.toml.*{message}"):
         load_profile(tmp_path / "bad.toml")
+
+
+@pytest.mark.parametrize(
+    ("text", "twirls"),
+    [('base = "fast"', True), ("twirl_gates = true", True), ("twirl_gates = false", False)],
+)
+def test_an_extrapolation_twirls_the_gates_unless_the_users_file_says_no(text, twirls, tmp_path, caplog):
+    (tmp_path / "own.toml").write_text(text)
+    assert load_profile(tmp_path / "own.toml").for_extrapolation().twirl_gates == twirls
+    assert ("overshoot" in caplog.text) != twirls
+    assert load_profile("default").for_extrapolation().twirl_gates
+
+
+def test_rep_delay_is_stored_only_where_it_is_set(tmp_path):
+    (tmp_path / "own.toml").write_text("rep_delay = 0")
+    assert load_profile(tmp_path / "own.toml").model_dump()["rep_delay"] == 0
+    assert "rep_delay" not in load_profile("default").model_dump()

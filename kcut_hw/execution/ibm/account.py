@@ -9,13 +9,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard, TypeVar
-from urllib.parse import urlparse
 
 from kcut_hw.errors import InputError, KcutError
 from kcut_hw.execution.ibm.deadline import call_within
 from kcut_hw.execution.ibm.faults import explain_fault, http_status, wrong_key
-from kcut_hw.execution.ibm.private import instance_of
-from kcut_hw.execution.job import Destination
 from kcut_hw.options.spelling import option
 
 if TYPE_CHECKING:
@@ -28,7 +25,7 @@ AccountSource: TypeAlias = "str | QiskitRuntimeService | None"
 SECONDS_TO_ANSWER = 60.0
 
 
-def is_clients(value: object, kind: str) -> TypeGuard[Any]:
+def is_of_client(value: object, kind: str) -> TypeGuard[Any]:
     """Tell whether a value is of a class of IBM's client, without importing that, which takes over a second."""
     return isinstance(value, getattr(sys.modules.get("qiskit_ibm_runtime"), kind, ()))
 
@@ -41,7 +38,7 @@ class Account:
     """Qiskit's default account, a saved one by name, or a service that is logged in. It logs in on first use."""
 
     def __init__(self, source: AccountSource = None, instance: str | None = None) -> None:
-        if is_clients(source, "QiskitRuntimeService"):
+        if is_of_client(source, "QiskitRuntimeService"):
             self.service = source
         elif source is not None and not isinstance(source, str):
             raise InputError(
@@ -52,12 +49,13 @@ class Account:
         self.instance = instance
         # The devices opened so far, by name and by whether they offer fractional gates.
         self.devices: dict[tuple[str, bool], IBMBackend] = {}
-        # The active devices, the shortest queue first. It is read once, so that related runs share a device.
-        self.by_queue: dict[bool, list[IBMBackend]] = {}
+        # The order in which `least-busy` tries the devices. It is read once, so that related runs share a device.
+        self.candidates: dict[bool, list[IBMBackend]] = {}
         self.has_listed_jobs = False
 
     @cached_property
     def service(self) -> QiskitRuntimeService:
+        """The client, logged in."""
         from qiskit_ibm_runtime import QiskitRuntimeService
 
         # Given a name, the client ignores the QISKIT_IBM_* variables, so nothing is passed unless asked for.
@@ -83,19 +81,14 @@ class Account:
         secret = self.secret
         return _request(call, SECONDS_TO_ANSWER + extra_seconds, lambda e: explain_fault(e, doing, secret))
 
-    def destination(self, backend: IBMBackend) -> Destination:
-        host = urlparse(self.url).hostname or ""
-        return Destination(host, self.name, _digest(instance_of(backend)))
+    def list_instances(self) -> list[dict[str, Any]]:
+        """Give the `crn`, `name`, `plan` and `pricing_type` of each instance that the account can see."""
+        return list(self.ask("list the account's instances", self.service.instances))
 
-    def find_instance(self, destination: Destination) -> dict[str, str]:
-        """Give the `crn`, `name` and `plan` of the instance that a run belongs to.
-
-        Raises:
-            InputError: if this account cannot see it. Its jobs would then seem not to exist.
-        """
-        for instance in self.ask("list the account's instances", self.service.instances):
-            if _digest(instance["crn"]) == destination.instance:
-                return dict(instance)
+    def find_instance(self, destination: Any) -> dict[str, str]:
+        for instance in self.list_instances():
+            if hashlib.sha256(instance["crn"].encode()).hexdigest()[:16] == destination.instance:
+                return instance
         raise InputError(
             "This run belongs to an IBM instance that this account cannot see. "
             f"Use the account that it was made with ({option('account')})."
@@ -135,6 +128,7 @@ class Account:
 
 
 def saved_names() -> list[str]:
+    """Give the names of the accounts that Qiskit has saved, or none if their file cannot be read."""
     from qiskit_ibm_runtime import QiskitRuntimeService
     from qiskit_ibm_runtime.accounts import InvalidAccountError
 
@@ -144,6 +138,8 @@ def saved_names() -> list[str]:
 
 
 def _request(call: Callable[[], T], seconds: float, explain: Callable[[Exception], KcutError]) -> T:
+    """Make a call within a time limit, and turn whatever it raises into one of our errors with `explain`."""
+
     def explained() -> T:
         # This runs in the request's own thread, where no exception of the caller's joins the chain of causes.
         try:
@@ -158,7 +154,3 @@ def _request(call: Callable[[], T], seconds: float, explain: Callable[[Exception
         return call_within(seconds, explained)
     except TimeoutError:
         raise explain(TimeoutError()) from None
-
-
-def _digest(crn: str) -> str:
-    return hashlib.sha256(crn.encode()).hexdigest()[:16]

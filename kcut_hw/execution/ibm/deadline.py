@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import suppress
+from contextvars import Context
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -18,7 +19,9 @@ class _Abandoned(BaseException):
 
 
 def call_within(seconds: float, call: Callable[[], T]) -> T:
-    """Give the outcome of `call`, which runs in a thread of its own.
+    """Give the outcome of `call`, which runs in a thread of its own and sees none of the caller's context variables.
+
+    That keeps it out of any Session that the caller has open.
 
     Raises:
         TimeoutError: after `seconds`.
@@ -28,7 +31,7 @@ def call_within(seconds: float, call: Callable[[], T]) -> T:
     def work() -> None:
         with suppress(_Abandoned):
             try:
-                outcome.set_result(call())
+                outcome.set_result(Context().run(call))
             except BaseException as error:
                 outcome.set_exception(error)
 

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from kcut_hw.errors import InputError, KcutError, ServiceError
 from kcut_hw.options.spelling import option
 
-_LONGEST_QUOTE = 200
+_LONGEST_LINE = 200
 
 
 def wrong_key() -> InputError:
+    """Make the error for a key that the service refuses."""
     return InputError(
         "IBM did not accept the API key. Check QISKIT_IBM_TOKEN or the saved account; "
         f"the variable wins unless {option('account')} is given."
@@ -20,23 +21,24 @@ def explain_fault(error: BaseException, doing: str, secret: str) -> KcutError:
     """Say what went wrong. `doing` completes "Could not ...", and `secret` is kept out of the message."""
     from requests.exceptions import RequestException, SSLError
 
-    status, causes = http_status(error), list(_causes(error))
+    def explain(reason: str, hint: str = "") -> ServiceError:
+        # Only the faults that may pass have a hint.
+        return ServiceError(f"Could not {doing}: {reason}.", hint, status=status, passing=bool(hint))
+
+    status = http_status(error)
     if status == 401:
         return wrong_key()
     if status == 429:
-        reason, hint = "IBM's service has had too many requests (HTTP 429)", "Wait a minute."
-    elif status and status >= 500:
-        reason, hint = f"IBM's service is failing or in maintenance (HTTP {status})", "Try again later."
-    elif status:
-        reason, hint = f"IBM's service refused (HTTP {status}): {quote(_reply(error), secret)}", ""
-    elif any(isinstance(cause, SSLError) for cause in causes):
-        reason, hint = "no secure connection to IBM's service", "Check the network and any proxy."
-    elif any(isinstance(cause, RequestException | ConnectionError | TimeoutError) for cause in causes):
-        reason, hint = "no answer from IBM's service", "Check the network connection."
-    else:
-        reason, hint = f"{type(error).__name__}: {quote(_text(error), secret)}", ""
-    # Just the faults that may pass have a hint.
-    return ServiceError(f"Could not {doing}: {reason}.", hint, status=status, passing=bool(hint))
+        return explain("IBM's service has had too many requests (HTTP 429)", "Wait a minute.")
+    if status and status >= 500:
+        return explain(f"IBM's service is failing or in maintenance (HTTP {status})", "Try again later.")
+    if status:
+        return explain(f"IBM's service refused (HTTP {status}): {shorten(_reply(error), secret)}")
+    if any(isinstance(cause, SSLError) for cause in _causes(error)):
+        return explain("no secure connection to IBM's service", "Check the network and any proxy.")
+    if any(isinstance(cause, RequestException | ConnectionError | TimeoutError) for cause in _causes(error)):
+        return explain("no answer from IBM's service", "Check the network connection.")
+    return explain(f"{type(error).__name__}: {shorten(_text(error), secret)}")
 
 
 def http_status(error: BaseException) -> int | None:
@@ -56,11 +58,14 @@ def http_status(error: BaseException) -> int | None:
     return None
 
 
-def quote(text: str, secret: str) -> str:
+def shorten(text: str, secret: str) -> str:
     """Shorten the service's own words to one line. A reply may echo the request's credentials."""
-    hidden = re.sub(r"\beyJ[\w.-]+", "[hidden]", text.replace(secret, "[hidden]") if secret else text)
-    line = " ".join(hidden.split()).rstrip(".")
-    return line if len(line) <= _LONGEST_QUOTE else f"{line[:_LONGEST_QUOTE]}[...]"
+    if secret:
+        text = text.replace(secret, "[hidden]")
+    # An access token is a JSON web token, and those all begin alike.
+    text = re.sub(r"\beyJ[\w.-]+", "[hidden]", text)
+    line = " ".join(text.split()).rstrip(".")
+    return line if len(line) <= _LONGEST_LINE else f"{line[:_LONGEST_LINE]}[...]"
 
 
 def _causes(error: BaseException | None) -> Iterator[BaseException]:
@@ -75,6 +80,7 @@ def _text(error: BaseException) -> str:
 
 
 def _reply(error: BaseException) -> str:
+    """Give what the service said in the reply that led to this error."""
     responses = (getattr(cause, "response", None) for cause in _causes(error))
     response = next((response for response in responses if response is not None), None)
     if response is None:

@@ -4,93 +4,52 @@ from __future__ import annotations
 
 import json
 from collections.abc import Container
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from kcut_hw.errors import KcutError
 from kcut_hw.execution.ibm.account import Account
-from kcut_hw.execution.ibm.faults import quote
+from kcut_hw.execution.ibm.faults import shorten
 from kcut_hw.execution.ibm.private import read_reason
+from kcut_hw.execution.provider import ENDED as ENDED
+from kcut_hw.execution.provider import LOST as LOST
+from kcut_hw.execution.provider import JobState
+from kcut_hw.execution.provider import SentJob as SentJob
+from kcut_hw.execution.provider import Usage as Usage
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import RuntimeJobV2
 
-QUEUED, RUNNING, DONE = "queued", "running", "done"
-FAILED, CANCELLED, TIMED_OUT, GONE = "failed", "cancelled", "timed out", "gone"
-LOST = (FAILED, CANCELLED, TIMED_OUT, GONE)
-ENDED = (DONE, *LOST)
+QUEUED, RUNNING, DONE, FAILED, CANCELLED, TIMED_OUT, GONE = map(str, JobState)
 
-_STATUSES = {
-    "INITIALIZING": QUEUED,
-    "QUEUED": QUEUED,
-    "RUNNING": RUNNING,
-    "DONE": DONE,
-    "ERROR": FAILED,
-    "CANCELLED": CANCELLED,
+_STATES = {
+    "INITIALIZING": JobState.QUEUED,
+    "QUEUED": JobState.QUEUED,
+    "RUNNING": JobState.RUNNING,
+    "DONE": JobState.DONE,
+    "ERROR": JobState.FAILED,
+    "CANCELLED": JobState.CANCELLED,
     # The client has a message for this status, but passes it on as unknown.
-    "CANCELLED - RAN TOO LONG": TIMED_OUT,
+    "CANCELLED - RAN TOO LONG": JobState.TIMED_OUT,
 }
+# IBM's code for a job that was stopped at its `max_execution_time`.
 _RAN_TOO_LONG = 1305
 
 
-@dataclass(frozen=True)
-class SentJob:
-    """A job as it was last seen.
-
-    Attributes:
-        status: one of the constants above, or the service's own word in capitals.
-        reason: why it failed or was cancelled.
-        listed: whether the search by tag shows it. A new job may take a moment to get there.
-    """
-
-    id: str
-    status: str
-    reason: str | None
-    listed: bool
-    handle: RuntimeJobV2 = field(repr=False, compare=False)
-
-
-@dataclass(frozen=True)
-class Usage:
-    """A job's bill. Once it `is_counted`, it is in seconds, in resource units or in both."""
-
-    is_counted: bool
-    seconds: float | None
-    resource_units: float | None
-    timestamps: dict[str, str]
-
-    @property
-    def has_run(self) -> bool:
-        return "running" in self.timestamps or bool(self.seconds or self.resource_units)
-
-
 def find_jobs(
-    account: Account, crn: str, tag: str, *, known: str | None, skip: Container[str] = ()
+    account: Account, crn: str, tag: str, *, known: str | None, skip: Container[str]
 ) -> list[SentJob]:
-    """Give the jobs with this tag, oldest first, and the job `known` even if it is not listed."""
-    from qiskit_ibm_runtime.exceptions import RuntimeJobNotFound
-
-    service = account.service
+    """Give the instance's jobs with this tag, oldest first, and the job `known` even if it is not listed."""
 
     def find() -> list[SentJob]:
-        # This call also points the client at the instance, for `service.job` below.
-        listed = service.jobs(job_tags=[tag], instance=crn, limit=None, descending=False)
+        # This call also points the client at the instance, where `_open_job` then looks.
+        listed = account.service.jobs(job_tags=[tag], instance=crn, limit=None, descending=False)
         account.has_listed_jobs = True
         # Surplus jobs get cancelled, so the service's filter is not taken on trust.
         handles = {
             job.job_id(): job for job in listed if tag in (job.tags or ()) and job.job_id() not in skip
         }
-        jobs = [_read_job(job, account.secret, listed=True) for job in handles.values()]
-        if known and known not in handles:
-            try:
-                handle = service.job(known)
-            except RuntimeJobNotFound:
-                return jobs
-            if handle.tags and tag not in handle.tags:
-                raise KcutError(
-                    f"Job {known} belongs to another run: it lacks the tag {tag}.",
-                    "If job.json came from another folder, delete it. This run's job is then found by its tag.",
-                )
+        jobs = [_read_job(handle, account.secret, listed=True) for handle in handles.values()]
+        if known and known not in handles and (handle := _open_job(account, known, tag)):
             jobs.append(_read_job(handle, account.secret, listed=False))
         return jobs
 
@@ -99,7 +58,6 @@ def find_jobs(
 
 def cancel_job(account: Account, job: SentJob) -> bool:
     """Cancel a job, or give False if it has ended meanwhile."""
-
     from qiskit_ibm_runtime.exceptions import RuntimeInvalidStateError
 
     def cancel() -> bool:
@@ -113,25 +71,30 @@ def cancel_job(account: Account, job: SentJob) -> bool:
 
 
 def fetch_usage(account: Account, job: SentJob) -> Usage:
-    def fetch() -> Usage:
-        # `job.usage()` would give 0 both for a free job and for one that is not counted yet.
-        metrics = job.handle.metrics()
-        usage = metrics.get("usage") or {}
-        is_counted = usage.get("status", "pending") != "pending"
-        seconds, units = (
-            float(usage[key]) if is_counted and usage.get(key) is not None else None
-            for key in ("qpu_charge_time_seconds", "value")
-        )
-        times = {event: str(time) for event, time in (metrics.get("timestamps") or {}).items() if time}
-        return Usage(is_counted, seconds, units, times)
-
-    return account.ask(f"read the usage of job {job.id}", fetch)
+    """Read a job's bill. The client's own `usage` gives 0 both for a free job and for one not counted yet."""
+    return account.ask(f"read the usage of job {job.id}", lambda: _read_usage(job, job.handle.metrics()))
 
 
 def fetch_properties(account: Account, job: SentJob) -> bytes | None:
     """Give IBM's calibration data from when the job ran, as JSON."""
     properties = account.ask("read the calibration at the time of the job", job.handle.properties)
-    return None if properties is None else json.dumps(properties.to_dict(), default=_plain).encode()
+    return None if properties is None else json.dumps(properties.to_dict(), default=_as_text).encode()
+
+
+def _open_job(account: Account, job_id: str, tag: str) -> RuntimeJobV2 | None:
+    """Open a job by its id, or give None if the service has none such."""
+    from qiskit_ibm_runtime.exceptions import RuntimeJobNotFound
+
+    try:
+        handle = account.service.job(job_id)
+    except RuntimeJobNotFound:
+        return None
+    if handle.tags and tag not in handle.tags:
+        raise KcutError(
+            f"Job {job_id} belongs to another run: it lacks the tag {tag}.",
+            "If job.json came from another folder, delete it. This run's job is then found by its tag.",
+        )
+    return handle
 
 
 def _read_job(handle: RuntimeJobV2, secret: str, *, listed: bool) -> SentJob:
@@ -142,13 +105,32 @@ def _read_job(handle: RuntimeJobV2, secret: str, *, listed: bool) -> SentJob:
     except RequestsApiError:
         # For a failed job the client also asks for the result, which need not exist. It has the status by then.
         reported = handle.status()
-    status, (reason, code) = _STATUSES.get(reported) or quote(reported, secret), read_reason(handle)
-    if status == FAILED:
-        status, reason = TIMED_OUT if code == _RAN_TOO_LONG else FAILED, reason or handle.error_message()
-    return SentJob(
-        handle.job_id(), status, quote(reason, secret) if reason and status in LOST else None, listed, handle
+    status = _STATES.get(reported) or shorten(reported, secret)
+    reason, code = read_reason(handle)
+    if status == JobState.FAILED:
+        reason = reason or handle.error_message()
+        if code == _RAN_TOO_LONG:
+            status = JobState.TIMED_OUT
+    reason = shorten(reason, secret) if reason and status in LOST else None
+    return SentJob(handle.job_id(), status, reason, listed, handle)
+
+
+def _read_usage(job: SentJob, metrics: dict[str, Any]) -> Usage:
+    bill = metrics.get("usage") or {}
+    is_counted = bill.get("status", "pending") != "pending"
+    seconds, units = (
+        float(bill[key]) if is_counted and bill.get(key) is not None else None
+        for key in ("qpu_charge_time_seconds", "value")
     )
+    timestamps = {event: str(time) for event, time in (metrics.get("timestamps") or {}).items() if time}
+
+    is_charged = bool(seconds or units)
+    has_run = is_charged or "running" in timestamps
+    # After an error of its own, IBM reports a charge of zero even for a job that ran.
+    is_waived = job.status == JobState.FAILED and 0 in (seconds, units) and not is_charged
+    is_free = is_counted and job.status in LOST and (is_waived or not has_run)
+    return Usage(is_counted, seconds, units, timestamps, has_run, is_free)
 
 
-def _plain(value: Any) -> str:
+def _as_text(value: Any) -> str:
     return str(value.isoformat() if hasattr(value, "isoformat") else value)

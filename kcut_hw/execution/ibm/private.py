@@ -1,4 +1,7 @@
-"""All that is taken from the client's private parts. The tests say when one of them has changed."""
+"""All that is taken from the private parts of IBM's client.
+
+The tests say when one of them has changed. A user who upgrades the client first loses a detail, and no job.
+"""
 
 from __future__ import annotations
 
@@ -7,21 +10,31 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qiskit import QuantumCircuit
-from qiskit.providers import BackendV2
+from kcut_hw.errors import InputError
+from kcut_hw.options.spelling import option
 
 if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+    from qiskit.providers import BackendV2
     from qiskit_ibm_runtime import IBMBackend, RuntimeJobV2, Sampler
 
 
 def instance_of(backend: IBMBackend) -> str:
-    """Give the CRN that the backend's jobs are charged to."""
-    return str(backend._instance)
+    """Give the CRN of the instance that the backend's jobs are charged to.
+
+    Raises:
+        InputError: if the client does not tell, and the account names none. A guess could lose the job.
+    """
+    if crn := getattr(backend, "_instance", None) or backend.service.active_account().get("instance"):
+        return str(crn)
+    raise InputError(
+        f"IBM's client does not tell which instance it will charge. Name one with {option('instance')}."
+    )
 
 
 def read_reason(handle: RuntimeJobV2) -> tuple[str | None, int | None]:
     """Give the service's reason and code for the status last read. In public, only a failure has them."""
-    return handle._reason, handle._reason_code
+    return getattr(handle, "_reason", None), getattr(handle, "_reason_code", None)
 
 
 def prepare_circuits(
@@ -43,8 +56,9 @@ def derive_fake_model(backend: BackendV2) -> Any:
     return derive() if derive else None
 
 
-def find_snapshot(name: str) -> list[Path]:
-    """Give where the client keeps a fake device's configuration and properties, without importing it."""
-    short, client = name.removeprefix("fake_"), find_spec("qiskit_ibm_runtime")
-    folder = Path((client and client.origin) or "").parent / "fake_provider" / "backends" / short
-    return [folder / f"{kind}_{short}.json" for kind in ("conf", "props")]
+def read_snapshot_file(name: str, kind: str) -> str:
+    """Read a fake device's `conf` or `props` from where the client keeps it, without importing the client."""
+    device = name.removeprefix("fake_")
+    client = find_spec("qiskit_ibm_runtime")
+    package = Path((client and client.origin) or "").parent
+    return (package / f"fake_provider/backends/{device}/{kind}_{device}.json").read_text(encoding="utf-8")

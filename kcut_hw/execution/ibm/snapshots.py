@@ -1,82 +1,109 @@
-"""A fake device straight from the files of IBM's client, since importing that and building one takes two seconds.
+"""The fake devices of IBM's client, which are snapshots of real ones.
 
-Anything unusual is left to the client. The tests hold the result equal to the client's, for every fake.
+Importing the client and building one takes two seconds, so the usual kind is read straight from the client's files.
+Anything unusual is left to the client. The tests hold the two ways equal.
 """
 
 import json
 import re
+import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from qiskit.providers import QubitProperties
 from qiskit.transpiler import InstructionProperties, Target
 from qiskit.utils import apply_prefix
 
-from kcut_hw.execution.ibm.private import find_snapshot
+from kcut_hw.execution.ibm.private import read_snapshot_file
+from kcut_hw.transpile.describe import describe_device
+from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.gateset import STANDARD
 
 _PLAIN_GATES = frozenset({"cx", "cz", "ecr", "id", "reset", "rz", "sx", "x"})
 
-Values = dict[str, tuple[float]]
-
 
 @dataclass(frozen=True)
-class Snapshot:
+class _Snapshot:
     """As much of a backend, and of its properties, as `describe_device` reads."""
 
     name: str
     target: Target
-    qubits: list[Values]
+    qubits: list[dict[str, float]]
     last_update_date: datetime
 
-    def properties(self) -> "Snapshot":
+    def properties(self) -> "_Snapshot":
         return self
 
-    def qubit_property(self, qubit: int) -> Values:
-        return self.qubits[qubit]
+    def qubit_property(self, qubit: int) -> dict[str, tuple[float]]:
+        return {name: (value,) for name, value in self.qubits[qubit].items()}
 
 
-def read_snapshot(name: str) -> Snapshot | None:
-    if not re.fullmatch(r"fake_[a-z]+", name):
+def fake_names() -> list[str]:
+    """Give the names of all fake devices, such as `fake_fez`."""
+    return sorted(_fake_classes())
+
+
+@cache
+def read_fake(name: str) -> Device | None:
+    """Give the fake device of this name, or None if there is none."""
+    with suppress(OSError, ValueError, LookupError):
+        if re.fullmatch(r"fake_[a-z]+", name) and (snapshot := _read_snapshot(name)):
+            return describe_device(snapshot)
+    if name not in _fake_classes():
         return None
-    try:
-        configuration, properties = (file.read_text(encoding="utf-8") for file in find_snapshot(name))
-        return (
-            None
-            if '"operational"' in properties
-            else _build(name, *map(json.loads, (configuration, properties)))
-        )
-    except (OSError, ValueError, LookupError):
-        return None
+    # Some snapshots warn about themselves on loading.
+    with warnings.catch_warnings(action="ignore"):
+        return describe_device(_fake_classes()[name]())
 
 
-def _build(name: str, configuration: dict[str, Any], properties: dict[str, Any]) -> Snapshot | None:
-    names, qubits = configuration["basis_gates"], list(map(_read_values, properties["qubits"]))
-    if not _PLAIN_GATES.issuperset(names) or len(qubits) != configuration["n_qubits"]:
+@cache
+def _fake_classes() -> dict[str, Any]:
+    from qiskit_ibm_runtime import fake_provider
+
+    classes = (getattr(fake_provider, name) for name in dir(fake_provider))
+    return {fake.backend_name: fake for fake in classes if getattr(fake, "backend_name", None)}
+
+
+def _read_snapshot(name: str) -> _Snapshot | None:
+    """Build a device as the client would, or give None if it has unusual gates or parts marked as faulty."""
+    configuration = json.loads(read_snapshot_file(name, "conf"))
+    text = read_snapshot_file(name, "props")
+    properties = json.loads(text)
+    basis = configuration["basis_gates"]
+    qubits = list(map(_read_values, properties["qubits"]))
+    if (
+        '"operational"' in text
+        or not _PLAIN_GATES.issuperset(basis)
+        or len(qubits) != configuration["n_qubits"]
+    ):
         return None
-    places: dict[str, dict[tuple[int, ...], InstructionProperties | None]] = {gate: {} for gate in names}
-    for gate in (gate for gate in configuration["gates"] if gate["name"] in names):
-        places[gate["name"]] = dict.fromkeys(map(tuple, gate.get("coupling_map") or ()))
-    for gate in (gate for gate in properties["gates"] if gate["gate"] in names):
-        data = _pick(_read_values(gate["parameters"]), "gate_length", "gate_error")
-        places[gate["gate"]][tuple(gate["qubits"])] = InstructionProperties(*data)
-    places["measure"] = {
-        (qubit,): InstructionProperties(*_pick(values, "readout_length", "readout_error"))
-        for qubit, values in enumerate(qubits)
-    }
+
+    # The configuration says where each gate exists, and the properties how good it is there.
+    places: dict[str, dict[tuple[int, ...], InstructionProperties | None]] = {gate: {} for gate in basis}
+    for gate in configuration["gates"]:
+        if gate["name"] in basis:
+            places[gate["name"]] = dict.fromkeys(map(tuple, gate.get("coupling_map") or ()))
+    for gate in properties["gates"]:
+        if gate["gate"] in basis:
+            places[gate["gate"]][tuple(gate["qubits"])] = _describe(_read_values(gate["parameters"]), "gate")
+    places["measure"] = {(qubit,): _describe(values, "readout") for qubit, values in enumerate(qubits)}
     if not all(places.values()):
         return None
-    times = [QubitProperties(*_pick(values, "T1", "T2")) for values in qubits]
+
+    times = [QubitProperties(values.get("T1"), values.get("T2")) for values in qubits]
     target = Target(num_qubits=len(qubits), qubit_properties=times)
     for gate, listed in places.items():
         target.add_instruction(STANDARD[gate], listed)
-    return Snapshot(name, target, qubits, datetime.fromisoformat(properties["last_update_date"]))
+    return _Snapshot(name, target, qubits, datetime.fromisoformat(properties["last_update_date"]))
 
 
-def _read_values(entries: list[dict[str, Any]]) -> Values:
-    return {entry["name"]: (apply_prefix(entry["value"], entry["unit"]),) for entry in entries}
+def _read_values(entries: list[dict[str, Any]]) -> dict[str, float]:
+    """Give each value of a qubit or a gate by its name, in SI units."""
+    return {entry["name"]: apply_prefix(entry["value"], entry["unit"]) for entry in entries}
 
 
-def _pick(values: Values, *names: str) -> list[float | None]:
-    return [values.get(name, (None,))[0] for name in names]
+def _describe(values: dict[str, float], kind: str) -> InstructionProperties:
+    return InstructionProperties(values.get(f"{kind}_length"), values.get(f"{kind}_error"))

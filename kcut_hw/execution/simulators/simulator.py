@@ -1,19 +1,19 @@
-"""The executor for simulated devices, and its choice of an engine."""
+"""Jobs on a simulated device, and the choice of an engine for them."""
 
 import logging
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Protocol
+from functools import lru_cache, partial
+from pathlib import Path
 
 import numpy as np
 
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.instance import make_instance
-from kcut_hw.arrays import Bools
 from kcut_hw.errors import InputError, unknown_name
-from kcut_hw.execution.ibm.executor import IbmExecutor
-from kcut_hw.execution.job import Errors, Job, Plan, Samples
+from kcut_hw.execution.job import Errors, Job, JobPlan, Samples
+from kcut_hw.execution.provider import Provider
 from kcut_hw.execution.simulators.aer import AerEngine, require_memory
+from kcut_hw.execution.simulators.checkpoints import Checkpoints
 from kcut_hw.execution.simulators.fast import FastEngine, require_state
 from kcut_hw.execution.simulators.own_noise import note_gaps, select_errors
 from kcut_hw.ideal.limits import count_states
@@ -21,7 +21,7 @@ from kcut_hw.noise.shots.order import Load, measure_load, plan_steps
 from kcut_hw.options import defaults
 from kcut_hw.options.spelling import option
 from kcut_hw.problem.graph import Graph
-from kcut_hw.progress import Progress
+from kcut_hw.progress import Progress, silent
 from kcut_hw.system.seeds import derive_seed
 from kcut_hw.system.wording import format_seconds
 from kcut_hw.transpile.device import Calibration, scale_noise
@@ -30,47 +30,31 @@ from kcut_hw.transpile.routing import RoutingTask
 log = logging.getLogger(__name__)
 
 ENGINES = ("auto", "aer", "fast")
-# Seconds of one core. Up to the first, Aer's fuller model is worth the wait.
-_QUICK_FOR_AER, _WORTH_A_NOTICE, _NEEDS_PATIENCE = 10, 120, 3600
+# Estimated seconds of one core, set by what a user will wait for. Up to the first, Aer's fuller model is preferred.
+_QUICK_FOR_AER = 10
+_WORTH_CHECKPOINTS = 10
+_WORTH_A_NOTICE = 120
+_NEEDS_PATIENCE = 3600
 
-
-class Engine(Protocol):
-    """One way to sample one circuit. Its estimates depend on the circuit alone, and not on the machine."""
-
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def noise_model(self) -> str: ...
-
-    @property
-    def remedy(self) -> str:
-        """What makes the work smaller."""
-
-    def estimate_seconds(self, shots: int) -> float:
-        """On one core."""
-
-    def require_memory(self, shots: int) -> None: ...
-
-    def sample(self, shots: int, seed: int, progress: Progress) -> Bools: ...
-
-    def calibrate(self, job: Job, progress: Progress) -> tuple[Bools, ...]:
-        """Sample the job's calibration circuits."""
+# One way to sample one circuit. Its estimates depend on the circuit alone, so every machine chooses alike.
+Engine = AerEngine | FastEngine
 
 
 @dataclass(frozen=True)
 class Simulator:
-    """An `Executor` that works when it is asked for the result. The job's seed fixes its id and its shots.
+    """The `Executor` of a simulated device, which also samples its jobs. A job's seed fixes its id and its shots.
 
     Attributes:
         own_noise: the user's own noise model, which takes the place of the calibration's.
         rehearsed: the real device that this simulation is a rehearsal for.
+        foreign: the name of a backend that may be another vendor's real device.
     """
 
     engine: str = defaults.ENGINE
     noise_scale: float = defaults.NOISE_SCALE
     own_noise: Errors | None = None
-    rehearsed: IbmExecutor | None = None
+    rehearsed: Provider | None = None
+    foreign: str | None = None
 
     def __post_init__(self) -> None:
         if self.own_noise is not None and (self.engine == "fast" or self.noise_scale != 1):
@@ -79,79 +63,115 @@ class Simulator:
                 f"The backend has a noise model of its own, which Aer applies as it is. Leave out {refused}."
             )
 
-    def screen(self, mapping: RoutingTask, shots: int) -> None:
+    def screen(self, task: RoutingTask, shots: int) -> None:
         """Refuse a circuit that is too large even without spare wires and errors."""
         if self.engine == "aer" or self.own_noise is not None:
-            require_memory(mapping.qubits, 16 << mapping.qubits)
-        elif mapping.ansatz.mixer.per_vertex:
-            require_state(estimate_load(mapping).amplitudes)
+            require_memory(task.qubits, 16 << task.qubits)
+        elif task.ansatz.mixer.per_vertex:
+            require_state(estimate_load(task).amplitudes)
         else:
-            require_state(count_states(2, mapping.qubits))
+            require_state(count_states(2, task.qubits))
         if self.rehearsed:
-            self.rehearsed.screen(mapping, shots)
+            self.rehearsed.quote(shots, [0.0])
 
     def expect_noise(self, calibration: Calibration) -> Calibration | str:
         if self.own_noise is not None:
             return "the backend has a noise model of its own, and predictions know only a calibration's"
         return scale_noise(calibration, self.noise_scale)
 
-    def plan(self, job: Job, *, patient: bool) -> Plan:
+    def plan(self, job: Job, *, patient: bool) -> JobPlan:
+        if self.foreign:
+            log.warning(
+                "Nothing is sent to %s: its shots are simulated here, with the noise that it reports. "
+                "Only IBM's real devices can be run on.",
+                self.foreign,
+            )
         if self.rehearsed:
-            seconds = format_seconds(self.rehearsed.shape(job).seconds)
             log.info(
                 "This is a free rehearsal. On %s it would use about %s of QPU time.",
                 self.rehearsed.name,
-                seconds,
+                format_seconds(self.rehearsed.quote(job.shots, job.durations).seconds),
             )
         engines = self._choose_engines(job)
         _check_cost(engines, job.shots, patient)
-        name, noise_model = engines[0].name, engines[0].noise_model
+        engine = engines[0]
         if self.own_noise is None:
-            return Plan(name, noise_model)
+            return JobPlan(engine.name, engine.noise_model)
         errors = select_errors(self.own_noise, job.natives)
-        return Plan(name, noise_model, own_noise=errors, notes=note_gaps(self.own_noise, job.natives))
+        notes = note_gaps(self.own_noise, job.natives)
+        return JobPlan(engine.name, engine.noise_model, own_noise=errors, notes=notes)
+
+    def name_job(self, job: Job) -> str:
+        """Give the id that the job's samples bear."""
+        return _name_job(job, self._choose_engines(job)[0])
+
+    def sample(
+        self, job: Job, progress: Progress = silent, folder: Path | None = None
+    ) -> tuple[Samples, ...]:
+        """Simulate a job, and give the samples of each circuit.
+
+        A long simulation keeps its finished batches in `folder`, and goes on from those that it finds there. The
+        shots are those of an unbroken run. The caller removes the folder once they are stored.
+        """
+        engines = self._choose_engines(job)
+        is_long = _add_seconds(engines, job.shots) > _WORTH_CHECKPOINTS
+        checkpoints = Checkpoints(folder if is_long else None, job.tag)
+        shots = []
+        for index, engine in enumerate(engines):
+            seed = derive_seed(job.seed, "circuit", index) if index else job.seed
+            report = partial(_report_shots, progress, job, index)
+            shots.append(engine.sample(job.shots, seed, report, checkpoints))
+        calibration = engines[0].calibrate(job, progress)
+        job_ids = (_name_job(job, engines[0]),)
+        return tuple(Samples(bits, calibration, job.prepared, job_ids) for bits in shots)
 
     def submit(self, job: Job) -> str:
-        return f"{self._choose_engines(job)[0].name}-{derive_seed(job.seed, 'job'):08x}"
+        return self.name_job(job)
 
     def fetch(self, job: Job, job_id: str, progress: Progress) -> tuple[Samples, ...]:
-        engines = self._choose_engines(job)
-        seeds = [job.seed, *(derive_seed(job.seed, "circuit", index) for index in range(1, len(engines)))]
-        shots = [
-            engine.sample(job.shots, seed, progress) for engine, seed in zip(engines, seeds, strict=True)
-        ]
-        calibration = engines[0].calibrate(job, progress)
-        return tuple(Samples(bits, calibration, job.prepared, (job_id,)) for bits in shots)
+        return self.sample(job, progress)
 
     def _choose_engines(self, job: Job) -> list[Engine]:
         """Give an engine for each circuit, all of one kind."""
         noise = scale_noise(job.calibration, self.noise_scale)
-        aers: list[Engine] = [AerEngine(circuit.native, noise, self.own_noise) for circuit in job.circuits]
-        fasts: list[Engine] = [FastEngine(circuit, noise) for circuit in job.circuits]
-        if self.engine != "auto" or self.own_noise is not None:
-            return fasts if self.engine == "fast" else aers
-        seconds = _add_seconds(aers, job.shots)
-        return aers if seconds <= _QUICK_FOR_AER or seconds <= _add_seconds(fasts, job.shots) else fasts
+        aer: list[Engine] = [AerEngine(circuit.native, noise, self.own_noise) for circuit in job.circuits]
+        fast: list[Engine] = [FastEngine(circuit, noise) for circuit in job.circuits]
+        if self.engine == "fast":
+            return fast
+        if self.engine == "aer" or self.own_noise is not None:
+            return aer
+        seconds = _add_seconds(aer, job.shots)
+        return aer if seconds <= _QUICK_FOR_AER or seconds <= _add_seconds(fast, job.shots) else fast
 
 
 def check_engine_name(name: str) -> None:
+    """Refuse an engine that does not exist."""
     if name not in ENGINES:
         raise unknown_name("engine", name, ENGINES)
 
 
-def estimate_load(mapping: RoutingTask) -> Load:
+def estimate_load(task: RoutingTask) -> Load:
     """Give the fast engine's work for a shot without errors, under a mixer that acts on each vertex."""
-    encoding = mapping.ansatz.encoding
+    encoding = task.ansatz.encoding
     # Only our router's circuits are simulated on the used levels alone.
-    levels = len(encoding.levels if mapping.profile.effort else encoding.colours)
-    return _measure_load(mapping.graph, mapping.ansatz, mapping.layers, levels)
+    levels = len(encoding.levels if task.profile.effort else encoding.colours)
+    return _measure_load(task.graph, task.ansatz, task.layers, levels)
 
 
 @lru_cache(maxsize=256)
 def _measure_load(graph: Graph, ansatz: Ansatz, layers: int, levels: int) -> Load:
     instance = make_instance(graph, ansatz)
-    steps = plan_steps(instance.order, np.unique(np.sort(instance.edges), axis=0), layers)
-    return measure_load(steps, np.full((1, instance.order), levels))
+    pairs = np.unique(np.sort(instance.edges), axis=0)
+    return measure_load(plan_steps(instance.order, pairs, layers), np.full((1, instance.order), levels))
+
+
+def _name_job(job: Job, engine: Engine) -> str:
+    return f"{engine.name}-{derive_seed(job.seed, 'job'):08x}"
+
+
+def _report_shots(progress: Progress, job: Job, circuit: int, stage: str, done: int, _: int | None) -> None:
+    """Report the shots of one circuit as a part of the whole job's."""
+    progress(stage, circuit * job.shots + done, len(job.circuits) * job.shots)
 
 
 def _add_seconds(engines: list[Engine], shots: int) -> float:
@@ -159,15 +179,16 @@ def _add_seconds(engines: list[Engine], shots: int) -> float:
 
 
 def _check_cost(engines: list[Engine], shots: int, patient: bool) -> None:
+    """Refuse what does not fit in memory, or would take hours unasked, and announce a wait of minutes."""
     for engine in engines:
         engine.require_memory(shots)
-    seconds, first = _add_seconds(engines, shots), engines[0]
+    seconds = _add_seconds(engines, shots)
     estimate = (
-        f"The engine {first.name} will need about {format_seconds(seconds)} of one core for {shots:,} shots."
+        f"The engine {engine.name} will need about {format_seconds(seconds)} of one core for {shots:,} shots."
     )
     if seconds > _NEEDS_PATIENCE and not patient:
         raise InputError(
-            f"{estimate} {first.remedy}, take fewer shots, or pass {option('yes', True)} to wait for it."
+            f"{estimate} {engine.remedy}, take fewer shots, or pass {option('yes', True)} to wait for it."
         )
     if seconds > _WORTH_A_NOTICE:
         log.warning(estimate)

@@ -24,10 +24,12 @@ def test_a_job_has_the_shots_asked_for_and_hardly_more(shots, twirled):
 
 
 def test_the_estimate_follows_the_devices_pause_between_shots():
-    usual, slow = (
-        shape_job(device(default_rep_delay=pause), 4000, [0], twirled=False) for pause in (250e-6, 4e-3)
+    quick, usual, slow = (
+        shape_job(device(default_rep_delay=pause), 4000, [0], twirled=False) for pause in (1e-6, 250e-6, 4e-3)
     )
     assert (usual.seconds, slow.seconds) == pytest.approx((2 + 0.00035 * 6000, 2 + 0.0041 * 6000))
+    assert quick.seconds - 2 < (usual.seconds - 2) / 20
+    assert quick.time_limit > 3 * 6000 * 100e-6 + 30
     with pytest.raises(InputError, match="limit is 3 hours"):
         shape_job(device(default_rep_delay=4e-3), 2_000_000, [0], twirled=False)
 

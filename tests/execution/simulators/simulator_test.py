@@ -5,7 +5,6 @@ import kcut_hw
 from kcut_hw.errors import InputError
 from kcut_hw.execution.job import Job
 from kcut_hw.execution.simulators.simulator import Simulator
-from kcut_hw.progress import silent
 from tests.devices import MadeUpBackend, line, opposite_circuits
 from tests.noise.exact import QUICK, small_case
 
@@ -45,6 +44,6 @@ def test_what_cannot_be_served_says_why_before_routing(graph, mixer, tmp_path):
 def test_the_circuits_of_a_job_keep_their_shots_apart_and_share_no_random_numbers(engine):
     circuits, calibration = opposite_circuits(MadeUpBackend(line(2)))
     job, simulator = Job((*circuits, circuits[0]), calibration, 400), Simulator(engine)
-    cut, uncut, again = (samples.shots for samples in simulator.fetch(job, simulator.submit(job), silent))
+    cut, uncut, again = (samples.shots for samples in simulator.sample(job))
     assert (cut[:, 0] != cut[:, 1]).mean() > 0.9 > 0.1 > (uncut[:, 0] != uncut[:, 1]).mean()
     assert (cut != again).any()
