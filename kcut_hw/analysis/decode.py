@@ -6,14 +6,14 @@ shots: a vertex without qubits takes no memory, and whole colourings come in bat
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from math import fsum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kcut_hw.arrays import Bools, Floats, Ints
-from kcut_hw.problem.graph import Graph
+from kcut_hw.problem.graph import Graph, Problem
 from kcut_hw.transpile.readout import Readout
 
 _NO_COLOUR = -1
@@ -21,6 +21,24 @@ _NO_COLOUR = -1
 _BATCH_ENTRIES = 2**20
 
 Levels = NDArray[np.unsignedinteger]
+
+
+class EdgeReading(NamedTuple):
+    """What the shots say of one edge.
+
+    Attributes:
+        clbits: the classical bits of its two ends.
+        strings: the number that they spell in each shot, with the first bit lowest.
+        leads: for each such number, the edge's expected cut less that under random colouring.
+    """
+
+    clbits: list[int]
+    strings: Ints
+    leads: Floats
+
+    def count_strings(self) -> Ints:
+        """Count the shots for each number."""
+        return np.bincount(self.strings, minlength=len(self.leads))
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +50,7 @@ class Decoded:
         tables: for each vertex, the colour of each level.
     """
 
+    readout: Readout
     levels: list[Levels]
     tables: list[Ints]
     k: int
@@ -54,25 +73,28 @@ class Decoded:
         table = self.tables[vertex][:, None]
         return np.where(table == _NO_COLOUR, 1 / self.k, table == np.arange(self.k))
 
-    def list_measured_edges(self, graph: Graph) -> list[tuple[int, int, float]]:
-        """Give the ends and the weight of each edge whose expected cut depends on the shot.
-
-        Any other has an end that never has a colour, and is cut as often as under random colouring.
-        """
-        is_coloured = [table.max() != _NO_COLOUR for table in self.tables]
-        edges = zip(graph.edges.tolist(), graph.weights.tolist(), strict=True)
-        return [(u, v, weight) for (u, v), weight in edges if weight and is_coloured[u] and is_coloured[v]]
+    def read_edges(self, graph: Graph) -> Iterator[EdgeReading]:
+        """Read each edge whose expected cut depends on the shot. Any other is cut as under random colouring."""
+        for (u, v), weight in zip(graph.edges, graph.weights, strict=True):
+            if weight and self._coloured.issuperset((u, v)):
+                leads = weight * (1 / self.k - self.probabilities(u) @ self.probabilities(v).T)
+                strings = self.levels[u].astype(int) * len(self.tables[v]) + self.levels[v]
+                yield EdgeReading([*self.readout[v].clbits, *self.readout[u].clbits], strings, leads.ravel())
 
     def draw_colourings_in_batches(self, rng: np.random.Generator) -> Iterator[Ints]:
         """Give each shot's colouring as a row, with a random colour for each vertex that has none."""
-        coloured = [v for v, table in enumerate(self.tables) if table.max() != _NO_COLOUR]
         first = 0
         for batch in draw_random_colourings(len(self.tables), self.k, self.shots, rng):
-            for v in coloured:
+            for v in self._coloured:
                 colours = self.tables[v][self.levels[v][first : first + len(batch)]]
                 np.copyto(batch[:, v], colours, where=colours != _NO_COLOUR)
             first += len(batch)
             yield batch
+
+    @cached_property
+    def _coloured(self) -> set[int]:
+        """The vertices that can have a colour. The others have no qubits, and are random in every shot."""
+        return {v for v, table in enumerate(self.tables) if table.max() != _NO_COLOUR}
 
     chances = probabilities
 
@@ -96,18 +118,14 @@ def decode_shots(shots: Bools, readout: Readout, k: int) -> Decoded:
         powers = (1 << np.arange(len(entry.clbits))).astype(np.min_scalar_type(len(entry.colours) - 1))
         levels.append(shots[:, list(entry.clbits)] @ powers if entry.clbits else no_bits)
         tables.append(np.array([_NO_COLOUR if colour is None else colour for colour in entry.colours]))
-    return Decoded(levels, tables, k)
+    return Decoded(readout, levels, tables, k)
 
 
-def score_shots(graph: Graph, decoded: Decoded, probabilities: list[Floats] | None = None) -> Floats:
-    """Give each shot's expected cut. Vertex v's level stands for the colours in that row of `probabilities[v]`."""
-    probabilities = probabilities or [decoded.probabilities(v) for v in range(graph.order)]
-    edges = decoded.list_measured_edges(graph)
-    other_weight = fsum([graph.total_weight, *(-weight for _, _, weight in edges)])
-    cuts = np.full(decoded.shots, other_weight * (1 - 1 / decoded.k))
-    for u, v, weight in edges:
-        cut_by_levels = weight * (1 - probabilities[u] @ probabilities[v].T)
-        cuts += cut_by_levels[decoded.levels[u], decoded.levels[v]]
+def score_shots(graph: Graph, decoded: Decoded) -> Floats:
+    """Give each shot's expected cut."""
+    cuts = np.full(decoded.shots, Problem(graph, decoded.k).random_cut)
+    for edge in decoded.read_edges(graph):
+        cuts += edge.leads[edge.strings]
     return cuts
 
 
@@ -126,10 +144,12 @@ def draw_random_colourings(order: int, k: int, count: int, rng: np.random.Genera
 def cut_colourings(graph: Graph, batches: Iterable[Ints]) -> CutColourings:
     """Find the cut of every colouring in the batches, and keep only the best colouring."""
     cuts = []
-    best, best_cut = [], -np.inf
+    best = []
+    best_cut = -np.inf
     for batch in batches:
-        cuts.append(graph.cut_all(batch))
-        if cuts[-1].max() > best_cut:
-            best_cut = cuts[-1].max()
-            best = batch[cuts[-1].argmax()].tolist()
+        own = graph.cut_all(batch)
+        cuts.append(own)
+        if own.max() > best_cut:
+            best_cut = own.max()
+            best = batch[own.argmax()].tolist()
     return CutColourings(np.concatenate(cuts), best)

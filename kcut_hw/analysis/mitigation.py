@@ -4,22 +4,23 @@ M3 solves `A q = p`, where p is the measured distribution and A the product of e
 weight only between the strings that it is shown, and the whole strings of a broad distribution have hardly any observed
 neighbours. But the cut needs only each edge's marginal, which is small enough to show M3 all its strings.
 
-Over all strings, the inverse of A is the product of each bit's inverse. So the same solution can be had shot by shot,
-by giving each level of a vertex quasi-probabilities of the colours. That gives the standard error, and it gives the
-value too where mthree is absent or an edge has too many strings for mthree's dense matrix.
+Over all strings, the inverse of A is the product of each bit's inverse. For an edge's cut c, the mean `c . q` is
+then `(A^-T c) . p`, a plain mean over the shots. That gives the standard error, and it gives the value too where
+mthree is absent or an edge has too many strings for mthree's dense matrix.
 """
 
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from typing import Literal
 
 import numpy as np
 
-from kcut_hw.analysis.decode import Decoded, decode_shots, score_shots
+from kcut_hw.analysis.decode import EdgeReading, decode_shots, score_shots
 from kcut_hw.analysis.estimate import Estimate, estimate_mean, number_twirls, propagate
 from kcut_hw.arrays import Floats
 from kcut_hw.execution.job import Samples
-from kcut_hw.problem.graph import Graph, Problem
+from kcut_hw.problem.graph import Problem
 from kcut_hw.transpile.readout import Readout
 
 # Two such vertices have 1,024 strings. mthree's matrix then takes 4 MB, and each further bit a vertex 16 times as much.
@@ -27,8 +28,6 @@ _MOST_BITS_FOR_MTHREE = 5
 # A bit's two error rates add up to 1 where its reading says nothing about its state. Nearer to that than this, the
 # inverse would enlarge the bit's noise more than fivefold.
 _LEAST_CONTRAST = 0.2
-# The step of a numerical derivative by an error rate.
-_STEP = 1e-6
 
 
 def has_mthree() -> bool:
@@ -63,92 +62,71 @@ def estimate_mitigated(problem: Problem, readout: Readout, samples: Samples) -> 
 
     The error covers the scatter of the shots and that of the calibration.
     """
-    graph = problem.graph
     decoded = decode_shots(samples.shots, readout, problem.k)
     twirls = number_twirls(decoded.shots, samples.group)
     if list_unreadable_bits(samples):
-        return estimate_mean(score_shots(graph, decoded), twirls)
+        return estimate_mean(score_shots(problem.graph, decoded), twirls)
 
-    rates = find_readout_errors(samples)
-    own_rates = [rates[:, list(entry.clbits)] for entry in readout]
-    corrected = [_correct(decoded.probabilities(v), own_rates[v]) for v in range(graph.order)]
-    of_shots = estimate_mean(score_shots(graph, decoded, corrected), twirls)
-
-    slopes = np.zeros_like(rates)
-    for v, field in _find_local_fields(graph, decoded, corrected).items():
-        slopes[:, list(readout[v].clbits)] = _differentiate(decoded.probabilities(v), own_rates[v], field)
-    parts = [of_shots, *_weigh_calibration(samples, slopes)]
+    # Entry [c, measured, prepared] is the probability of that reading of classical bit c.
+    confusion = np.array([[[1 - up, down], [up, 1 - down]] for up, down in find_readout_errors(samples).T])
+    cuts = np.full(decoded.shots, problem.random_cut)
+    slopes = np.zeros((len(confusion), 2))
+    for edge in decoded.read_edges(problem.graph):
+        inverses = np.linalg.inv(confusion[edge.clbits])
+        corrected = _correct_leads(edge.leads, inverses)
+        cuts += corrected[edge.strings]
+        slopes[edge.clbits] += _differentiate(corrected, edge.count_strings() / decoded.shots, inverses)
+    of_shots = estimate_mean(cuts, twirls)
 
     cut = of_shots.value
     if choose_method(readout) == "m3":
         # OpenMP keeps a pool for each thread that calls it, and one inherited through a fork hangs. A new thread has
         # none.
         with ThreadPoolExecutor(1, "kcut-mthree") as thread:
-            cut = thread.submit(_mitigate_by_mthree, problem, readout, decoded, rates).result()
-    return propagate(cut, [(1, part) for part in parts])
+            lead = thread.submit(_find_lead_by_mthree, decoded.read_edges(problem.graph), confusion)
+        cut = problem.random_cut + lead.result()
+    return propagate(cut, [(1, part) for part in (of_shots, *_weigh_calibration(samples, slopes))])
 
 
-def _mitigate_by_mthree(problem: Problem, readout: Readout, decoded: Decoded, rates: Floats) -> float:
-    """Give the mean cut after mthree has corrected each edge's marginal."""
+def _find_lead_by_mthree(edges: Iterable[EdgeReading], confusion: Floats) -> float:
+    """Give the mean lead over random colouring, after mthree has corrected each edge's marginal."""
     from mthree import M3Mitigation
 
     # Without a backend, mthree can never send a job of its own.
     mitigator = M3Mitigation()
-    mitigator.cals_from_matrices([_confusion_matrix(column) for column in rates.T])
-    cut = problem.random_cut
-    for u, v, weight in decoded.list_measured_edges(problem.graph):
-        # mthree lists the bits from the lowest, and v's level is the low part of a pair's number.
-        clbits = [*readout[v].clbits, *readout[u].clbits]
-        seen = _count_pairs(decoded, u, v).ravel().tolist()
-        counts = {f"{string:0{len(clbits)}b}": count for string, count in enumerate(seen)}
-        quasi = mitigator.apply_correction(counts, clbits, distance=-1, method="direct")
-        same_colour = decoded.probabilities(u) @ decoded.probabilities(v).T
-        uncut = np.average(same_colour.ravel(), weights=[float(quasi[string]) for string in counts])
-        cut += weight * (1 / problem.k - float(uncut))
-    return cut
+    mitigator.cals_from_matrices(list(confusion))
+    lead = 0.0
+    for edge in edges:
+        width = len(edge.clbits)
+        counts = {f"{string:0{width}b}": count for string, count in enumerate(edge.count_strings().tolist())}
+        quasi = mitigator.apply_correction(counts, edge.clbits, distance=-1, method="direct")
+        lead += float(np.average(edge.leads, weights=[float(quasi[string]) for string in counts]))
+    return lead
 
 
-def _confusion_matrix(rates: Floats) -> Floats:
-    """Give `M[measured, prepared]` for one bit."""
-    return np.array([[1 - rates[0], rates[1]], [rates[0], 1 - rates[1]]])
+def _correct_leads(leads: Floats, inverses: Floats) -> Floats:
+    """Give `A^-T leads`, from the inverse of each bit's confusion matrix."""
+    for bit, inverse in enumerate(inverses):
+        leads = (inverse.T @ _split_at(bit, leads)).ravel()
+    return leads
 
 
-def _count_pairs(decoded: Decoded, u: int, v: int) -> Floats:
-    """Count the shots for each level of u (rows) and of v (columns)."""
-    rows = len(decoded.tables[u])
-    columns = len(decoded.tables[v])
-    pairs = decoded.levels[u].astype(int) * columns + decoded.levels[v]
-    return np.asarray(np.bincount(pairs, minlength=rows * columns).reshape(rows, columns))
+def _differentiate(corrected: Floats, measured: Floats, inverses: Floats) -> Floats:
+    """Give the derivative of `corrected . measured` by the two error rates (columns) of each bit (rows).
+
+    A higher rate for state b moves weight of the bit's unfolded distribution from the other state back to b.
+    """
+    slopes = []
+    for bit, inverse in enumerate(inverses):
+        unfolded = inverse @ _split_at(bit, measured)
+        by_state = _split_at(bit, corrected)
+        slopes.append((unfolded * (by_state - by_state[:, ::-1])).sum(axis=(0, 2)))
+    return np.array(slopes)
 
 
-def _correct(probabilities: Floats, rates: Floats) -> Floats:
-    """Turn a vertex's probabilities of colours into the quasi-probabilities that undo its readout errors on average."""
-    colours = probabilities.shape[1]
-    for bit, column in enumerate(rates.T):
-        inverse = np.linalg.inv(_confusion_matrix(column))
-        probabilities = inverse.T @ probabilities.reshape(-1, 2, colours << bit)
-    return probabilities.reshape(-1, colours)
-
-
-def _find_local_fields(graph: Graph, decoded: Decoded, corrected: list[Floats]) -> dict[int, Floats]:
-    """Give, for each vertex v, the derivative of the mitigated cut by each entry of `corrected[v]`."""
-    fields: dict[int, Floats] = {}
-    for u, v, weight in decoded.list_measured_edges(graph):
-        joint = weight * _count_pairs(decoded, u, v) / decoded.shots
-        fields[u] = fields.get(u, 0) - joint @ corrected[v]
-        fields[v] = fields.get(v, 0) - joint.T @ corrected[u]
-    return fields
-
-
-def _differentiate(probabilities: Floats, rates: Floats, field: Floats) -> Floats:
-    """Give the derivative of the mitigated cut by each of one vertex's error rates."""
-    corrected = _correct(probabilities, rates)
-    slopes = np.zeros_like(rates)
-    for index in np.ndindex(rates.shape):
-        nudged = rates.copy()
-        nudged[index] += _STEP
-        slopes[index] = (field * (_correct(probabilities, nudged) - corrected)).sum() / _STEP
-    return slopes
+def _split_at(bit: int, by_string: Floats) -> Floats:
+    """Index an array over strings by the higher bits, this bit, and the lower bits."""
+    return by_string.reshape(-1, 2, 1 << bit)
 
 
 def _weigh_calibration(samples: Samples, slopes: Floats) -> list[Estimate]:
@@ -157,7 +135,7 @@ def _weigh_calibration(samples: Samples, slopes: Floats) -> list[Estimate]:
     parts = []
     for number, (pattern, shots) in enumerate(zip(samples.prepared, samples.calibration, strict=True)):
         share_of_trials = len(shots) / (sizes @ (samples.prepared == pattern))
-        weights = np.where(pattern, slopes[1], slopes[0]) * share_of_trials
+        weights = np.choose(pattern, slopes.T) * share_of_trials
         # Unlike a matrix product, this does not copy all the bits as floating-point numbers.
         effects = np.einsum("sb,b->s", shots != pattern, weights)
         parts.append(

@@ -1,5 +1,6 @@
 """Analysis of synthetic shots, whose true mean cut and readout errors are known."""
 
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -37,14 +38,12 @@ def synthetic(encoding, seed, shots, calibration_shots, rates=(0.03, 0.09)):
     return Samples(misread(bits), checks, prepared, ("job",))
 
 
+def read_by(encoding):
+    return make_readout(GRAPH, make_instance(GRAPH, make_ansatz(2)), [encoding.colours] * 4)
+
+
 def analyse(encoding, samples, optimum=OPTIMUM):
-    return measure(
-        Problem(GRAPH, encoding.k),
-        optimum,
-        make_readout(GRAPH, make_instance(GRAPH, make_ansatz(2)), [encoding.colours] * 4),
-        samples,
-        seed=0,
-    )
+    return measure(Problem(GRAPH, encoding.k), optimum, read_by(encoding), samples, seed=0)
 
 
 @pytest.mark.parametrize("solver", ["m3", "direct"])
@@ -108,3 +107,20 @@ def test_there_is_no_ratio_without_a_positive_optimum():
     found = analyse(encoding, synthetic(encoding, 0, 50, 50), Optimum(0.0, True, 0.0, (0,) * 5))
     assert found.raw.cut is not None
     assert (found.raw.ratio, found.mitigated.ratio, found.mitigated.stderr) == (None, None, None)
+
+
+def test_the_error_of_the_calibration_is_that_of_leaving_out_each_of_its_shots(monkeypatch):
+    monkeypatch.setattr(mitigation, "has_mthree", lambda: False)
+    encoding = make_ansatz(3).encoding
+    samples = synthetic(encoding, 3, 500, 80)
+    problem, readout = Problem(GRAPH, 3), read_by(encoding)
+
+    def without(shot):
+        calibration = (np.delete(samples.calibration[0], shot, axis=0), samples.calibration[1])
+        return mitigation.estimate_mitigated(
+            problem, readout, replace(samples, calibration=calibration)
+        ).value
+
+    found = mitigation.estimate_mitigated(problem, readout, samples)
+    changes = [found.value - without(shot) for shot in range(80)]
+    np.testing.assert_allclose(found.influences["calibration", 0].terms, changes, rtol=0.05, atol=2e-4)
