@@ -9,6 +9,10 @@ from kcut_hw.ansatz.encodings import DEFAULT_ENCODING, ENCODINGS, make_encoding
 from kcut_hw.ansatz.mixer import Mixer
 from kcut_hw.ansatz.mixers import MIXERS
 from kcut_hw.errors import InputError, unknown_name
+from kcut_hw.options.spelling import option
+
+# Edges, each as the names of its two ends.
+EdgeNames = tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
@@ -18,14 +22,14 @@ class Ansatz:
     Attributes:
         fix_vertex: whether the vertex with the most edges is held at colour 0, with no qubits and no mixer.
             Colours are interchangeable, so no cut is lost. `make_instance` applies it to a graph.
-        kept_edges: the names of the ends of each edge that the separator holds, or None for all. Cuts are always
+        kept_edges: the edges that a sparsified phase separator holds, or None for all. Cuts are always
             those of the whole graph. A vertex with no kept edge has no qubits, and gets a random colour.
     """
 
     encoding: Encoding
     mixer: Mixer
     fix_vertex: bool = False
-    kept_edges: tuple[tuple[str, str], ...] | None = None
+    kept_edges: EdgeNames | None = None
 
     def __post_init__(self) -> None:
         if self.fix_vertex and not self.mixer.per_vertex:
@@ -40,7 +44,7 @@ class Ansatz:
     @property
     def label(self) -> str:
         """The name, marked if this is no ansatz of the paper."""
-        return self.name + (f" thinned to {len(self.kept_edges)} edges" if self.kept_edges else "")
+        return self.name + (f" sparsified to {len(self.kept_edges)} edges" if self.kept_edges else "")
 
     @property
     def content(self) -> Hashable:
@@ -85,8 +89,12 @@ def make_ansatz(
     """Pair an encoding, by name or as colour classes such as `[[0], [1, 2], [3]]`, with a mixer.
 
     Raises:
-        InputError: if a name is unknown, k is out of range, or the two do not go together.
+        InputError: if either has a wrong type or an unknown name, k is out of range, or the two do not go together.
     """
+    if not isinstance(mixer, str | None):
+        raise InputError(
+            f"{option('mixer')} takes one of the names {', '.join(MIXERS)}, not a {type(mixer).__name__}."
+        )
     if encoding is None or isinstance(encoding, str):
         table = make_encoding(encoding or DEFAULT_ENCODING, k)
     else:
@@ -98,9 +106,8 @@ def make_ansatz(
         raise unknown_name("mixer", name, MIXERS)
     made = MIXERS[name](table)
     if made is None:
-        tables = (
-            [make_encoding(other, k) for other in _encodings_for(k)] if table.name in ENCODINGS else [table]
-        )
+        is_named = table.name in ENCODINGS
+        tables = [make_encoding(other, k) for other in _encodings_for(k)] if is_named else [table]
         pairs = "; ".join(f"{other.name} with {', '.join(_suitable_mixers(other))}" for other in tables)
         raise InputError(f"The mixer {name} does not go with {table.name} for k={k}. These do: {pairs}.")
     return Ansatz(table, made, fix_vertex)

@@ -8,6 +8,7 @@ import numpy as np
 
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.errors import InputError
+from kcut_hw.options.spelling import option
 
 MOST_QUBITS = 8
 
@@ -76,16 +77,24 @@ def encode_classes(classes: Sequence[Iterable[int]], *, name: str = "custom") ->
     """Make the encoding, on as few qubits as hold them, in which the levels `classes[c]` have colour c.
 
     Raises:
-        InputError: if a class is empty, or a level is repeated or out of range.
+        InputError: if they are no lists, a class is empty, or a level is repeated or out of range.
     """
     colour_of: dict[int, int] = {}
-    for colour, members in enumerate(classes):
-        levels = list(members) if isinstance(members, Iterable) else []
+    try:
+        listed = [list(members) for members in classes]
+    except TypeError as error:
+        raise InputError(
+            f"{option('encoding')} takes a name, or a list of levels for each colour such as [[0], [1, 2], [3]], "
+            f"not {classes!r:.60}."
+        ) from error
+    for colour, levels in enumerate(listed):
         if not levels:
-            raise InputError(f"Colour class {colour} must be a list of at least one level, not {members!r}.")
+            raise InputError(f"Colour class {colour} must have at least one level.")
         for level in levels:
             if not isinstance(level, Integral) or not 0 <= level < 2**MOST_QUBITS:
-                raise InputError(f"A level is a whole number from 0 to {2**MOST_QUBITS - 1}, not {level!r}.")
+                raise InputError(
+                    f"A level is a whole number from 0 to {2**MOST_QUBITS - 1}, not {level!r:.40}."
+                )
             if level in colour_of:
                 raise InputError(f"Level {level} stands twice in the colour classes.")
             colour_of[int(level)] = colour

@@ -1,12 +1,13 @@
 """The graph as a circuit sees it. Builders, routers and simulators take this, and so need not ask what was left out."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from kcut_hw.ansatz.ansatz import Ansatz
-from kcut_hw.arrays import Floats, Ints
+from kcut_hw.arrays import Bools, Floats, Ints
 from kcut_hw.problem.graph import Adjacency, Graph, list_neighbours
 
 
@@ -20,7 +21,7 @@ class Instance:
         names: of each vertex in the user's graph.
         local_fields: for each vertex, the weight of its edge to the fixed vertex, or 0.
         fixed: the name of the vertex that is held at colour 0, if there is one.
-        whole: under a thinned separator, the same vertices with all their edges, the kept ones first.
+        whole: under a sparsified phase separator, the same vertices with all their edges, the kept ones first.
         without_qubits: the names of the vertices that have edges and keep none. They get random colours.
         random_cut: the mean cut of their edges.
     """
@@ -47,6 +48,11 @@ class Instance:
     def degrees(self) -> Ints:
         return np.bincount(self.edges.ravel(), minlength=self.order)
 
+    @property
+    def heaviest(self) -> float:
+        """The largest absolute value of a weight or a local field."""
+        return float(np.abs(np.append(self.weights, self.local_fields)).max())
+
     @cached_property
     def adjacency(self) -> Adjacency:
         return list_neighbours(self.order, self.edges, self.weights)
@@ -55,35 +61,49 @@ class Instance:
 def make_instance(graph: Graph, ansatz: Ansatz) -> Instance:
     """Leave out isolated vertices, edges of weight 0, the vertex that the ansatz fixes and the edges that it drops."""
     core = graph.core
-    fixed = find_fixed_vertex(core) if ansatz.fix_vertex else -1
+    # The vertex with the most edges saves the most gates.
+    fixed = int(np.bincount(core.edges.ravel()).argmax()) if ansatz.fix_vertex else -1
+    is_kept = mark_edges(core, ansatz.kept_edges)
+    kept = np.flatnonzero(is_kept)
+    is_used = np.isin(np.arange(core.order), np.append(core.edges[kept], fixed))
+    used = np.flatnonzero(is_used)
+    instance = _select(core, kept, used, fixed)
     if ansatz.kept_edges is None:
-        return _select(core, np.arange(len(core.edges)), np.arange(core.order), fixed)
-    wanted = set(map(frozenset, ansatz.kept_edges))
-    is_kept = np.array([frozenset((core.names[u], core.names[v])) in wanted for u, v in core.edges.tolist()])
-    is_used = np.isin(np.arange(core.order), [fixed, *core.edges[is_kept].ravel()])
-    is_scored, used, kept = is_used[core.edges].all(axis=1), np.flatnonzero(is_used), np.flatnonzero(is_kept)
+        return instance
+    is_scored = is_used[core.edges].all(axis=1)
+    dropped = np.flatnonzero(is_scored & ~is_kept)
     return replace(
-        _select(core, kept, used, fixed),
-        whole=_select(core, np.append(kept, np.flatnonzero(is_scored & ~is_kept)), used, fixed),
+        instance,
+        whole=_select(core, np.append(kept, dropped), used, fixed),
         without_qubits=frozenset(core.names[v] for v in np.flatnonzero(~is_used)),
         random_cut=float(core.weights[~is_scored].sum()) * (1 - 1 / ansatz.encoding.k),
     )
 
 
-def find_fixed_vertex(core: Graph) -> int:
-    return int(np.bincount(core.edges.ravel()).argmax())
+def mark_edges(graph: Graph, named: Iterable[tuple[str, str]] | None) -> Bools:
+    """Tell for each edge of the graph whether it is among these, either way round. None stands for all."""
+    if named is None:
+        return np.ones(len(graph.edges), bool)
+    wanted = set(map(frozenset, named))
+    return np.array([{graph.names[u], graph.names[v]} in wanted for u, v in graph.edges.tolist()])
 
 
 def _select(core: Graph, chosen: Ints, vertices: Ints, fixed: int) -> Instance:
-    edges, weights, free = core.edges[chosen], core.weights[chosen], vertices[vertices != fixed]
-    pulled = (edges == fixed).any(axis=1)
-    local_fields = np.bincount(edges[pulled].sum(axis=1) - fixed, weights[pulled], core.order).astype(
-        np.float64
-    )
+    """Number these vertices from 0, and turn those of the chosen edges that end in `fixed` into local fields."""
+    edges = core.edges[chosen]
+    weights = core.weights[chosen]
+    free = vertices[vertices != fixed]
+    is_field = (edges == fixed).any(axis=1)
+    local_fields = np.zeros(core.order)
+    # The other end is what the sum of both ends has beyond the fixed one.
+    local_fields[edges[is_field].sum(axis=1) - fixed] = weights[is_field]
     return Instance(
-        tuple(core.names[v] for v in free), np.searchsorted(free, edges[~pulled]), weights[~pulled], local_fields[free],
-        core.names[fixed] if fixed >= 0 else None,
-    )  # fmt: skip
+        names=tuple(core.names[v] for v in free),
+        edges=np.searchsorted(free, edges[~is_field]),
+        weights=weights[~is_field],
+        local_fields=local_fields[free],
+        fixed=core.names[fixed] if fixed >= 0 else None,
+    )
 
 
 def count_qubits(graph: Graph, ansatz: Ansatz) -> int:

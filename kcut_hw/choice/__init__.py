@@ -1,8 +1,12 @@
 """Which ansatz to run on a device: the kept edges, and all that `--auto` chooses.
 
-A problem, a device and what the user left open go into `race.py`, and the candidate with the highest predicted mean cut
-comes out. Start there. `screening.py` ranks many candidates by estimates, on edges that `thinning.py` picks together
-with a placement. Nothing here may see the optimum or a colouring, and the import rule enforces that.
+A `ChoiceTask` (`task.py`) goes into `race.py`, and the candidate with the highest predicted mean cut comes out. Start
+there. `screening.py` ranks many candidates by estimates, on edges that `sparsification.py` picks together with a
+placement, by the search in `annealing.py`. `search_space.py` has what a run stores of all this. Nothing here may see
+the optimum or a colouring, and the import rule enforces that.
 
-Separators with a part of the edges are studied by Liu, Shaydulin and Safro (arXiv:2205.00118).
+Phase separators with a part of the edges are studied by Liu, Shaydulin and Safro (arXiv:2205.00118).
+
+A constant that is *set by trial* was neither derived nor fitted. Such constants only steer which candidates are tried,
+and predictions decide among those. `scripts/sparsification.py` shows what a change to one does to the choice.
 """

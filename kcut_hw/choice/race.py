@@ -1,151 +1,198 @@
-"""The choice itself: route the best few of the screened candidates quickly, the very best in full, and confirm one."""
+"""The choice itself: route the best few of the screened candidates quickly, the very best in full, and confirm one.
 
-from collections.abc import Callable, Sequence
+Candidates are compared by their *lead*: the mean cut on the whole graph, less that of random colouring.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal, NamedTuple
 
 from kcut_hw.ansatz.ansatz import Ansatz, list_ansatzes
-from kcut_hw.choice.screening import Candidate, Screen
-from kcut_hw.choice.search_space import Chosen, SearchSpace, Tried
+from kcut_hw.choice.screening import Aim, Leads, Screening, best_first
+from kcut_hw.choice.search_space import Chosen, Tried
+from kcut_hw.choice.task import Attempt, Candidate, ChoiceTask, Effort
 from kcut_hw.errors import InputError
-from kcut_hw.noise.prediction.result import Prediction
 
-# `confirm` predicts the circuit of `full` again, with fresh errors and more of them.
-Care = Literal["rough", "full", "confirm"]
-Entry = tuple[Ansatz, int]
-
-# At effort 1: the candidates that are routed quickly, and those that are then routed in full.
-_ROUGH, _FINALISTS, _FEWEST_ROUGH = 10, 3, 4
-# A finalist's lead is at least this share of the best one's.
-_IN_THE_RUNNING = 0.93
-
-
-class Trial(NamedTuple):
-    effort: float
-    two_qubit_gates: int
-    prediction: Prediction
+# All four are set by trial. At effort 1 so many candidates are routed quickly, and never fewer than the second number.
+_QUICK_TRIALS = 10
+_FEWEST_QUICK_TRIALS = 4
+# So many are then routed in full, if each has at least this share of the best lead.
+_FINALISTS = 3
+_FINALIST_MARGIN = 0.93
+# What is left of an estimate for each trait that it shares with a candidate picked before it. Set by trial.
+_LIKENESS_DISCOUNT = 0.985
 
 
-# Trains, routes and predicts. It raises an InputError for a candidate that cannot be run.
-Attempt = Callable[[Ansatz, int, Care], Trial]
+def choose_candidate(task: ChoiceTask, attempt: Attempt) -> tuple[Candidate, Chosen | None]:
+    """Give the candidate with the highest predicted mean cut, and the record of the choice.
 
+    If only a share of the edges was given, the edges are picked and nothing is tried, so there is no record.
 
-def list_open_ansatzes(asked: Ansatz, freedom: SearchSpace) -> list[Ansatz]:
-    """Give each distinct ansatz that agrees with all that was given. A global mixer is never chosen unasked."""
-    pairs = [
-        pair
-        for pair in sorted(
-            list_ansatzes(asked.encoding.k), key=lambda pair: pair.encoding.name != asked.encoding.name
-        )
-        if ("encoding" in freedom.open or pair.encoding == asked.encoding)
-        and (pair.mixer.per_vertex if "mixer" in freedom.open else pair.mixer.name == asked.mixer.name)
-    ]
-    fixes = (False, True) if "fix_vertex" in freedom.open and asked.mixer.per_vertex else (asked.fix_vertex,)
-    every = [replace(pair, fix_vertex=fix) for pair in pairs or [asked] for fix in fixes]
-    return [
-        each for place, each in enumerate(every) if each.content not in [e.content for e in every[:place]]
-    ]
-
-
-def choose_entry(
-    screen: Screen, asked: Entry, freedom: SearchSpace, attempt: Attempt
-) -> tuple[Entry, Chosen]:
-    """Give the ansatz and depth with the highest predicted mean cut, and the record of the choice."""
-    wholes, depths = (
-        list_open_ansatzes(asked[0], freedom),
-        _list_depths(screen.problem.k, asked[1], freedom),
-    )
-    plain = [each for each in wholes if each.fix_vertex == asked[0].fix_vertex]
-    full = [(each, depths[0]) for each in screen.rank_wholes(plain, depths[0])[:1]]
-    count = max(round(_ROUGH * screen.effort**0.3), _FEWEST_ROUGH)
-    if asked[0].mixer.per_vertex:
-        entries = _pick_varied(screen.rank(wholes, depths), count)
-    else:
-        entries = [(each, layers) for layers in depths[:2] for each in screen.rank_wholes(wholes, layers)]
-    race = _Race(screen, attempt)
-    rough = race.run(
-        list(dict.fromkeys([*entries, *full * (screen.count is None)])), "rough", "Trying the candidates"
-    )
-    finalists = [
-        entry for entry in rough if rough[entry] >= _IN_THE_RUNNING * max(rough.values()) or len(rough) == 1
-    ]
-    finalists = (finalists or list(rough))[:_FINALISTS]
-    leads = race.run(list(dict.fromkeys([*finalists, *full])), "full", "Routing the best candidates")
-    for winner in (entry for entry in leads if entry in finalists or screen.count is None):
-        if (cut := attempt(*winner, "confirm").prediction.cut) is not None:
-            rival = (
-                (full[0], screen.problem.random_cut + leads[full[0]]) if full and full[0] in leads else None
-            )
-            return winner, Chosen(
-                _explain(screen, winner, cut, len(rough), rival, bool(full)), tuple(race.tried)
-            )
-    raise InputError(f"No candidate could be routed and predicted: {race.fault or 'none fits the device'}")
-
-
-def _list_depths(k: int, asked: int, freedom: SearchSpace) -> Sequence[int]:
-    """More layers with many levels a vertex are slow to predict, and their gates are too many to win."""
-    return range(1, 5 if k < 5 else 4) if "layers" in freedom.open else [asked]
-
-
-def _pick_varied(ranked: Sequence[Candidate], count: int) -> list[Entry]:
-    """Estimates err alike for alike candidates. So each pick makes those that share a trait with it count for less."""
-    picked, left = list[Candidate](), list(ranked)
-
-    def worth(each: Candidate) -> float:
-        shared = sum(
-            (each.layers == other.layers) + (each.ansatz.fix_vertex == other.ansatz.fix_vertex) / 2
-            + (each.ansatz.kept_edges == other.ansatz.kept_edges)
-            for other in picked
-        )  # fmt: skip
-        return float(each.estimate * 0.985**shared)
-
-    while left and len(picked) < count:
-        picked.append(left.pop(left.index(max(left, key=worth))))
-    return [each[:2] for each in picked]
+    Raises:
+        InputError: if no candidate fits the device and has a prediction.
+    """
+    screening = Screening(task)
+    if task.space.needs_predictions:
+        return _Race(task, attempt).run(screening)
+    ansatz, layers = task.asked
+    if task.edges_to_keep != len(task.problem.graph.core.edges):
+        ansatz = replace(ansatz, kept_edges=screening.sparsify(ansatz, Aim(1.0, layers)).kept_edges)
+    return Candidate(ansatz, layers), None
 
 
 class _Race:
-    def __init__(self, screen: Screen, attempt: Attempt) -> None:
-        self.screen, self.attempt = screen, attempt
-        self.tried: list[Tried] = []
-        self.fault = ""
+    """Tries candidates out, and keeps a record of each trial and of the last failure."""
 
-    def run(self, entries: Sequence[Entry], care: Care, stage: str) -> dict[Entry, float]:
-        """Give the predicted lead of each entry that has one, the best first."""
+    def __init__(self, task: ChoiceTask, attempt: Attempt) -> None:
+        self.task = task
+        self.attempt = attempt
+        self.tried: list[Tried] = []
+        self.failure = "none fits the device"
+
+    def run(self, screening: Screening) -> tuple[Candidate, Chosen]:
+        task = self.task
+        ansatzes = _list_ansatzes(task)
+        depths = _list_depths(task)
+        # The best ansatz with all edges, if one fits, is the yardstick. It may win unless a share was given.
+        as_in_paper = [ansatz for ansatz in ansatzes if ansatz.fix_vertex == task.asked.ansatz.fix_vertex]
+        full = screening.rank_full(as_in_paper, depths[0])[:1]
+        may_full_win = task.edges_to_keep is None
+
+        entrants = _pick_entrants(screening, ansatzes, depths)
+        if may_full_win:
+            entrants += full
+        quick_leads = self._try_all(entrants, Effort.QUICK, "Trying the candidates")
+        finalists = _pick_finalists(quick_leads)
+        leads = self._try_all(finalists + full, Effort.FULL, "Routing the best candidates")
+
+        for winner in best_first(leads):
+            if may_full_win or winner in finalists:
+                # The best of many noisy predictions is too high, so the winner gets a fresh one.
+                cut = self.attempt(winner, Effort.CONFIRM).prediction.cut
+                if cut is not None:
+                    return winner, Chosen(
+                        self._explain(winner, cut, len(quick_leads), full, leads), tuple(self.tried)
+                    )
+        raise InputError(f"No candidate could be routed and predicted: {self.failure}")
+
+    def _try_all(self, candidates: list[Candidate], effort: Effort, stage: str) -> Leads:
+        """Give the predicted lead of each candidate that has one."""
+        distinct = dict.fromkeys(candidates)
         leads = {}
-        for done, (ansatz, layers) in enumerate(entries):
-            self.screen.progress(stage, done, len(entries))
+        for done, candidate in enumerate(distinct):
+            self.task.progress(stage, done, len(distinct))
             try:
-                effort, gates, prediction = self.attempt(ansatz, layers, care)
+                router_effort, gates, prediction = self.attempt(candidate, effort)
             except InputError as error:
-                self.fault = str(error)
+                self.failure = str(error)
                 continue
             if prediction.cut is None:
-                self.fault = f"{prediction.method}."
+                self.failure = f"{prediction.method}."
                 continue
             # Dropped terms may flatter a circuit, and a search would seek that out.
-            leads[ansatz, layers] = prediction.cut - prediction.truncation - self.screen.problem.random_cut
-            kept = len(ansatz.kept_edges) if ansatz.kept_edges else None
-            names = ansatz.encoding.name, ansatz.mixer.name
-            self.tried.append(Tried(*names, ansatz.fix_vertex, layers, kept, effort, gates, prediction.cut))
-        return dict(sorted(leads.items(), key=lambda item: -item[1]))
+            leads[candidate] = prediction.cut - prediction.truncation - self.task.problem.random_cut
+            ansatz = candidate.ansatz
+            tried = Tried(
+                encoding=ansatz.encoding.name,
+                mixer=ansatz.mixer.name,
+                fix_vertex=ansatz.fix_vertex,
+                layers=candidate.layers,
+                kept=len(ansatz.kept_edges) if ansatz.kept_edges else None,
+                effort=router_effort,
+                two_qubit_gates=gates,
+                cut=prediction.cut,
+            )
+            self.tried.append(tried)
+        return leads
 
-
-def _explain(
-    screen: Screen, winner: Entry, cut: float, count: int, rival: tuple[Entry, float] | None, fits: bool
-) -> str:
-    def name(entry: Entry) -> str:
-        return f"{entry[0].label}{' with a fixed vertex' * entry[0].fix_vertex} at p={entry[1]}"
-
-    if rival is None:
-        other = f"the full ansatz {'has no prediction' if fits else 'does not fit'}"
-    else:
-        other = (
-            "that is the full ansatz"
-            if rival[0] == winner
-            else f"the full ansatz, {name(rival[0])}, would give {rival[1]:.4g}"
+    def _explain(self, winner: Candidate, cut: float, count: int, full: list[Candidate], leads: Leads) -> str:
+        """Say how the winner of `count` candidates stands beside the full ansatz and random colouring."""
+        random_cut = self.task.problem.random_cut
+        if not full:
+            comparison = "the full ansatz does not fit"
+        elif full[0] not in leads:
+            comparison = "the full ansatz has no prediction"
+        elif full[0] == winner:
+            comparison = "that is the full ansatz"
+        else:
+            comparison = f"the full ansatz, {_name(full[0])}, would give {random_cut + leads[full[0]]:.4g}"
+        return (
+            f"Of {count} {'candidates' if count > 1 else 'candidate'}, {_name(winner)} has the highest predicted "
+            f"mean cut, {cut:.4g}; {comparison}, and random colouring gives {random_cut:.4g}."
         )
-    return (
-        f"Of {count} candidate{'s' * (count > 1)}, {name(winner)} has the highest predicted mean cut, {cut:.4g}; "
-        f"{other}, and random colouring gives {screen.problem.random_cut:.4g}."
-    )
+
+
+def _name(candidate: Candidate) -> str:
+    fixed = " with a fixed vertex" if candidate.ansatz.fix_vertex else ""
+    return f"{candidate.ansatz.label}{fixed} at p={candidate.layers}"
+
+
+def _list_ansatzes(task: ChoiceTask) -> list[Ansatz]:
+    """Give each distinct ansatz that agrees with all that was given. A global mixer is never chosen unasked."""
+    asked = task.asked.ansatz
+    open_traits = task.space.open
+    # Of encodings that coincide, the first is kept, so the one that was asked for goes first.
+    named = sorted(list_ansatzes(task.problem.k), key=lambda each: each.encoding.name != asked.encoding.name)
+    if "encoding" not in open_traits:
+        named = [each for each in named if each.encoding == asked.encoding]
+    if "mixer" in open_traits:
+        named = [each for each in named if each.mixer.per_vertex]
+    else:
+        named = [each for each in named if each.mixer.name == asked.mixer.name]
+    fixings = (False, True) if "fix_vertex" in open_traits and asked.mixer.per_vertex else (asked.fix_vertex,)
+    distinct: dict[object, Ansatz] = {}
+    for ansatz in named or [asked]:
+        for fix_vertex in fixings:
+            variant = replace(ansatz, fix_vertex=fix_vertex)
+            distinct.setdefault(variant.content, variant)
+    return list(distinct.values())
+
+
+def _list_depths(task: ChoiceTask) -> Sequence[int]:
+    """More layers with many levels a vertex are slow to predict, and their gates are too many to win."""
+    if "layers" not in task.space.open:
+        return [task.asked.layers]
+    return range(1, 5 if task.problem.k < 5 else 4)
+
+
+def _pick_entrants(screening: Screening, ansatzes: list[Ansatz], depths: Sequence[int]) -> list[Candidate]:
+    """Give the candidates that are worth a quick trial."""
+    if not ansatzes[0].mixer.per_vertex:
+        # A global mixer takes no sparsification.
+        return [candidate for layers in depths[:2] for candidate in screening.rank_full(ansatzes, layers)]
+    count = max(round(_QUICK_TRIALS * screening.task.effort**0.3), _FEWEST_QUICK_TRIALS)
+    estimates = screening.estimate_sparsified(ansatzes, depths)
+    picked: list[Candidate] = []
+    while estimates and len(picked) < count:
+        pick = best_first(estimates)[0]
+        picked.append(pick)
+        del estimates[pick]
+        # Estimates err alike for alike candidates, so a varied field is likelier to hold the best.
+        for other in estimates:
+            estimates[other] *= _LIKENESS_DISCOUNT ** _count_shared_traits(pick, other)
+    return picked
+
+
+def _count_shared_traits(one: Candidate, other: Candidate) -> float:
+    same_edges = one.ansatz.kept_edges == other.ansatz.kept_edges
+    same_fixing = one.ansatz.fix_vertex == other.ansatz.fix_vertex
+    return (one.layers == other.layers) + same_edges + same_fixing / 2
+
+
+def _pick_finalists(leads: Leads) -> list[Candidate]:
+    """Give the best few that are close to the very best. If no lead is positive, closeness means nothing."""
+    ranked = best_first(leads)
+    close = [candidate for candidate in ranked if leads[candidate] >= _FINALIST_MARGIN * leads[ranked[0]]]
+    return (close or ranked)[:_FINALISTS]
+
+
+# Until workflow/choosing.py calls `choose_candidate`.
+from typing import Any, Literal  # noqa: E402
+
+from kcut_hw.choice.task import Trial as Trial  # noqa: E402
+
+Care = Literal["rough", "full", "confirm"]
+
+
+def choose_entry(screen: Any, asked: tuple[Ansatz, int], space: Any, attempt: Any) -> Any:
+    task = replace(screen.task, asked=Candidate(*asked), space=space)
+    return choose_candidate(task, lambda candidate, effort: attempt(*candidate, effort.value))

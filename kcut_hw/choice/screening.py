@@ -1,19 +1,23 @@
-"""Many candidates, ranked with no routing: by their exact noiseless lead at p=1, and a guess at the rest."""
+"""Many candidates, ranked with no routing. The estimate of a candidate's lead is
 
-from collections.abc import Iterable, Sequence
+(its exact noiseless lead at p=1) * (a guess at what more layers add) * (a guess at the share that noise leaves).
+"""
+
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from dataclasses import replace
+from functools import cache, partial
 from itertools import product
 from math import exp
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from kcut_hw.ansatz.ansatz import Ansatz
-from kcut_hw.ansatz.instance import count_qubits, make_instance
-from kcut_hw.choice.sparsification import Thinning, list_spans, thin_graph
+from kcut_hw.ansatz.encoding import Encoding
+from kcut_hw.ansatz.instance import count_qubits, mark_edges
+from kcut_hw.choice.sparsification import Sparsification, sparsify
+from kcut_hw.choice.task import Candidate, ChoiceTask
 from kcut_hw.circuits.gates import count_two_qubit
 from kcut_hw.circuits.mixer import mixer_gates
 from kcut_hw.circuits.separator import edge_gates
@@ -23,188 +27,180 @@ from kcut_hw.ideal.limits import DEFAULT_LIMITS
 from kcut_hw.ideal.one_layer.surface import plan_surface
 from kcut_hw.ideal.training.miniature import natural_gamma
 from kcut_hw.problem.graph import Graph, Problem
-from kcut_hw.progress import Progress
 from kcut_hw.system.seeds import derive_seed
 from kcut_hw.system.threads import thread_count
-from kcut_hw.transpile.device import Calibration
 
-# Errors that strike an edge, for each gate at one of its ends and each unit of the median gate error.
-_HARM = 2.0
-# Routed over unrouted gates between neighbouring sites, for each qubit of a vertex, and what the first layer saves.
-_ROUTING, _FIRST_SAVING = 0.7, 0.15
-# An edge's price in noise is uncertain, so edges are picked at several.
-_PRICES = (1.0, 1.7, 0.55, 2.8)
-_WORK_PER_EDGE, _MOST_WORK, _PAIRS_KEPT = 1.2e6, 2e8, 2
+# All of these are set by trial.
+# The errors that strike an edge, for each gate at one of its ends, in units of the median two-qubit error.
+_ERRORS_PER_GATE = 2.0
+# Routed over unrouted gates of an edge between neighbouring sites, for each qubit of a vertex.
+_ROUTING_OVERHEAD = 0.7
+# The share of its gates that the first layer saves, since it may begin with any placement.
+_FIRST_LAYER_SAVING = 0.15
+# Factors on the noise. What an edge costs is uncertain, so edges are picked at each of them.
+_NOISE_FACTORS = (1.0, 1.7, 0.55, 2.8)
+# So many pairs of an encoding and a mixer get past the first round of estimates.
+_PAIRS_KEPT = 2
 
-# What edges are picked for: a price, and a number of layers.
-Aim = tuple[float, int]
+# The lead of each of some candidates, estimated or predicted.
+Leads = dict[Candidate, float]
 
 
-class Candidate(NamedTuple):
-    """`estimate` is of the lead over random colouring."""
+class Aim(NamedTuple):
+    """What edges are picked for."""
 
-    ansatz: Ansatz
+    noise_factor: float
     layers: int
-    estimate: float
 
 
-@dataclass(frozen=True, eq=False)
-class Screen:
-    """A problem on the working part of a device. `count` is the number of edges to keep, or None to choose it."""
+def best_first(leads: Leads) -> list[Candidate]:
+    """Rank candidates. Only seven digits count, so that no processor's rounding decides a tie."""
+    return sorted(leads, key=lambda candidate: -float(f"{leads[candidate]:.7g}"))
 
-    problem: Problem
-    usable: nx.Graph
-    noise: Calibration
-    count: int | None
-    effort: float
-    seed: int
-    progress: Progress
-    _thinnings: dict[tuple[int, bool, Aim], Thinning] = field(default_factory=dict)
-    _leads: dict[Ansatz, float] = field(default_factory=dict)
-    _reached: dict[Ansatz, float] = field(default_factory=dict)
 
-    def rank(self, wholes: Sequence[Ansatz], depths: Sequence[int]) -> list[Candidate]:
-        """Thin the few ansätze that look best in several ways, and give each at each depth, the best first."""
-        aims = list(product(_PRICES if self.count is None else _PRICES[:2], depths[:2]))
-        firsts = sorted(self._estimate(wholes, aims[:1], depths), key=lambda each: -each.estimate)
-        pairs = list(dict.fromkeys((each.ansatz.encoding, each.ansatz.mixer) for each in firsts))[
-            :_PAIRS_KEPT
+class Screening:
+    """The estimates for one task. Each sparsification and each noiseless lead is computed once."""
+
+    def __init__(self, task: ChoiceTask) -> None:
+        self.task = task
+        couplers = [gates[0] for _, _, gates in task.usable.edges(data="gates")]
+        gate_errors = [task.calibration.by_gate[gate.name, gate.qubits].error for gate in couplers]
+        self._error_rate = _ERRORS_PER_GATE * float(np.median(gate_errors or [0]))
+        self._one_layer_lead = cache(partial(_scan_lead, task.problem))
+        self._share_reached = cache(partial(_find_share_reached, task.problem))
+        self._sparsifications: dict[object, Sparsification | InputError] = {}
+
+    def rank_full(self, ansatzes: list[Ansatz], layers: int) -> list[Candidate]:
+        """Give those ansätze that fit with all their edges, the best first."""
+        graph = self.task.problem.graph
+        fitting = [
+            Candidate(each, layers) for each in ansatzes if count_qubits(graph, each) <= len(self.task.usable)
         ]
-        best = [each for each in wholes if (each.encoding, each.mixer) in pairs]
-        found = {each[:2]: each for each in self._estimate(best, aims, depths)}
-        return sorted(found.values(), key=lambda each: -each.estimate)
-
-    def rank_wholes(self, wholes: Sequence[Ansatz], layers: int) -> list[Ansatz]:
-        """Give those that fit with all their edges, the best first."""
-        graph = self.problem.graph
-        fitting = [each for each in wholes if count_qubits(graph, each) <= len(self.usable)]
-        # Routing a dense graph takes about one and a half times the gates of its edges.
+        if len(fitting) == 1:
+            return fitting
+        # That is one and a half times the mean degree: routing a dense graph adds about half to its gates.
         exposure = 3 * len(graph.core.edges) / graph.core.order
-        return sorted(
-            fitting,
-            key=lambda each: (
-                -self._keep(each, exposure, layers) * self._lead(each) if len(fitting) > 1 else 0
-            ),
+        return best_first(
+            {each: self._survival(each, exposure) * self._one_layer_lead(each.ansatz) for each in fitting}
         )
 
-    def thin(self, whole: Ansatz, aim: Aim) -> Thinning:
-        # Ansätze with as many qubits a vertex share their edges.
-        key = (size := whole.encoding.qubits), whole.fix_vertex, aim
-        if key not in self._thinnings:
-            instance, (price, layers) = make_instance(self.problem.graph, whole), aim
-            if len(self.usable) < 2 * size:
-                raise InputError(
-                    f"The device has too few working qubits for even one edge with {whole.encoding.name}."
+    def estimate_sparsified(self, ansatzes: list[Ansatz], depths: Sequence[int]) -> Leads:
+        """Sparsify each ansatz in one way and the best few in several, and give those at each depth."""
+        # With a given number of edges, the noise changes little but the placement.
+        factors = _NOISE_FACTORS[:2] if self.task.edges_to_keep else _NOISE_FACTORS
+        aims = [Aim(factor, layers) for factor in factors for layers in depths[:2]]
+        first_round = best_first(self._estimate(ansatzes, aims[:1], depths))
+        pairs = list(dict.fromkeys((ansatz.encoding, ansatz.mixer) for ansatz, _ in first_round))
+        promising = [ansatz for ansatz in ansatzes if (ansatz.encoding, ansatz.mixer) in pairs[:_PAIRS_KEPT]]
+        return self._estimate(promising, aims, depths)
+
+    def sparsify(self, ansatz: Ansatz, aim: Aim) -> Sparsification:
+        """Pick the edges to keep.
+
+        Raises:
+            InputError: if they do not fit on the device.
+        """
+        noise = aim.noise_factor * aim.layers * self._error_rate * _count_routed_edge(ansatz.encoding)
+        # The text is part of the seed: another one would change every seeded choice.
+        seed = derive_seed(self.task.seed, f"thinning {tuple(aim)}")
+        return sparsify(self.task, ansatz, aim.layers, noise, seed)
+
+    def _estimate(self, ansatzes: list[Ansatz], aims: list[Aim], depths: Sequence[int]) -> Leads:
+        """Give each ansatz, on the edges of each aim, at each depth. If no edges fit, raise the reason."""
+        jobs = list(product(ansatzes, aims))
+        estimates = {}
+        for done, ((ansatz, _), found) in enumerate(zip(jobs, self._sparsify_all(jobs), strict=True)):
+            self.task.progress("Screening the candidates", done, len(jobs))
+            if isinstance(found, InputError):
+                failure = found
+                continue
+            for layers in depths:
+                candidate = Candidate(replace(ansatz, kept_edges=found.kept_edges), layers)
+                estimates[candidate] = self._noiseless_lead(candidate) * self._survival(
+                    candidate, found.exposure
                 )
-            spans = list_spans(self.usable, size, max(2 * instance.order, 8))
-            work = min(_WORK_PER_EDGE * (len(instance.edges) + 2 * instance.order), _MOST_WORK)
-            noise, seed = (
-                price * layers * self._error * _count_gates(whole)[0],
-                derive_seed(self.seed, f"thinning {aim}"),
-            )
-            work *= max(self.effort, 0.02) ** 0.5
-            self._thinnings[key] = thin_graph(
-                instance, self.problem.k, spans, noise, layers, self.count, work, seed
-            )
-        return self._thinnings[key]
+        if not estimates:
+            raise failure
+        return estimates
 
-    def apply(self, whole: Ansatz, thinning: Thinning) -> Ansatz:
-        """List the kept edges as the graph does, and as None if they are all."""
-        graph, kept = self.problem.graph.core, set(map(frozenset, thinning.kept))
-        pairs = tuple(
-            pair
-            for u, v in graph.edges.tolist()
-            if frozenset(pair := (graph.names[u], graph.names[v])) in kept
-        )
-        return replace(whole, kept_edges=pairs if len(pairs) < len(graph.edges) else None)
+    def _sparsify_all(self, jobs: list[tuple[Ansatz, Aim]]) -> list[Sparsification | InputError]:
+        """Do the jobs on all cores. Ansätze with as many qubits a vertex share the edges of the first of them."""
 
-    def _estimate(
-        self, wholes: Sequence[Ansatz], aims: Sequence[Aim], depths: Sequence[int]
-    ) -> Iterable[Candidate]:
-        def attempt(task: tuple[Ansatz, Aim]) -> InputError | None:
+        def work(key: object) -> None:
             try:
-                self.thin(*task)
+                self._sparsifications[key] = self.sparsify(*jobs[keys.index(key)])
             except InputError as error:
-                return error
-            return None
+                self._sparsifications[key] = error
 
-        firsts = {(each.encoding.qubits, each.fix_vertex): each for each in reversed(wholes)}
-        tasks, faults = list(product(firsts.values(), aims)), list[InputError | None]()
+        keys: list[object] = [(ansatz.encoding.qubits, ansatz.fix_vertex, aim) for ansatz, aim in jobs]
+        missing = set(keys) - set(self._sparsifications)
         with ThreadPoolExecutor(thread_count()) as pool:
-            for fault in pool.map(attempt, tasks):
-                self.progress("Choosing the edges", len(faults), len(tasks))
-                faults.append(fault)
-        if all(faults) and faults[-1]:
-            raise faults[-1]
-        for done, (whole, aim) in enumerate(product(wholes, aims)):
-            self.progress("Screening the candidates", done, len(wholes) * len(aims))
-            if thinning := self._thinnings.get((whole.encoding.qubits, whole.fix_vertex, aim)):
-                ansatz = self.apply(whole, thinning)
-                for layers in depths:
-                    yield Candidate(
-                        ansatz,
-                        layers,
-                        self._deepen(ansatz, layers) * self._keep(ansatz, thinning.exposure, layers),
-                    )
+            for done, _ in enumerate(pool.map(work, missing)):
+                self.task.progress("Choosing the edges", done, len(missing))
+        return [self._sparsifications[key] for key in keys]
 
-    def _keep(self, ansatz: Ansatz, exposure: float, layers: int) -> float:
-        edge, mixer, start = _count_gates(ansatz)
-        return exp(-self._error * (edge * exposure * (layers - _FIRST_SAVING) + 2 * (layers * mixer + start)))
+    def _survival(self, candidate: Candidate, exposure: float) -> float:
+        """Give the probability that no error strikes an edge whose ends see the gates of `exposure` edges a layer."""
+        ansatz, layers = candidate
+        edges = _count_routed_edge(ansatz.encoding) * exposure * (layers - _FIRST_LAYER_SAVING)
+        vertex = count_two_qubit(start_gates(ansatz.encoding.start))
+        if ansatz.mixer.per_vertex:
+            vertex += layers * count_two_qubit(mixer_gates(ansatz))
+        return exp(-self._error_rate * (edges + 2 * vertex))
 
-    def _deepen(self, ansatz: Ansatz, layers: int) -> float:
+    def _noiseless_lead(self, candidate: Candidate) -> float:
         """What the kept edges lack of being cut for certain shrinks by a power, as it does on small regular graphs."""
-        graph, k, lead = self.problem.graph, self.problem.k, self._lead(ansatz)
+        ansatz, layers = candidate
+        lead = self._one_layer_lead(ansatz)
         if layers == 1:
             return lead
-        if ansatz not in self._reached:
-            wanted = set(map(frozenset, ansatz.kept_edges or ()))
-            is_kept = [
-                not wanted or frozenset((graph.names[u], graph.names[v])) in wanted
-                for u, v in graph.edges.tolist()
-            ]
-            alone = Problem(Graph(graph.labels, graph.edges[is_kept], graph.weights[is_kept]), k)
-            most = float(np.maximum(alone.graph.weights, 0).sum()) - alone.random_cut
-            self._reached[ansatz] = float(
-                np.clip(_scan_lead(alone, replace(ansatz, kept_edges=None)) / most, 0.5, 1)
-            )
-        reached = self._reached[ansatz]
-        return float(lead / reached * (1 - (1 - reached) ** layers ** (0.65 if k == 2 else 0.9)))
+        reached = self._share_reached(ansatz)
+        # The exponents are set by trial.
+        power: float = layers ** (0.65 if ansatz.encoding.k == 2 else 0.9)
+        return float(lead / reached * (1 - (1 - reached) ** power))
 
-    def _lead(self, ansatz: Ansatz) -> float:
-        if ansatz not in self._leads:
-            self._leads[ansatz] = _scan_lead(self.problem, ansatz)
-        return self._leads[ansatz]
 
-    @cached_property
-    def _error(self) -> float:
-        places = [gates[0] for _, _, gates in self.usable.edges(data="gates")]
-        return _HARM * float(
-            np.median([self.noise.by_gate[gate.name, gate.qubits].error for gate in places] or [0])
-        )
+def _count_routed_edge(encoding: Encoding) -> float:
+    """Guess the two-qubit gates of one edge between neighbouring sites."""
+    return max(_ROUTING_OVERHEAD * encoding.qubits, 1) * count_two_qubit(edge_gates(encoding))
 
 
 def _scan_lead(problem: Problem, ansatz: Ansatz) -> float:
-    graph = problem.graph
-    surface = plan_surface(graph, ansatz, DEFAULT_LIMITS, row_work=2e6) if ansatz.mixer.per_vertex else ""
+    """Give the best noiseless lead of one layer on a grid of angles, or 0 if there is no closed form for it."""
+    if not ansatz.mixer.per_vertex:
+        return 0.0
+    surface = plan_surface(problem.graph, ansatz, DEFAULT_LIMITS, row_work=2e6)
     if isinstance(surface, str):
         return 0.0
-    cuts = surface.scan(
-        natural_gamma(graph.core, ansatz) * np.geomspace(0.4, 12, 36), np.linspace(-np.pi, np.pi, 181)
-    )
+    gammas = natural_gamma(problem.graph.core, ansatz) * np.geomspace(0.4, 12, 36)
+    cuts = surface.scan(gammas, np.linspace(-np.pi, np.pi, 181))
     return max(float(cuts.max()) - problem.random_cut, 0.0)
 
 
-def _count_gates(ansatz: Ansatz) -> tuple[float, int, int]:
-    """Of a routed edge, a mixer and a start state."""
-    return _count_pieces(replace(ansatz, fix_vertex=False, kept_edges=None))
+def _find_share_reached(problem: Problem, ansatz: Ansatz) -> float:
+    """On the kept edges alone, give one layer's lead over that of cutting every edge, but no less than a half."""
+    graph = problem.graph
+    is_kept = mark_edges(graph, ansatz.kept_edges)
+    alone = Problem(Graph(graph.labels, graph.edges[is_kept], graph.weights[is_kept]), problem.k)
+    highest_lead = alone.graph.weights.clip(0).sum() - alone.random_cut
+    return float(np.clip(_scan_lead(alone, replace(ansatz, kept_edges=None)) / highest_lead, 0.5, 1))
 
 
-@cache
-def _count_pieces(ansatz: Ansatz) -> tuple[float, int, int]:
-    mixer = count_two_qubit(mixer_gates(ansatz)) if ansatz.mixer.per_vertex else 0
-    edge = max(_ROUTING * ansatz.encoding.qubits, 1) * count_two_qubit(edge_gates(ansatz.encoding))
-    return (
-        edge,
-        mixer,
-        count_two_qubit(start_gates(ansatz.encoding.start)),
-    )
+# Until workflow/choosing.py calls `choose_candidate`.
+from typing import Any  # noqa: E402
+
+from kcut_hw.choice.search_space import SearchSpace  # noqa: E402
+
+
+class Screen:
+    """The older way in."""
+
+    def __init__(self, problem: Problem, usable: Any, noise: Any, count: Any, *rest: Any) -> None:
+        space = SearchSpace(count and count / len(problem.graph.core.edges))
+        self.task = ChoiceTask(problem, None, space, usable, noise, *rest)  # type: ignore[arg-type]
+
+    def thin(self, ansatz: Ansatz, aim: tuple[float, int]) -> Sparsification:
+        return Screening(self.task).sparsify(ansatz, Aim(*aim))
+
+    def apply(self, ansatz: Ansatz, found: Sparsification) -> Ansatz:
+        return replace(ansatz, kept_edges=found.kept_edges)

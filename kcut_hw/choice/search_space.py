@@ -1,4 +1,4 @@
-"""What the user leaves to be chosen, and the record of a choice."""
+"""What the user leaves to be chosen, and the record of a choice. Run folders store the fields of these classes."""
 
 from dataclasses import dataclass
 from numbers import Real
@@ -13,9 +13,12 @@ Share = float | Literal["auto"] | None
 
 @dataclass(frozen=True)
 class SearchSpace:
-    """`share` is that of the edges to keep.
+    """What may be chosen. It is false if that is nothing.
 
-    `open` has those of encoding, mixer, fix_vertex and layers that may change.
+    Attributes:
+        share: of the edges to keep, as the user gave it.
+        is_auto: whether `--auto` was given.
+        open: those of encoding, mixer, fix_vertex and layers that may change.
     """
 
     share: Share = None
@@ -25,10 +28,15 @@ class SearchSpace:
     def __bool__(self) -> bool:
         return self.is_auto or self.share is not None
 
+    @property
+    def needs_predictions(self) -> bool:
+        """Whether candidates are compared. With a given share alone there is only one."""
+        return self.is_auto or self.share == AUTO
+
 
 @dataclass(frozen=True)
 class Tried:
-    """A candidate that was routed and predicted. `kept` counts its edges, or is None for all."""
+    """A candidate that was routed with this `effort` and predicted. `kept` counts its edges, or is None for all."""
 
     encoding: str
     mixer: str
@@ -42,11 +50,14 @@ class Tried:
 
 @dataclass(frozen=True)
 class Chosen:
+    """A sentence that says why the winner was taken, and all that was tried."""
+
     why: str
     tried: tuple[Tried, ...]
 
 
 def read_share(value: object) -> Share:
+    """Check the value of `keep_edges`."""
     if value is None:
         return None
     if isinstance(value, str) and value == AUTO:
