@@ -82,11 +82,13 @@ def encode_classes(classes: Sequence[Iterable[int]], *, name: str = "custom") ->
     colour_of: dict[int, int] = {}
     try:
         listed = [list(members) for members in classes]
-    except TypeError as error:
+    except TypeError:
+        listed = []
+    if not listed:
         raise InputError(
             f"{option('encoding')} takes a name, or a list of levels for each colour such as [[0], [1, 2], [3]], "
             f"not {classes!r:.60}."
-        ) from error
+        )
     for colour, levels in enumerate(listed):
         if not levels:
             raise InputError(f"Colour class {colour} must have at least one level.")
@@ -98,5 +100,5 @@ def encode_classes(classes: Sequence[Iterable[int]], *, name: str = "custom") ->
             if level in colour_of:
                 raise InputError(f"Level {level} stands twice in the colour classes.")
             colour_of[int(level)] = colour
-    qubits = max(max(colour_of, default=1).bit_length(), 1)
+    qubits = max(max(colour_of).bit_length(), 1)
     return Encoding(name, tuple(colour_of.get(level) for level in range(2**qubits)))

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.system.kernels import entry_kernel, inner_kernel
-from kcut_hw.system.kernels.internals import by_reference
+from kcut_hw.system.kernels.intrinsics import by_reference
 from kcut_hw.transpile.router.beam.pool import scramble
 
 # In place of a site, a vertex or an edge.

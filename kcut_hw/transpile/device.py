@@ -54,13 +54,18 @@ class Device:
     calibration: Calibration
     unreported: tuple[str, ...] = ()
 
+    @property
+    def width(self) -> int:
+        """The number of its qubits, broken ones included."""
+        return len(self.calibration.qubits)
+
 
 def scale_noise(calibration: Calibration, factor: float) -> Calibration:
-    """Multiply every error rate, those of relaxation too. A misreading is capped at a coin toss."""
+    """Multiply every error rate, those of relaxation too. A readout error is capped at a coin toss."""
 
     def scale_qubit(qubit: QubitData) -> QubitData:
         t1, t2 = (time / factor if time and factor else None for time in (qubit.t1, qubit.t2))
-        zero, one = (min(chance * factor, max(chance, 0.5)) for chance in qubit.readout_errors)
+        zero, one = (min(error * factor, max(error, 0.5)) for error in qubit.readout_errors)
         return replace(qubit, t1=t1, t2=t2, readout_errors=(zero, one))
 
     gates = tuple(replace(gate, error=min(gate.error * factor, 1.0)) for gate in calibration.gates)

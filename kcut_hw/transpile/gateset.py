@@ -8,6 +8,8 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 STANDARD = get_standard_gate_name_mapping()
 # Each is a CX between single-qubit gates.
 ENTANGLERS = ("cz", "cx", "ecr")
+# Steps of a circuit that do nothing to its state.
+IDLE = ("barrier", "delay", "id")
 # Changes of frame, which take no pulse.
 VIRTUAL = frozenset({"rz", "p", "u1", "z", "s", "sdg", "t", "tdg"})
 # Qiskit's name for each set that makes any single-qubit gate by Euler angles, the best first.

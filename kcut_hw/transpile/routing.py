@@ -22,21 +22,24 @@ from kcut_hw.transpile.profile import Profile
 from kcut_hw.transpile.region import WHOLE_CHIP, Region
 from kcut_hw.transpile.router.model.network import Route
 from kcut_hw.transpile.stock import StockTranspiler, SwapRoute, open_transpiler, unroll_circuit
-from kcut_hw.transpile.usable import entangled_part, require_room, usable_part
+from kcut_hw.transpile.usable import entangled_part, has_euler_bases, require_room, usable_part
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-# A route with so many times our gates cannot win on errors, and is not worth optimising.
+# A change to the code of any of these makes the cached routes stale. `system` has the seeds and the kernels' helpers.
+SHAPING_PACKAGES = ("ansatz", "circuits", "transpile", "problem", "system")
+# A route of Qiskit's with so many times our gates will not win on errors, and is not worth optimising. Set by trial.
 _HOPELESS = 1.25
+# The searches that this process keeps in memory.
 _MOST_RECENT = 256
 _RECENT: dict[str, object] = {}
 
 
 @dataclass(frozen=True, eq=False)
 class RoutingTask:
-    """What is to be mapped onto what, and how."""
+    """An ansatz on a graph, to be laid on a region of a device as the profile says."""
 
     graph: Graph
     ansatz: Ansatz
@@ -62,7 +65,17 @@ class RoutingTask:
         return open_transpiler(self.device, self.usable, self.qubits, self.profile.qiskit_level)
 
     def require_room(self) -> None:
-        require_room(self.instance.order, self.ansatz.encoding.qubits, self.device, self.profile, self.region)
+        """Raise a `TooWideError` if the device has too few working qubits."""
+        ansatz = self.ansatz
+        may_sparsify = ansatz.mixer.per_vertex and not ansatz.kept_edges
+        require_room(
+            self.instance.order,
+            ansatz.encoding.qubits,
+            self.device,
+            self.profile,
+            self.region,
+            may_sparsify=may_sparsify,
+        )
 
 
 @dataclass(frozen=True)
@@ -78,7 +91,7 @@ class Routing:
     obstacle: str | None = None
 
 
-def route_circuit(mapping: RoutingTask, *, seed: int, progress: Progress = silent) -> Routing:
+def route_circuit(task: RoutingTask, *, seed: int, progress: Progress = silent) -> Routing:
     """Route with our router and with Qiskit, as the profile says. Qiskit steps in where ours cannot serve.
 
     What was searched before, by any process, is not searched again.
@@ -86,90 +99,89 @@ def route_circuit(mapping: RoutingTask, *, seed: int, progress: Progress = silen
     Raises:
         TooWideError: if the device has too few working qubits.
     """
-    mapping.require_room()
-    profile = mapping.profile
-    obstacle, ours = _find_obstacle(mapping) if profile.effort else None, None
-    if obstacle and mapping.ansatz.mixer.per_vertex:
+    task.require_room()
+    obstacle = _find_obstacle(task) if task.profile.effort else None
+    if obstacle and task.ansatz.mixer.per_vertex:
         log.warning("Qiskit routes the circuit, which takes more gates: %s.", obstacle)
-    if profile.effort and not obstacle:
-        ours = _ask_ours(mapping, seed, progress)
-    # Kept edges are picked to suit our router, and Qiskit would search for a minute for an embedding of so few.
-    has_rival = not ours or (profile.qiskit_seeds and not mapping.ansatz.kept_edges)
-    rivals = _ask_qiskit(mapping, ours, seed, progress) if has_rival else ()
-    return Routing(ours, rivals, obstacle)
+    if obstacle or not task.profile.effort:
+        return Routing(None, _ask_qiskit(task, seed, progress), obstacle)
+    ours = _ask_ours(task, seed, progress)
+    rivals = _ask_qiskit(task, seed, progress) if _is_rival_worthwhile(task, ours) else ()
+    return Routing(ours, tuple(route for route in rivals if route.least_gates <= _HOPELESS * ours.gates))
 
 
-def _find_obstacle(mapping: RoutingTask) -> str | None:
-    if not mapping.ansatz.mixer.per_vertex:
+def _find_obstacle(task: RoutingTask) -> str | None:
+    """Say why our router cannot serve, if that is so."""
+    if not task.ansatz.mixer.per_vertex:
         return "our router takes only mixers that act on each vertex by itself"
-    name, part = mapping.device.name, entangled_part(mapping.usable)
-    if not all(basis for _, basis in part.nodes(data="basis")):
+    name = task.device.name
+    part = entangled_part(task.usable)
+    if not has_euler_bases(part):
         return f"the single-qubit gates of {name} are no set that our router knows"
-    if len(part) < max(mapping.qubits, 2):
+    if len(part) < max(task.qubits, 2):
         return f"our router needs a working cz, cx or ecr on each coupler, and those of {name} join too few qubits"
     return None
 
 
-def _ask_ours(mapping: RoutingTask, seed: int, progress: Progress) -> Route:
-    instance, effort = mapping.instance, mapping.profile.effort
-    structure = instance.edges.tolist(), (instance.local_fields != 0).tolist()
-    key = _name_search(
-        mapping,
-        seed,
-        structure=structure,
-        ansatz=replace(mapping.ansatz, kept_edges=None).content,
-        effort=effort,
+def _is_rival_worthwhile(task: RoutingTask, ours: Route) -> bool:
+    # Kept edges are picked to suit our router, and Qiskit would search for a minute for an embedding of so few.
+    if not task.profile.qiskit_seeds or task.ansatz.kept_edges:
+        return False
+    # Where ours needs no more than an embedding would, Qiskit can only spend seconds on looking for one.
+    gates_per_edge = 1 if any(gate.name == "rzz" for gate in task.device.calibration.gates) else 2
+    return task.ansatz.encoding.qubits > 1 or ours.gates > gates_per_edge * task.layers * len(
+        task.instance.edges
     )
 
+
+def _ask_ours(task: RoutingTask, seed: int, progress: Progress) -> Route:
+    """Give our route. The router is shown no weight, so that one search serves them all."""
+    instance = task.instance
+    ansatz = replace(task.ansatz, kept_edges=None)
+    effort = task.profile.effort
+    has_field = instance.local_fields != 0
+    key = _name_search(task, seed, instance.edges.tolist(), has_field.tolist(), ansatz.content, effort)
+
     def search() -> Route:
+        # The router loads Numba, which a route from the cache does not need.
         from kcut_hw.transpile.router.route import Router
 
-        unweighted = replace(
-            instance, weights=np.ones(len(instance.edges)), local_fields=1.0 * (instance.local_fields != 0)
+        unweighted = replace(instance, weights=np.ones(len(instance.edges)), local_fields=1.0 * has_field)
+        router = Router(
+            unweighted, ansatz, entangled_part(task.usable), task.device.calibration, effort, seed
         )
-        part, calibration = entangled_part(mapping.usable), mapping.device.calibration
-        router = Router(unweighted, replace(mapping.ansatz, kept_edges=None), part, calibration, effort, seed)
         return router.route(
-            mapping.layers, progress, lambda name, kind, make: _remember([key, name], kind, make)
+            task.layers, progress, lambda name, kind, make: _remember([key, name], kind, make)
         )
 
-    return _remember([key, mapping.layers], Route, search)
+    return _remember([key, task.layers], Route, search)
 
 
-def _ask_qiskit(
-    mapping: RoutingTask, ours: Route | None, seed: int, progress: Progress
-) -> tuple[SwapRoute, ...]:
-    """Give Qiskit's routes, but none that has no chance against ours."""
-    count = max(mapping.profile.qiskit_seeds, 1)
-    any_angles = Angles((1.0,) * mapping.layers, (1.0,) * mapping.layers)
-    logical = unroll_circuit(build_circuit(mapping.graph, mapping.ansatz, any_angles))
+def _ask_qiskit(task: RoutingTask, seed: int, progress: Progress) -> tuple[SwapRoute, ...]:
+    """Give a route for each of the profile's seeds, and at least one."""
+    count = max(task.profile.qiskit_seeds, 1)
+    ones = (1.0,) * task.layers
+    logical = unroll_circuit(build_circuit(task.graph, task.ansatz, Angles(ones, ones)))
 
     def search() -> Iterator[SwapRoute]:
         for index in range(count):
             progress("Routing with Qiskit", index, count)
-            yield mapping.stock.route(logical, derive_seed(seed, "qiskit", index))
+            yield task.stock.route(logical, derive_seed(seed, "qiskit", index))
 
-    pairs = [gate.qubits for gate in logical.gates if len(gate.qubits) == 2]
-    key = _name_search(mapping, seed, pairs=pairs, width=mapping.qubits, level=mapping.profile.qiskit_level)
-    # Where ours needs no more than an embedding would, Qiskit can only spend seconds on looking for one.
-    has_rzz = any(gate.name == "rzz" for gate in mapping.device.calibration.gates)
-    if ours and mapping.ansatz.encoding.qubits == 1 and ours.gates * (1 + has_rzz) <= len(pairs):
-        return ()
-    routes = _remember([key, count], tuple[SwapRoute, ...], lambda: tuple(search()))
-    return tuple(route for route in routes if not ours or route.least_gates <= _HOPELESS * ours.gates)
+    key = _name_search(task, seed, logical.pairs, task.qubits, task.profile.qiskit_level)
+    return _remember([key, count], tuple[SwapRoute, ...], lambda: tuple(search()))
 
 
-def _name_search(mapping: RoutingTask, seed: int, **parts: object) -> str:
+def _name_search(task: RoutingTask, seed: int, *parts: object) -> str:
     """Digest all that decides a search: these parts, the device as it may be used, the seed and the code."""
     return digest(
-        **parts,
-        device=(
-            mapping.device.calibration,
-            sorted(mapping.usable),
-            sorted(mapping.usable.edges(data="gates")),
-        ),
+        parts=parts,
+        calibration=task.device.calibration,
+        qubits=sorted(task.usable),
+        couplers=sorted(task.usable.edges(data="gates")),
         seed=seed,
-        code=(digest_sources("ansatz", "circuits", "transpile"), library_versions()),
+        code=digest_sources(*SHAPING_PACKAGES),
+        libraries=library_versions(),
     )
 
 

@@ -1,6 +1,7 @@
 import networkx as nx
 import numpy as np
 import pytest
+from qiskit import QuantumCircuit
 
 from kcut_hw.ansatz.ansatz import Angles, list_ansatzes, make_ansatz
 from kcut_hw.ansatz.mixer import mixer_generators
@@ -50,6 +51,12 @@ def test_defaults():
         ((3, "subspce"), "Did you mean subspace"),
         ((3, [[0], [1], [1]]), "Level 1 stands twice"),
         ((3, [[0], [1]]), "2 colour classes, but k is 3"),
+        ((3, None, QuantumCircuit(2)), "not a QuantumCircuit"),
+        ((3, None, ["x"]), "not a list"),
+        ((3, 5), "a list of levels for each colour"),
+        ((3, [0, 1, 2]), "a list of levels for each colour"),
+        ((3, QuantumCircuit(2)), "a list of levels for each colour"),
+        ((2, [[0], ["1"]]), "A level is a whole number"),
     ],
 )
 def test_refusals_name_the_cause(arguments, message):

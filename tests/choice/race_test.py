@@ -1,4 +1,4 @@
-"""Thinned separators and the choice of an ansatz, against brute force, Aer and the fast engine's shots."""
+"""Sparsified phase separators and the choice of an ansatz, against brute force, Aer and the fast engine's shots."""
 
 import json
 from itertools import product
@@ -10,7 +10,7 @@ import pytest
 
 import kcut_hw
 from kcut_hw.ansatz.ansatz import Angles
-from kcut_hw.workflow import choosing
+from kcut_hw.choice import race
 from tests.devices import MadeUpBackend, lattice, line
 from tests.noise.exact import QUICK, mean_cut, noisy_distribution
 from tests.oracles import dense_cut, random_graph
@@ -94,7 +94,7 @@ def test_the_same_words_find_the_paid_job_whatever_has_changed(service, monkeypa
     service.statuses = ["Completed"]
     first = call_json(words)
     service.devices["ibm_standin"].set_gate_error(0.1)
-    monkeypatch.setattr(choosing, "choose_entry", None)
+    monkeypatch.setattr(race, "Screening", None)
     assert (call_json(words), len(service.jobs)) == (first, 1)
     (folder,) = Path("runs").iterdir()
     assert json.loads((folder / "run.json").read_text())["compiled"]["readout"] == first["readout"]

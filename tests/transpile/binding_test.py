@@ -1,5 +1,7 @@
 """Compiled circuits, simulated exactly by Aer and decoded by their readout maps, against dense QAOA."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
@@ -10,8 +12,11 @@ from qiskit_aer import AerSimulator
 from kcut_hw.ansatz.ansatz import Angles, list_ansatzes, make_ansatz
 from kcut_hw.execution.backends import open_backend
 from kcut_hw.problem.sources import load_graph
+from kcut_hw.transpile.binding import Binder
 from kcut_hw.transpile.describe import describe_device
 from kcut_hw.transpile.profile import load_profile
+from kcut_hw.transpile.routing import RoutingTask, route_circuit
+from kcut_hw.transpile.usable import StaleRoutingError
 from tests.devices import (
     MadeUpBackend,
     compile_qaoa,
@@ -169,3 +174,35 @@ def test_a_structure_is_routed_once_for_all_weights_and_angles():
     )
     assert stages == ["Checking the circuit"]
     assert_right_distribution(compiled, heavier, make_ansatz(3), ANGLES)
+
+
+def route_then_damage(profile, gates=("cz",)):
+    """Give a circuit on the better end of a line, and a way to bind its routing on a device with other errors."""
+    errors = dict.fromkeys(line(4), 0.05)
+    device = describe_device(MadeUpBackend(line(8), gates, errors=errors))
+    task = RoutingTask(load_graph(line(3)), make_ansatz(2), 1, device, profile)
+    binder = Binder(task, route_circuit(task, seed=0)).settle(first_layers(1))
+
+    def bind_on(backend):
+        return Binder(replace(task, device=describe_device(backend)), binder.routing).bind(first_layers(1))
+
+    return binder.bind(first_layers(1)).native, bind_on
+
+
+@pytest.mark.parametrize("profile", [QUICK, load_profile("qiskit")], ids=["ours", "qiskit"])
+def test_a_routing_is_stale_only_if_a_part_that_it_uses_has_died(profile):
+    native, bind_on = route_then_damage(profile)
+    assert bind_on(MadeUpBackend(line(8), readout=[0.49] + [0.01] * 7)).native.pairs == native.pairs
+    # The shortcut keeps the device in one piece.
+    couplers = [*line(8), (0, 7)]
+    a, b = sorted(native.pairs[0])
+    with pytest.raises(StaleRoutingError, match=f"coupler {a}-{b}"):
+        bind_on(MadeUpBackend(couplers, errors={(a, b): 1.0}))
+    with pytest.raises(StaleRoutingError, match=f"cut off: {a}"):
+        bind_on(MadeUpBackend(couplers, readout=np.where(np.arange(8) == a, 0.49, 0.01)))
+
+
+def test_a_routing_with_rzz_is_stale_where_only_cz_is_left():
+    _, bind_on = route_then_damage(QUICK, ("cz", "rzz"))
+    with pytest.raises(StaleRoutingError, match="coupler"):
+        bind_on(MadeUpBackend(line(8)))

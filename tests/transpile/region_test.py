@@ -21,7 +21,8 @@ def test_both_routers_keep_to_the_qubits(profile):
         ({"qubits": "0-2"}, "0-2"), ({"qubits": "0,1,3,4"}, "3,4"), ({"qubits": "0-3,40"}, "40"),
         ({"qubits": "5-8"}, "7"), ({"avoid_qubits": "3"}, "3"), ({"qubits": "3-1"}, "3-1"),
         ({"qubits": []}, "no qubit"),
-        ({"qubits": [0.5]}, "0.5"),
+        ({"qubits": [0.5]}, "0.5"), ({"qubits": b"0-3"}, "takes qubit numbers"), ({"qubits": True}, "True"),
+        ({"avoid_qubits": {0: 1}}, "takes qubit numbers"), ({"qubits": [[0, 1]]}, "takes qubit numbers"),
     ],
     ids=str,
 )  # fmt: skip

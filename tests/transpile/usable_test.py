@@ -1,13 +1,16 @@
 """Odd calibrations: what is broken, what is unknown, and what only seems so."""
 
+from functools import partial
 from pathlib import Path
 
 import pytest
+from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 from qiskit.transpiler import InstructionProperties
 from qiskit_ibm_runtime.fake_provider import FakeFez
 
 import kcut_hw
+from kcut_hw.transpile.usable import TooWideError
 from tests.devices import STANDARD, MadeUpBackend, exact_cut, line
 from tests.noise.exact import QUICK, STOCK
 
@@ -64,5 +67,42 @@ def test_broken_parts_are_named_only_where_they_are_why_a_graph_does_not_fit():
     backend = MadeUpBackend(line(6), errors={(3, 4): 1.0}, readout=[0.49] + [0.01] * 5)
     with pytest.raises(kcut_hw.InputError, match="qubit 0; coupler 3-4"):
         compile_path(backend, 5)
-    with pytest.raises(kcut_hw.InputError, match=r"fewer colours\.$"):
+    with pytest.raises(kcut_hw.InputError) as refusal:
         compile_path(backend, 7)
+    assert "Broken" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("k", "options", "helps"),
+    [
+        (2, {}, True),
+        (3, {"qubits": "0-3"}, True),
+        (3, {"qubits": "0-2"}, False),
+        (4, {"encoding": "one-hot"}, False),
+        (2, {"mixer": "grover"}, False),
+    ],
+    ids=str,
+)
+def test_too_wide_names_sparsifying_exactly_where_it_helps(k, options, helps):
+    compile_wide = partial(kcut_hw.compile_circuit, line(9), k, backend=MadeUpBackend(line(6)), profile=QUICK)
+    with pytest.raises(TooWideError) as refusal:
+        compile_wide(**options)
+    assert ("auto=True" in str(refusal.value)) == ("keep_edges" in str(refusal.value)) == helps
+    if helps:
+        assert compile_wide(**options, keep_edges=0.1).compiled.cost.qubits <= 6
+        assert compile_wide(**options, auto=True, layers=1).compiled.cost.qubits <= 6
+    else:
+        with pytest.raises(kcut_hw.InputError):
+            compile_wide(**options, keep_edges=0.1)
+
+
+def test_a_users_circuit_on_a_dead_coupler_is_refused_for_that():
+    circuit = QuantumCircuit(3, 2)
+    circuit.cz(1, 2)
+    circuit.measure([1, 2], [0, 1])
+    readout = [{"vertex": v, "clbits": [v], "colours": [0, 1]} for v in (0, 1)]
+    backend = MadeUpBackend(line(3), errors={(1, 2): 1.0})
+    with pytest.raises(kcut_hw.InputError, match=r"cz gate on qubits \[1, 2\] of made_up is dead") as refusal:
+        kcut_hw.predict([(0, 1)], 2, backend=backend, circuit=circuit, readout=readout)
+    assert "Transpile" not in str(refusal.value)
+    assert "not native" not in str(refusal.value)

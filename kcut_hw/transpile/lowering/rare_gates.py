@@ -8,17 +8,24 @@ from qiskit.circuit.library import UnitaryGate
 from qiskit.synthesis import TwoQubitBasisDecomposer
 from qiskit.transpiler import Target
 
+from kcut_hw.transpile.gateset import STANDARD
 from kcut_hw.transpile.native import NativeCircuit, NativeGate, native_matrix
 
-TURNABLE = frozenset({"cx", "cz", "ecr", "swap", "rzx", "rxx", "ryy", "rzz"})
+# Qiskit can turn these round, where a coupler has them in one direction only.
+_REVERSIBLE = ("cx", "cz", "ecr", "swap", "rzx", "rxx", "ryy", "rzz")
 # Qiskit has no rule from CX to these. At these angles, and so many times in a row, each entangles fully.
-_UNRULED: dict[str, tuple[tuple[float, ...], int]] = {
+_ENTANGLING: dict[str, tuple[tuple[float, ...], int]] = {
     **dict.fromkeys(("cy", "ch", "dcx"), ((), 1)),
     **dict.fromkeys(("cs", "csdg", "csx"), ((), 2)),
     **dict.fromkeys(("xx_plus_yy", "xx_minus_yy"), ((pi, 0), 1)),
     "cu3": ((pi, 0, pi), 1),
     "cu": ((pi, 0, pi, 0), 1),
 }
+
+
+def has_rare_gates(target: Target) -> bool:
+    """Tell whether Qiskit needs the help of `spell_for_target` on this device."""
+    return any(STANDARD[name].num_qubits == 2 and name not in _REVERSIBLE for name in target)
 
 
 def spell_for_target(placed: NativeCircuit, target: Target) -> NativeCircuit:
@@ -42,7 +49,7 @@ def _orient(gate: NativeGate, ways: set[tuple[int, ...]]) -> list[NativeGate]:
 
 def _spell(gate: NativeGate, target: Target) -> list[NativeGate]:
     names = target.operation_names_for_qargs(gate.qubits)
-    if gate.name != "cx" or not names <= _UNRULED.keys():
+    if gate.name != "cx" or not names <= _ENTANGLING.keys():
         return [gate]
     return [step._replace(qubits=tuple(gate.qubits[q] for q in step.qubits)) for step in _make_cx(min(names))]
 
@@ -50,7 +57,7 @@ def _spell(gate: NativeGate, target: Target) -> list[NativeGate]:
 @cache
 def _make_cx(name: str) -> list[NativeGate]:
     """By the KAK decomposition."""
-    angles, times = _UNRULED[name]
+    angles, times = _ENTANGLING[name]
     matrix = native_matrix(name, angles)
     circuit = TwoQubitBasisDecomposer(UnitaryGate(matrix @ matrix if times == 2 else matrix))(
         native_matrix("cx")

@@ -1,20 +1,20 @@
-"""From a routed circuit to native gates, with each run of single-qubit gates merged.
+"""From a routed circuit to native gates, with each *run* of single-qubit gates on one qubit merged.
 
 All that does not depend on the angles is done once, in a `Template`. Binding it is then a few array operations.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache, cached_property
-from itertools import product
+from itertools import product, zip_longest
+from math import pi
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
-from qiskit import QuantumCircuit
 
 from kcut_hw.arrays import Complexes, Floats, Ints
-from kcut_hw.circuits.gates import PAULIS, Gate
+from kcut_hw.circuits.gates import PAULIS
 from kcut_hw.transpile.blueprint import Blueprint
 from kcut_hw.transpile.gateset import ENTANGLERS
 from kcut_hw.transpile.lowering.euler import spell_matrices, spell_matrix
@@ -26,183 +26,190 @@ from kcut_hw.transpile.native import (
     swap_qubits,
     write_circuit,
 )
+from kcut_hw.transpile.usable import require_coupler, require_qubits
 
 _IDENTITY = np.eye(2, dtype=np.complex128)
 
-Pair = tuple[Complexes, Complexes]
 
+class _Factor(NamedTuple):
+    """The matrix `cos(a/2) * parts[0] + sin(a/2) * parts[1]`, where a is the angle in this slot."""
 
-class _Turn(NamedTuple):
-    """A rotation about an axis by the angle in this slot, followed by a fixed matrix."""
-
-    axis: str
+    parts: Complexes
     slot: int
-    then: Complexes
 
 
-class _Run(NamedTuple):
-    """Single-qubit gates in a row: a fixed matrix, and then those that depend on the angles."""
-
-    first: Complexes
-    turns: tuple[_Turn, ...] = ()
-
-    def times(self, matrix: Complexes) -> "_Run":
-        if not self.turns:
-            return _Run(matrix @ self.first)
-        return _Run(
-            self.first, (*self.turns[:-1], self.turns[-1]._replace(then=matrix @ self.turns[-1].then))
-        )
+# Slot 0 always holds the angle 0.
+_UNIT = _Factor(np.array([_IDENTITY, _IDENTITY]), 0)
 
 
-@dataclass(frozen=True, eq=False)
 class Template:
-    """A native circuit for all angles.
+    """A native circuit for all angles, on the `usable` part of a device. Add the gates, `measure`, and then `bind`.
+
+    Each two-qubit gate becomes the best one that its coupler has, one for one. An angle that is still open has a
+    *slot*, which says how it follows from the parameters.
 
     Attributes:
-        pieces: the gates, with an empty piece in the place of each open run and of each `rzz`.
-        runs: the place, qubit and gates of each run that depends on the angles.
-        rzzs: the place, qubits and first slot of each `rzz`. Its next two slots bring its angle into range.
-        slots: for each open angle, a constant, a slope and the parameter that it is of.
+        pieces: the gates, with an empty piece in the place of each run that is open, and of each `rzz`.
     """
 
-    pieces: list[Sequence[NativeGate]]
-    runs: list[tuple[int, int, _Run]]
-    rzzs: list[tuple[int, tuple[int, ...], int]]
-    slots: Floats
-    bases: dict[int, str]
-    measured: tuple[int, ...]
+    def __init__(self, usable: nx.Graph) -> None:
+        self.pieces: list[Sequence[NativeGate]] = []
+        self._usable = usable
+        self._bases = dict(usable.nodes(data="basis"))
+        # A constant, a slope, and the parameter that the slope is of.
+        self._slots = [(0.0, 0.0, -1)]
+        # The run that each qubit is in, its first factor first.
+        self._pending: dict[int, list[_Factor]] = defaultdict(lambda: [_UNIT])
+        # The qubit and the factors of each open run, by its place in `pieces`.
+        self._open_runs: dict[int, tuple[int, list[_Factor]]] = {}
+        # The qubits and the slot of each `rzz`, by its place. The next two slots bring its angle into range.
+        self._rzzs: dict[int, tuple[tuple[int, ...], int]] = {}
+
+    def add(self, gate: NativeGate, slope: float = 0.0, parameter: int = -1) -> None:
+        """Add a gate. The angle of a rotation grows by `slope` times the parameter with this index."""
+        if gate.name == "rzz":
+            self._add_rzz(gate, slope, parameter)
+        elif len(gate.qubits) == 2:
+            self._add_entangler(gate)
+        elif slope:
+            self._rotate(gate.qubits[0], gate.name[1], self._open_slot(gate.angles[0], slope, parameter))
+        else:
+            self._apply(gate.qubits[0], native_matrix(gate.name, gate.angles))
+
+    def measure(self, qubits: tuple[int, ...]) -> None:
+        """End the circuit. What is left on a spare wire has no effect on any reading, and is dropped."""
+        self._measured = qubits
+        for qubit in qubits:
+            self._end_run(qubit)
 
     def bind(self, parameters: Sequence[float] = ()) -> NativeCircuit:
-        pieces, (constants, slopes, which) = list(self.pieces), self.slots.T
-        angles = constants + slopes * np.array([*parameters, 0.0])[which.astype(int)]
-        for place, qubits, slot in self.rzzs:
-            # A device takes 0 to pi/2. Half a turn is a Z on both qubits, and an X on each side reverses the rest.
-            halves = round(angles[slot] / np.pi)
-            rest = angles[slot] - halves * np.pi
-            angles[slot + 1], angles[slot + 2] = np.pi * (halves % 2), np.pi * (rest < 0)
-            pieces[place] = (NativeGate("rzz", qubits, (min(abs(float(rest)), np.pi / 2),)),)
-        qubits_of_runs = [qubit for _, qubit, _ in self.runs]
-        for (place, _, _), gates in zip(
-            self.runs, spell_matrices(self._multiply(angles), qubits_of_runs, self.bases), strict=True
-        ):
-            pieces[place] = gates
-        return NativeCircuit(tuple([gate for piece in pieces for gate in piece]), self.measured)
+        """Give the circuit for these gammas followed by these betas."""
+        pieces = list(self.pieces)
+        (constants, slopes, which), slots, parts = self._arrays
+        angles = constants + slopes * np.append(parameters, 0)[which.astype(int)]
+        for place, (qubits, slot) in self._rzzs.items():
+            angle, needs_z, needs_x = reduce_rzz(angles[slot])
+            angles[slot + 1 : slot + 3] = pi * needs_z, pi * needs_x
+            pieces[place] = [NativeGate("rzz", qubits, (angle,))]
+        if self._open_runs:
+            halves = angles[slots, None, None] / 2
+            products, *later = np.cos(halves) * parts[:, :, 0] + np.sin(halves) * parts[:, :, 1]
+            for factors in later:
+                products = factors @ products
+            run_qubits = [qubit for qubit, _ in self._open_runs.values()]
+            for place, gates in zip(
+                self._open_runs, spell_matrices(products, run_qubits, self._bases), strict=True
+            ):
+                pieces[place] = gates
+        return NativeCircuit(tuple([gate for piece in pieces for gate in piece]), self._measured)
 
-    def write(self, native: NativeCircuit, width: int) -> QuantumCircuit:
-        """Give a bound circuit as Qiskit's, from instructions that are made once."""
-        return write_circuit(native, width, self._instructions)
+    write = staticmethod(write_circuit)
 
     @cached_property
-    def _instructions(self) -> dict[NativeGate, object]:
-        return dict.fromkeys(gate for piece in self.pieces for gate in piece)
+    def _arrays(self) -> tuple[Floats, Ints, Complexes]:
+        """The table of slots, and the slots and parts of the factors. Row r has the r-th factor of every open run."""
+        rows = list(zip_longest(*(run for _, run in self._open_runs.values()), fillvalue=_UNIT))
+        slots = np.array([[factor.slot for factor in row] for row in rows])
+        parts = np.array([[factor.parts for factor in row] for row in rows])
+        return np.transpose(self._slots), slots, parts
 
-    @cached_property
-    def _factors(self) -> tuple[Complexes, list[tuple[Ints, Ints, Complexes, Complexes]]]:
-        """Each run's first matrix, and for each rank of turn the runs that have one, its slot and its two parts."""
-        runs, ranks = [run for _, _, run in self.runs], []
-        for rank in range(max((len(run.turns) for run in runs), default=0)):
-            rows = [row for row, run in enumerate(runs) if rank < len(run.turns)]
-            axes, slots, thens = zip(*(runs[row].turns[rank] for row in rows), strict=True)
-            turned = np.array(thens) @ np.array([-1j * PAULIS[axis] for axis in axes])
-            ranks.append((np.array(rows), np.array(slots), np.array(thens), turned))
-        return np.array([run.first for run in runs], np.complex128).reshape(-1, 2, 2), ranks
+    def _add_entangler(self, gate: NativeGate) -> None:
+        native = self._pick_native(gate, ENTANGLERS)
+        befores, afters = _find_dressing(gate.name, native.name, native.qubits != gate.qubits)
+        for qubit, before, after in zip(native.qubits, befores, afters, strict=True):
+            self._apply(qubit, before)
+            self._end_run(qubit)
+            self._apply(qubit, after)
+        self.pieces.append([native])
 
-    def _multiply(self, angles: Floats) -> Complexes:
-        firsts, ranks = self._factors
-        matrices, cos, sin = (
-            firsts.copy(),
-            np.cos(angles / 2)[:, None, None],
-            np.sin(angles / 2)[:, None, None],
-        )
-        for rows, slots, plain, turned in ranks:
-            matrices[rows] = (cos[slots] * plain + sin[slots] * turned) @ matrices[rows]
-        return matrices
+    def _add_rzz(self, gate: NativeGate, slope: float, parameter: int) -> None:
+        """Surround it with rotations by 0 or pi, which `bind` sets as `reduce_rzz` asks."""
+        slot = self._open_slot(gate.angles[0], slope, parameter)
+        z_slot = self._open_slot()
+        x_slot = self._open_slot()
+        for qubit in gate.qubits:
+            self._rotate(qubit, "z", z_slot)
+        self._rotate(gate.qubits[0], "x", x_slot)
+        for qubit in gate.qubits:
+            self._end_run(qubit)
+        self._rzzs[len(self.pieces)] = self._pick_native(gate, ["rzz"]).qubits, slot
+        self.pieces.append([])
+        self._rotate(gate.qubits[0], "x", x_slot)
+
+    def _pick_native(self, gate: NativeGate, names: Sequence[str]) -> NativeGate:
+        """Give the coupler's gate with the least error among these, and in a tie the one in the same direction."""
+        working = require_coupler(self._usable, gate.qubits, names)
+        best = min(working, key=lambda native: (native.error, native.qubits != gate.qubits))
+        return NativeGate(best.name, best.qubits)
+
+    def _open_slot(self, constant: float = 0.0, slope: float = 0.0, parameter: int = -1) -> int:
+        self._slots.append((constant, slope, parameter))
+        return len(self._slots) - 1
+
+    def _apply(self, qubit: int, matrix: Complexes) -> None:
+        run = self._pending[qubit]
+        parts, slot = run.pop()
+        run.append(_Factor(matrix @ parts, slot))
+
+    def _rotate(self, qubit: int, axis: str, slot: int) -> None:
+        self._pending[qubit].append(_Factor(np.array([_IDENTITY, -1j * PAULIS[axis]]), slot))
+
+    def _end_run(self, qubit: int) -> None:
+        run = self._pending.pop(qubit, [_UNIT])
+        if len(run) == 1:
+            self.pieces.append(spell_matrix(run[0].parts[0], qubit, self._bases[qubit]))
+        else:
+            self._open_runs[len(self.pieces)] = qubit, run
+            self.pieces.append([])
 
 
 def lower_blueprint(blueprint: Blueprint, usable: nx.Graph) -> Template:
-    def list_gates() -> Iterator[tuple[Gate, int]]:
-        yield from ((Gate("h", (wire,)), -1) for wire in blueprint.wires)
-        for block in blueprint.blocks:
-            for gate in block.gates:
-                yield gate._replace(wires=tuple(block.wires[wire] for wire in gate.wires)), block.parameter
+    """Give the template of a blueprint whose angles are open.
 
-    steps = (
-        (NativeGate(g.name, g.wires, (g.angle,) * g.name.startswith("r")), g.slope, parameter)
-        for g, parameter in list_gates()
-    )
-    return _lower(steps, blueprint.measured, usable)
+    Raises:
+        StaleRoutingError: if it uses a part that is not usable.
+    """
+    require_qubits(usable, blueprint.wires)
+    template = Template(usable)
+    for wire in blueprint.wires:
+        template.add(NativeGate("h", (wire,)))
+    for block in blueprint.blocks:
+        for name, positions, angle, slope in block.gates:
+            qubits = tuple(block.wires[position] for position in positions)
+            angles = (angle,) if name.startswith("r") else ()
+            template.add(NativeGate(name, qubits, angles), slope, block.parameter)
+    template.measure(blueprint.measured)
+    return template
 
 
 def lower_circuit(circuit: NativeCircuit, usable: nx.Graph) -> NativeCircuit:
-    return _lower(((gate, 0.0, -1) for gate in circuit.gates), circuit.measured, usable).bind()
+    """Write a bound circuit, whose two-qubit gates lie on couplers, in the gates that the device has there."""
+    template = Template(usable)
+    for gate in circuit.gates:
+        template.add(gate)
+    template.measure(circuit.measured)
+    return template.bind()
 
 
-def _lower(
-    steps: Iterable[tuple[NativeGate, float, int]], measured: tuple[int, ...], usable: nx.Graph
-) -> Template:
-    """Turn each two-qubit gate into the best one that its coupler has, one for one, and merge the rest.
+def reduce_rzz(angle: float) -> tuple[float, bool, bool]:
+    """Give an angle from 0 to pi/2, as devices take, and what else it takes to make `rzz(angle)` of it.
 
-    A step is a gate, the slope of its angle and the parameter that this is of.
+    That is whether both qubits need a Z, which is half a turn, and whether one needs an X on each side, which
+    reverses the rotation. The last bits of the angle decide neither.
     """
-    pieces, runs, rzzs = (
-        list[Sequence[NativeGate]](),
-        list[tuple[int, int, _Run]](),
-        list[tuple[int, tuple[int, ...], int]](),
-    )
-    slots, bases = list[tuple[float, float, int]](), dict(usable.nodes(data="basis"))
-    pending = dict.fromkeys(usable, _Run(_IDENTITY))
-
-    def turn(qubit: int, axis: str, slot: int) -> None:
-        pending[qubit] = _Run(pending[qubit].first, (*pending[qubit].turns, _Turn(axis, slot, _IDENTITY)))
-
-    def flush(qubit: int, before: Complexes, after: Complexes) -> None:
-        run, pending[qubit] = pending[qubit].times(before), _Run(after)
-        if run.turns:
-            runs.append((len(pieces), qubit, run))
-        pieces.append(() if run.turns else spell_matrix(run.first, qubit, bases[qubit]))
-
-    for gate, slope, parameter in steps:
-        qubit, slot = gate.qubits[0], len(slots)
-        if len(gate.qubits) == 1 and slope:
-            slots.append((gate.angles[0], slope, parameter))
-            turn(qubit, gate.name[1], slot)
-        elif len(gate.qubits) == 1:
-            pending[qubit] = pending[qubit].times(native_matrix(gate.name, gate.angles))
-        elif gate.name == "rzz":
-            slots += [(gate.angles[0], slope, parameter), (0.0, 0.0, -1), (0.0, 0.0, -1)]
-            for each in gate.qubits:
-                turn(each, "z", slot + 1)
-            turn(qubit, "x", slot + 2)
-            for each in gate.qubits:
-                flush(each, _IDENTITY, _IDENTITY)
-            rzzs.append((len(pieces), _best_way(usable, gate).qubits, slot))
-            pieces.append(())
-            turn(qubit, "x", slot + 2)
-        else:
-            way = _best_way(usable, gate)
-            for each, before, after in zip(
-                way.qubits, *_dressing(gate.name, way.name, way.qubits != gate.qubits), strict=True
-            ):
-                flush(each, before, after)
-            pieces.append((way,))
-    # What is left on a spare wire has no effect on any reading.
-    for qubit in measured:
-        flush(qubit, _IDENTITY, _IDENTITY)
-    return Template(pieces, runs, rzzs, np.array(slots, np.float64).reshape(-1, 3), bases, measured)
-
-
-def _best_way(usable: nx.Graph, gate: NativeGate) -> NativeGate:
-    names = ENTANGLERS if gate.name in ENTANGLERS else (gate.name,)
-    ways = (way for way in usable.edges[gate.qubits]["gates"] if way.name in names)
-    best = min(ways, key=lambda way: (way.error, way.qubits != gate.qubits))
-    return NativeGate(best.name, best.qubits, gate.angles)
+    half_turns = round(round(angle / pi, 12))
+    rest = float(angle - half_turns * pi)
+    return min(abs(rest), pi / 2), half_turns % 2 == 1, rest < -1e-12
 
 
 @cache
-def _dressing(wanted: str, native: str, reverse: bool) -> tuple[Pair, Pair]:
+def _find_dressing(
+    wanted: str, native: str, is_reversed: bool
+) -> tuple[Sequence[Complexes], Sequence[Complexes]]:
     """Give the single-qubit gates before and after `native` that make it `wanted`, in the native gate's order."""
-    goal = swap_qubits(native_matrix(wanted)) if reverse else native_matrix(wanted)
+    goal = swap_qubits(native_matrix(wanted)) if is_reversed else native_matrix(wanted)
     for first, second in product((_IDENTITY, native_matrix("h")), repeat=2):
-        if after := split_product(goal @ (native_matrix(native) @ np.kron(second, first)).conj().T):
-            return (first, second), after
+        done = native_matrix(native) @ np.kron(second, first)
+        if afters := split_product(goal @ done.conj().T):
+            return (first, second), afters
     raise AssertionError(f"{native} is a controlled gate in the Z or X basis of each qubit.")
