@@ -231,5 +231,5 @@ def _reach_count(state: AnnealingState, count: int) -> None:
         options = np.flatnonzero(is_placed & (kept == (surplus > 0)))
         # A quarter of them at a time, since each changes what the others are worth.
         batch = max(abs(surplus) // 4, 1)
-        kept[sorted(options, key=lead_if_toggled)[-batch:]] ^= 1
+        kept[sorted(options.tolist(), key=lead_if_toggled)[-batch:]] ^= 1
     _estimate_lead(state)

@@ -63,12 +63,12 @@ def _read_qubits(keyword: str, source: Any) -> tuple[int, ...] | None:
     if source is None:
         return None
     try:
-        qubits = _read_ranges(source) if isinstance(source, str) else _read_numbers(source)
+        qubits = set(_read_ranges(source) if isinstance(source, str) else _read_numbers(source))
     except (TypeError, ValueError) as error:
         raise InputError(
             f"{option(keyword)} takes qubit numbers and ranges, such as 0-9,14, not {source!r:.60}."
         ) from error
-    return tuple(sorted(set(qubits)))
+    return tuple(sorted(qubits))
 
 
 def _read_numbers(source: Any) -> Iterator[int]:
