@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from kcut_hw.errors import InputError, NotFinishedError
-from kcut_hw.execution.ibm.account import Account
+from kcut_hw.execution.accounts import Account
 from kcut_hw.execution.job import Samples
 from kcut_hw.progress import Progress, silent
 from kcut_hw.report.figures.saving import check_figures, write_figures
@@ -14,6 +14,7 @@ from kcut_hw.report.pages.page import Page, nest_pages, render_page
 from kcut_hw.report.pages.run import make_run_page
 from kcut_hw.report.pages.runs import MOST_IN_FULL, make_runs_page
 from kcut_hw.report.pages.study import make_study_page
+from kcut_hw.report.text import join
 from kcut_hw.system.files import check_output_file, write_atomically
 from kcut_hw.workflow.paid.status import read_submission, require_alive
 from kcut_hw.workflow.result import Result, analyse_run
@@ -22,9 +23,11 @@ from kcut_hw.workflow.steps import predict
 from kcut_hw.workflow.store.folder import RECORD
 from kcut_hw.workflow.store.run import Run
 from kcut_hw.workflow.store.shots import read_samples
-from kcut_hw.workflow.study.table import MANIFEST, read_study
+from kcut_hw.workflow.study.table import MANIFEST, Study, read_study
 from kcut_hw.workflow.tuning.folder import holds_tuning, open_rounds, require_all_rounds
 from kcut_hw.workflow.tuning.result import join_rounds
+
+__all__ = ["MOST_IN_FULL", "make_page", "read_page", "write_page", "write_report"]
 
 PathSource = str | os.PathLike[str]
 
@@ -48,14 +51,45 @@ def write_report(
     check_output_file(Path(out), (".html", ".htm"))
     if figures is not None:
         check_figures(Path(figures), formats)
-    page = make_page([folders] if isinstance(folders, str | os.PathLike) else folders, progress)
+    page = read_page([folders] if isinstance(folders, str | os.PathLike) else folders, progress)
+    return write_page(page, Path(out), None if figures is None else Path(figures), formats, progress)
+
+
+def make_page(studies: Sequence[Study], runs: Sequence[tuple[Result, Samples]]) -> Page:
+    """Lay out one page with a part for each study, and one for all the runs. There must be something to show."""
+    pages = list(map(make_study_page, studies))
+    details = [make_run_page(*run) for run in runs] if len(runs) <= MOST_IN_FULL else []
+    if len(runs) > 1:
+        pages.append(make_runs_page([result for result, _ in runs], details))
+    else:
+        pages += details
+    if len(pages) == 1:
+        return pages[0]
+    sources: dict[str, str] = {}
+    for page in pages:
+        for source, statement in page.sources.items():
+            if statement not in sources.get(source, ""):
+                sources[source] = join(" ", sources.get(source), statement)
+    return Page(
+        f"{len(pages)} parts",
+        f"Part 1 of {len(pages)}: {pages[0].answer}",
+        sources,
+        nest_pages(pages, "part"),
+    )
+
+
+def write_page(
+    page: Page, out: Path, figures: Path | None, formats: Sequence[str], progress: Progress
+) -> list[Path]:
+    """Write the page, and each of its figures into the folder `figures` if there is one. Give the files written."""
     progress("Drawing the page", 0, None)
-    write_atomically(Path(out), render_page(page).encode())
-    drawn = [] if figures is None else write_figures(page.charts, Path(figures), formats, progress)
-    return [Path(out), *drawn]
+    write_atomically(out, render_page(page).encode())
+    drawn = write_figures(page.charts, figures, formats, progress) if figures else []
+    return [out, *drawn]
 
 
-def make_page(folders: Sequence[PathSource], progress: Progress = silent) -> Page:
+def read_page(folders: Sequence[PathSource], progress: Progress = silent) -> Page:
+    """Lay out the runs, tunings and studies in some folders."""
     paths = list({Path(folder).resolve(): Path(folder) for folder in folders}.values())
     if not paths:
         raise InputError("Name at least one folder of a run or a study.")
@@ -65,32 +99,20 @@ def make_page(folders: Sequence[PathSource], progress: Progress = silent) -> Pag
                 f"{path} is not the folder of a run or a study: it has no {RECORD} or {MANIFEST}."
             )
     runs = [path for path in paths if (path / RECORD).is_file() or holds_tuning(path)]
-    pages = [make_study_page(read_study(path)) for path in paths if path not in runs]
-    pages += [_page_of_runs(runs, progress)] if runs else []
-    if len(pages) == 1:
-        return pages[0]
-    origins = list(dict.fromkeys(origin for page in pages for origin in page.origins))
-    return Page(
-        f"{len(pages)} parts",
-        f"Part 1 of {len(pages)}: {pages[0].answer}",
-        origins,
-        nest_pages(pages, "part"),
-    )
+    return make_page([read_study(path) for path in paths if path not in runs], _read_runs(runs, progress))
 
 
-def _page_of_runs(folders: Sequence[Path], progress: Progress) -> Page:
-    results, pages = [], []
+def _read_runs(folders: Sequence[Path], progress: Progress) -> list[tuple[Result, Samples]]:
+    runs = []
     for done, folder in enumerate(folders):
         progress("Analysing the runs", done, len(folders))
-        run, in_full = open_run(folder), len(folders) <= MOST_IN_FULL
+        run = open_run(folder)
         samples = _require_samples(run)
-        result = analyse_run(_with_prediction(run, progress) if in_full else run, samples)
-        if holds_tuning(folder):
-            result = _join_tuning(folder, result)
-        results.append(result)
-        if in_full:
-            pages.append(make_run_page(result, samples))
-    return pages[0] if len(folders) == 1 else make_runs_page(results, pages)
+        result = analyse_run(
+            _with_prediction(run, progress) if len(folders) <= MOST_IN_FULL else run, samples
+        )
+        runs.append((_join_tuning(folder, result) if holds_tuning(folder) else result, samples))
+    return runs
 
 
 def _join_tuning(folder: Path, last: Result) -> Result:

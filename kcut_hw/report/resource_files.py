@@ -1,22 +1,13 @@
 """A resource table as a file."""
 
-import csv
-import io
 import re
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from kcut_hw.report.terminal.parts import Facts
-from kcut_hw.report.terminal.resources import (
-    COLUMNS,
-    alias_facts,
-    closing_facts,
-    heading_facts,
-    row_cells,
-    rows_by_backend,
-)
-from kcut_hw.report.text import printable
+from kcut_hw.report.summary.resources import summarise_devices
+from kcut_hw.report.text import join_csv, printable
+from kcut_hw.report.wording.parts import Facts, ReportTable, list_lines
+from kcut_hw.report.wording.resources import closing_facts, heading_facts, tabulate_device
 from kcut_hw.system.files import check_output_file, write_atomically
 from kcut_hw.system.wording import keep_as_text
 from kcut_hw.workflow.resources import Resources
@@ -32,34 +23,28 @@ _CSV_COLUMNS = (
 
 
 def format_csv(resources: Resources) -> str:
-    whole, best = resources.to_dict(), resources.recommended
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_CSV_COLUMNS)
-    for row in resources.rows:
-        values = _flatten(whole | row.to_dict() | {"recommended": best is not None and row is best.row})
-        writer.writerow(_csv_cell(values.get(column)) for column in _CSV_COLUMNS)
-    if auto := resources.auto and resources.auto.to_dict():
-        why = " ".join([f"--auto: {auto['chosen']['why']}", *auto["notes"]])
-        values = _flatten(
-            whole | auto | {"fits": True, "status": "done", "recommended": False, "reason": why}
-        )
-        writer.writerow(_csv_cell(values.get(column)) for column in _CSV_COLUMNS)
-    return text.getvalue()
+    """Give a row for each ansatz and device, and one more for the choice of `--auto`."""
+    best = resources.recommended.row if resources.recommended else None
+    rows = [row.to_dict() | {"recommended": row is best} for row in resources.rows]
+    if resources.auto:
+        auto = resources.auto.to_dict()
+        reason = " ".join([f"--auto: {auto['chosen']['why']}", *auto["notes"]])
+        rows.append(auto | {"fits": True, "status": "done", "recommended": False, "reason": reason})
+    shared = resources.to_dict()
+    return join_csv([_CSV_COLUMNS, *(_list_csv_cells(shared | row) for row in rows)])
 
 
 def format_markdown(resources: Resources) -> str:
-    def bullets(facts: Facts) -> list[str]:
-        return [f"- **{name}:** {_escape(value)}" for name, value in facts]
-
-    lines = ["# Resources", "", *bullets(heading_facts(resources))]
-    for backend, rows in rows_by_backend(resources).items():
-        cells = [COLUMNS, ["---", *["---:"] * (len(COLUMNS) - 1)], *map(row_cells, rows)]
-        lines += ["", f"## {_escape(backend)}", "", *(f"| {' | '.join(row)} |" for row in cells)]
-    return "\n".join([*lines, "", *bullets([*alias_facts(resources), *closing_facts(resources)]), ""])
+    """Give what the terminal shows, as Markdown."""
+    blocks = ["# Resources", _format_bullets(heading_facts(resources))]
+    for backend, device in summarise_devices(resources).items():
+        blocks += [f"## {_escape(backend)}", _format_table(tabulate_device(device, resources))]
+    blocks.append(_format_bullets(closing_facts(resources)))
+    return "\n\n".join(blocks) + "\n"
 
 
 def format_html(resources: Resources) -> str:
+    """Give the table's page."""
     # Matplotlib is slow to import.
     from kcut_hw.report.pages.page import render_page
     from kcut_hw.report.pages.resources import make_resources_page
@@ -68,7 +53,7 @@ def format_html(resources: Resources) -> str:
 
 
 # One entry for each kind of file that `--out` takes.
-WRITERS: dict[str, Callable[[Resources], str]] = {
+_WRITERS = {
     ".csv": format_csv,
     ".md": format_markdown,
     ".html": format_html,
@@ -76,22 +61,32 @@ WRITERS: dict[str, Callable[[Resources], str]] = {
 
 
 def check_resources_file(path: Path) -> None:
-    check_output_file(path, tuple(WRITERS))
+    """Refuse, before any long work, a file that could not be written afterwards."""
+    check_output_file(path, tuple(_WRITERS))
 
 
 def write_resources(resources: Resources, path: Path) -> None:
     """Write the table in the format that the name's ending asks for."""
     check_resources_file(path)
-    write_atomically(path, WRITERS[path.suffix.lower()](resources).encode(errors="backslashreplace"))
+    write_atomically(path, _WRITERS[path.suffix.lower()](resources).encode(errors="backslashreplace"))
 
 
-def _flatten(values: dict[str, Any]) -> dict[str, Any]:
+def _list_csv_cells(values: dict[str, Any]) -> list[object]:
+    """Give the cell of each column. The JSON's `ideal: {cut}` is the column `ideal_cut`."""
     nested = {key: value for key, value in values.items() if isinstance(value, dict)}
-    return values | {f"{key}_{name}": part for key, value in nested.items() for name, part in value.items()}
+    flat = values | {f"{key}_{name}": part for key, value in nested.items() for name, part in value.items()}
+    cells = map(flat.get, _CSV_COLUMNS)
+    return [keep_as_text(printable(cell)) if isinstance(cell, str) else cell for cell in cells]
 
 
-def _csv_cell(value: object) -> object:
-    return keep_as_text(printable(value)) if isinstance(value, str) else value
+def _format_bullets(facts: Facts) -> str:
+    return "\n".join(f"- **{label}:** {_escape(text)}" for label, text in list_lines(facts))
+
+
+def _format_table(table: ReportTable) -> str:
+    rule = ["---:" if is_numeric else "---" for is_numeric in table.columns.values()]
+    lines = [table.columns, rule, *(map(str, row.values()) for row in table.rows)]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 
 def _escape(text: str) -> str:

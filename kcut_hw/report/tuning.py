@@ -1,21 +1,18 @@
 """Training on a device, with the file of a measured landscape."""
 
-import csv
-import io
 import os
 from collections.abc import Sequence
-from itertools import product
 from pathlib import Path
 from typing import Literal
 
 from kcut_hw.choice.search_space import Share
+from kcut_hw.execution.accounts import AccountSource
 from kcut_hw.execution.backends import BackendSource
-from kcut_hw.execution.ibm.account import AccountSource
 from kcut_hw.options import defaults
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import Progress, silent
-from kcut_hw.report.landscape import SUFFIXES
-from kcut_hw.system.files import check_output_file, spare_input, write_atomically
+from kcut_hw.report.landscape import SUFFIXES, write_measured_landscape
+from kcut_hw.system.files import check_output_file, spare_input
 from kcut_hw.transpile.profile import ProfileSource
 from kcut_hw.transpile.region import QubitSource
 from kcut_hw.workflow.paid.quote import Confirm
@@ -79,27 +76,5 @@ def tune(
         request, rounds, None if out is None else Path(out), consent, progress, grid=landscape is not None
     )
     if landscape is not None:
-        write_atomically(Path(landscape), _render_landscape(found, Path(landscape).suffix.lower()[1:]))
+        write_measured_landscape(Path(landscape), found)
     return with_own_labels(found, request.qaoa.graph.labels)
-
-
-def _render_landscape(tuning: Tuning, kind: str) -> bytes:
-    # Matplotlib is slow to import.
-    from kcut_hw.report.figures.chart import render_chart
-    from kcut_hw.report.figures.tuning import tabulate_landscape
-    from kcut_hw.report.pages.tuning import chart_landscapes
-
-    if kind != "csv":
-        return render_chart(chart_landscapes(tuning), kind)
-    text, (gammas, betas, *_, ideal) = io.StringIO(), tabulate_landscape(tuning)
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["gamma", "beta", "cut", "ratio", "stderr", "ideal_cut", "objective", "source", "ansatz"])
-    labels = tuning.objective, tuning.record.source, tuning.ansatz.label
-    for angles, reading, cut in zip(
-        product(gammas.tolist(), betas.tolist()),
-        tuning.rounds[0].readings,
-        ideal.ravel().tolist(),
-        strict=True,
-    ):
-        writer.writerow([*angles, *vars(tuning.score(reading)).values(), cut, *labels])
-    return text.getvalue().encode()

@@ -51,7 +51,7 @@ def test_a_title_stays_text(tmp_path):
     title = r"$\nonsense{$ <b>&_x^2 图"
     write_landscape(tmp_path / "l.svg", LANDSCAPE, optimum=None, title=title + "\x01")
     texts = [text.strip() for text in ElementTree.parse(tmp_path / "l.svg").getroot().itertext()]
-    assert title in texts
+    assert title + r"\x01" in texts
     assert "best: mean cut 6.5 at gamma 0.9, beta -0.8" in texts
 
 

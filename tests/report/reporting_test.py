@@ -16,13 +16,11 @@ import kcut_hw
 from kcut_hw.analysis.score import Score
 from kcut_hw.cli import main
 from kcut_hw.report.figures.chart import render_chart
-from kcut_hw.report.pages.losses import list_steps
 from kcut_hw.report.pages.run import make_run_page
 from kcut_hw.report.pages.runs import make_runs_page
-from kcut_hw.report.reporting import make_page
-from kcut_hw.workflow.running import open_run
-from kcut_hw.workflow.store.shots import read_samples
-from tests.report.subjects import FILE_NAME, SHOWN_LABELS, Markup
+from kcut_hw.report.reporting import read_page
+from kcut_hw.report.summary.run import summarise_run
+from tests.report.subjects import FILE_NAME, SHOWN_LABELS, Markup, read_shots
 from tests.standin.harness import SUBMIT, call, call_failing, call_json
 from tests.studies import read_table
 
@@ -36,12 +34,12 @@ def draw(page, name):
 
 
 def page_of(result):
-    return make_run_page(result, read_samples(open_run(result.folder)))
+    return make_run_page(result, read_shots(result))
 
 
 def test_the_bars_show_the_runs_numbers(result):
     page = page_of(result)
-    scores = (result.ideal, result.predicted, result.raw, result.mitigated, result.postselected)
+    scores = (result.ideal, result.predicted, result.mitigated, result.raw, result.postselected)
     bars = draw(page, "ratios").patches
     assert [bar.get_y() for bar in bars] == [1.5 / 4] * 5
     assert [bar.get_y() + bar.get_height() for bar in bars] == pytest.approx([s.ratio for s in scores])
@@ -58,7 +56,7 @@ def test_the_device_map_marks_the_qubits_that_were_used(result):
 
 
 def test_the_losses_lead_from_the_ideal_to_what_was_sampled(result):
-    steps = {step.label: step.value for step in list_steps(result)}
+    steps = {step.label: step.value for step in summarise_run(result).losses}
     assert steps["ideal"] + steps["gates"] + steps["idling"] == pytest.approx(
         result.predicted.ratio, abs=0.003
     )
@@ -74,9 +72,9 @@ def test_the_answer_claims_no_lead_that_the_errors_hide(result, ratio, words):
 
 
 def test_a_stand_in_is_not_called_hardware():
-    page = make_page([STANDIN])
+    page = read_page([STANDIN])
     assert page.answer.startswith("On a stand-in for")
-    assert [origin.kind for origin in page.origins] == ["stand-in"]
+    assert list(page.sources) == ["Stand-in"]
     assert ["not hardware" in chart.stamp for chart in page.charts] == [True] * 5
 
 
@@ -89,7 +87,7 @@ def test_runs_that_the_errors_cannot_tell_apart_tie(result):
 
 def test_the_command_and_profile_on_the_page_repeat_the_run(result, inputs, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    listings = dict(page_of(result).sections[-1].listings)
+    listings = page_of(result).sections[-1].listings
     shutil.copy(inputs / FILE_NAME, FILE_NAME)
     Path("profile.toml").write_text("\n".join(listings["Profile (profile.toml)"]))
     done = CliRunner().invoke(main, [*shlex.split(listings["Command"][0])[1:], "--out", "again"])
@@ -139,15 +137,15 @@ def test_a_result_is_a_table_in_jupyter(result):
 
 def test_a_cell_of_a_study_is_reported_as_a_run_with_a_prediction(study_folder):
     row = read_table(study_folder)[0]
-    page = make_page([study_folder / row["folder"]])
-    ratios = {line[0].text: line[1].value for line in page.sections[0].table.rows}
+    page = read_page([study_folder / row["folder"]])
+    ratios = {line["estimate"]: line["ratio"].value for line in page.sections[0].table.rows}
     assert ratios["mitigated"] == float(row["mitigated_ratio"])
     assert ratios["predicted"] == pytest.approx(ratios["mitigated"], abs=4 * float(row["mitigated_stderr"]))
 
 
 def test_a_study_and_a_run_share_a_page(study_folder):
-    page = make_page([study_folder, STANDIN, study_folder])
-    assert [origin.kind for origin in page.origins] == ["simulated", "stand-in"]
+    page = read_page([study_folder, STANDIN, study_folder])
+    assert list(page.sources) == ["Simulated", "Stand-in"]
     assert len({chart.name for chart in page.charts}) == 3 + 5
 
 

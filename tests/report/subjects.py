@@ -3,6 +3,8 @@
 import json
 from html.parser import HTMLParser
 
+from kcut_hw.workflow.running import open_run
+from kcut_hw.workflow.store.shots import read_samples
 from kcut_hw.workflow.study.table import Numbers, Row
 
 LABELS = ("<b>&amp;</b>", r"$\no{$_^", "=1+1\x1b[2J", "</svg><img id=x src=//127.0.0.1:1 onerror=alert(1)>")
@@ -23,6 +25,10 @@ def write_inputs(folder):
         "profiles": ["p.toml"], "noise_scale": [0.5, 1], "shots": 200, "engine": "fast",
     }  # fmt: skip
     (folder / "s.toml").write_text("\n".join(f"{key} = {json.dumps(value)}" for key, value in study.items()))
+
+
+def read_shots(result):
+    return read_samples(open_run(result.folder))
 
 
 def make_row(ratio, *, stderr=0.01, source="simulated", gates=10, **place):

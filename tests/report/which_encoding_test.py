@@ -18,8 +18,8 @@ def studies(tmp_path):
     encodings += [
         make_row(0.6 + 0.04 * (p["graph"] == "a"), **p, **other) for p in PLACES for other in OTHERS
     ]
-    # A second layer adds 0.05 at half the noise and takes 0.15 at the whole, so it is even at 0.625.
-    ratios = {(1, 0.5): 0.8, (2, 0.5): 0.85, (1, 1): 0.7, (2, 1): 0.55}
+    # A second layer adds 0.05 at half the noise and takes 0.2 at the whole, so it is even at 0.6.
+    ratios = {(1, 0.5): 0.8, (2, 0.5): 0.85, (1, 1): 0.7, (2, 1): 0.5}
     layers = [
         make_row(r, layers=p, noise_scale=s, **place) for place in PLACES for (p, s), r in ratios.items()
     ]
@@ -34,7 +34,7 @@ def test_the_tables_name_the_winner_and_the_break_even(studies, capsys):
     which_encoding.main(studies, studies / "figures")
     printed = capsys.readouterr().out
     assert "| 3 | 0.500 | **0.700 (10)** | 0.620 (10) | = | +0.080 ± 0.020 |" in printed
-    assert "| -0.150 ± 0.000 | 0.62 (0.62 to 0.62) |" in printed.replace("0.63", "0.62")
+    assert "| -0.200 ± 0.000 | 0.60 (0.60 to 0.60) |" in printed
     assert ["simulated" in path.read_text("utf-8") for path in (studies / "figures").iterdir()] == [True] * 2
 
 

@@ -9,18 +9,26 @@ from typing import Any
 from xml.etree import ElementTree
 
 import matplotlib.style
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from kcut_hw.report.text import printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. A series also has a shape of its own.
-BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, YELLOW = (
-    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442",
-)  # fmt: skip
-INK, GREY, PALE = "#1c2530", "#66707c", "#d5dae0"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+VERMILION = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+YELLOW = "#F0E442"
+INK = "#1c2530"
+GREY = "#66707c"
+PALE = "#d5dae0"
 _COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK)
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "h", "*", "p")
+RANDOM_LINE: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 1, "label": "random colouring"}
 
 _STAMP_LETTERS_PER_INCH = 15
 _STYLE: dict[Any, Any] = {
@@ -41,6 +49,8 @@ _STYLE: dict[Any, Any] = {
     "ytick.labelcolor": INK,
     "legend.frameon": False,
     "legend.fontsize": 9,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.5,
     "svg.fonttype": "none",
     "svg.hashsalt": "kcut-hw",
     "pdf.fonttype": 42,
@@ -69,6 +79,7 @@ class Chart:
 
 
 def render_chart(chart: Chart, kind: str) -> bytes:
+    """Draw a figure in our own style, and give its file. `kind` is svg, pdf or png."""
     content = io.BytesIO()
     # A user's own style could turn on TeX, which would read labels as markup.
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
@@ -98,6 +109,7 @@ def inline_svg(chart: Chart) -> str:
 
 
 def _own_reference(attribute: str, value: str, prefix: str) -> str:
+    """Put the prefix before an id, or before the id that an attribute refers to."""
     if attribute == "id":
         return f"{prefix}-{value}"
     if attribute.endswith("href") and value.startswith("#"):
@@ -112,15 +124,22 @@ def shorten(text: object, most: int) -> str:
 
 
 def series_style(index: int) -> dict[str, Any]:
+    """Give a colour and a marker that tell this series from the others."""
     return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
 def legend_below(figure: Figure, axes: Axes, columns: int = 3, *, first: Sequence[str] = ()) -> None:
-    """The labels in `first` lead, in that order."""
-    handles, labels = axes.get_legend_handles_labels()
-    named = dict(zip(labels, handles, strict=True))
-    ordered = [label for label in dict.fromkeys([*first, *named]) if label in named]
-    figure.legend(
-        [named[label] for label in ordered], ordered, loc="outside lower center", ncols=columns,
-        columnspacing=1.2, handletextpad=0.5,
-    )  # fmt: skip
+    """Name each label once, with the look that it first had. Those in `first` lead, in that order."""
+    named: dict[str, Artist] = {}
+    for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+        named.setdefault(label, handle)
+    ordered = [named[label] for label in dict.fromkeys([*first, *named]) if label in named]
+    figure.legend(handles=ordered, loc="outside lower center", ncols=columns)
+
+
+def name_rows(axes: Axes, names: Sequence[str], across: str) -> None:
+    """Set axes out as a list with a row for each name, from the top down. `across` labels the values."""
+    axes.set_yticks(range(len(names)), [shorten(name, 34) for name in names], size=9)
+    axes.set(xlabel=across, ylim=(len(names) - 0.5, -0.5))
+    axes.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
+    axes.grid(axis="x")

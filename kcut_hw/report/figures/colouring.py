@@ -1,14 +1,15 @@
-"""A graph in one colouring."""
+"""A graph in one colouring, or with its kept edges."""
 
 from collections.abc import Sequence
 
 import networkx as nx
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from kcut_hw.arrays import Floats, Ints
+from kcut_hw.arrays import Floats
 from kcut_hw.problem.graph import Graph
 from kcut_hw.report.figures.chart import (
     BLUE,
@@ -27,74 +28,94 @@ from kcut_hw.report.figures.layout import spread_out
 _FILLS = (SKY, ORANGE, GREEN, PURPLE, YELLOW, BLUE, VERMILION, "#bbbbbb")
 # All are roomy enough for a short label. With the fills they give 40 distinct looks.
 _SHAPES = ("o", "s", "h", "D", "p")
-_MOST_LABELS, _LONGEST_INSIDE, _LONGEST_LABEL = 100, 2, 14
+_MOST_LABELS = 100
+# In letters. A longer label stands above its vertex, and the longest are cut short.
+_LONGEST_INSIDE = 2
+_LONGEST_LABEL = 14
+# A graph with fewer vertices gets thicker lines and wider margins.
+_SMALL_ORDER = 30
+# In points, whatever the size of the vertices.
+_LEGEND_MARK = 9
 
 
 def draw_colouring(figure: Figure, graph: Graph, colouring: Sequence[int]) -> None:
     """Draw the edges that are not cut in bold, since a good colouring has few of them."""
-    axes, colours = figure.subplots(), np.array(colouring)
-    network = nx.Graph(graph.edges.tolist())
-    network.add_nodes_from(range(graph.order))
-    places = spread_out(network)
-    _draw_edges(axes, graph, places, colours)
-    size = float(np.clip(100 / np.sqrt(graph.order), 3, 20))
+    axes, places, size = _lay_out(figure, graph)
+    colours = np.array(colouring)
+    is_cut = colours[graph.edges[:, 0]] != colours[graph.edges[:, 1]]
+    widths = 0.4 + 1.2 * np.abs(graph.weights) / np.abs(graph.weights).max()
+    if graph.order >= _SMALL_ORDER:
+        widths *= 0.7
+    for kind, colour, label, boldness in ((is_cut, "#b4bcc6", "cut", 1.0), (~is_cut, INK, "not cut", 1.4)):
+        for sign, style, suffix in ((graph.weights >= 0, "-", ""), (graph.weights < 0, "--", ", w < 0")):
+            if (chosen := kind & sign).any():
+                lines = LineCollection(
+                    list(places[graph.edges[chosen]]),
+                    colors=colour,
+                    linewidths=boldness * widths[chosen],
+                    linestyles=style,
+                    label=label + suffix,
+                )
+                axes.add_collection(lines)
     for colour in np.unique(colours):
         across, up = places[colours == colour].T
-        axes.scatter(
-            across, up, s=size**2, color=_FILLS[colour % len(_FILLS)], zorder=3,
-            marker=_SHAPES[colour % len(_SHAPES)], edgecolors="white", linewidths=0.8, label=f"colour {colour}",
-        )  # fmt: skip
-    if graph.order <= _MOST_LABELS:
-        _draw_labels(axes, graph.shown_names, places, size)
-    axes.margins(0.1 if graph.order < 30 else 0.04)
-    axes.set_axis_off()
-    legend_below(figure, axes, 4)
-    for handle in figure.legends[0].legend_handles:
-        if handle and hasattr(handle, "set_sizes"):
-            handle.set_sizes([70])
+        axes.plot(
+            across,
+            up,
+            _SHAPES[colour % len(_SHAPES)],
+            color=_FILLS[colour % len(_FILLS)],
+            markersize=size,
+            markeredgecolor="white",
+            zorder=3,
+            label=f"colour {colour}",
+        )
+    with rc_context({"legend.markerscale": _LEGEND_MARK / size}):
+        legend_below(figure, axes, 4)
 
 
 def draw_kept_edges(figure: Figure, graph: Graph, kept: Sequence[tuple[str, str]]) -> None:
     """Draw the graph as `draw_colouring` lays it out. Vertices that keep no edge are hollow."""
-    axes, network, wanted = figure.subplots(), nx.Graph(graph.edges.tolist()), set(map(frozenset, kept))
-    network.add_nodes_from(range(graph.order))
-    places, size = spread_out(network), float(np.clip(100 / np.sqrt(graph.order), 3, 20))
-    is_kept = np.array(
-        [frozenset((graph.names[u], graph.names[v])) in wanted for u, v in graph.edges.tolist()]
-    )
+    axes, places, size = _lay_out(figure, graph)
+    wanted = set(map(frozenset, kept))
+    is_kept = np.array([{graph.names[u], graph.names[v]} in wanted for u, v in graph.edges])
     for chosen, colour, width, label in ((~is_kept, "#c9cfd6", 0.7, "dropped"), (is_kept, BLUE, 2.2, "kept")):
-        axes.add_collection(
-            LineCollection(list(places[graph.edges[chosen]]), colors=colour, linewidths=width, label=label)
+        lines = LineCollection(
+            list(places[graph.edges[chosen]]), colors=colour, linewidths=width, label=label
         )
-    fills = np.where(np.isin(np.arange(graph.order), graph.edges[is_kept]), SKY, "white").tolist()
-    axes.scatter(places[:, 0], places[:, 1], s=size**2, c=fills, edgecolors=SKY, zorder=3)
-    if graph.order <= _MOST_LABELS:
-        _draw_labels(axes, graph.shown_names, places, size)
-    axes.margins(0.1 if graph.order < 30 else 0.04)
-    axes.set_axis_off()
+        axes.add_collection(lines)
+    keeps_edge = np.isin(range(graph.order), graph.edges[is_kept])
+    axes.scatter(
+        places[:, 0], places[:, 1], s=size**2, c=np.where(keeps_edge, SKY, "white"), edgecolors=SKY, zorder=3
+    )
     legend_below(figure, axes)
 
 
-def _draw_edges(axes: Axes, graph: Graph, places: Floats, colours: Ints) -> None:
-    is_cut = colours[graph.edges[:, 0]] != colours[graph.edges[:, 1]]
-    widths = (0.4 + 1.2 * np.abs(graph.weights) / np.abs(graph.weights).max()) * (
-        1 if graph.order < 30 else 0.7
-    )
-    for chosen, colour, label, boldness in ((is_cut, "#b4bcc6", "cut", 1.0), (~is_cut, INK, "not cut", 1.4)):
-        for sign, style, suffix in ((graph.weights >= 0, "-", ""), (graph.weights < 0, "--", ", w < 0")):
-            if (kept := chosen & sign).any():
-                lines = LineCollection(
-                    list(places[graph.edges[kept]]), colors=colour, linewidths=boldness * widths[kept],
-                    linestyles=style, label=label + suffix,
-                )  # fmt: skip
-                axes.add_collection(lines)
+def _lay_out(figure: Figure, graph: Graph) -> tuple[Axes, Floats, float]:
+    """Give bare axes with the vertices' labels, the place of each vertex, and their size in points."""
+    network = nx.Graph(graph.edges.tolist())
+    network.add_nodes_from(range(graph.order))
+    places = spread_out(network)
+    size = np.clip(100 / np.sqrt(graph.order), 3, 20)
+    axes = figure.subplots()
+    axes.margins(0.1 if graph.order < _SMALL_ORDER else 0.04)
+    axes.set_axis_off()
+    if graph.order <= _MOST_LABELS:
+        _draw_labels(axes, graph.shown_names, places, size)
+    return axes, places, size
 
 
 def _draw_labels(axes: Axes, names: Sequence[str], places: Floats, size: float) -> None:
-    inside = max(map(len, names)) <= _LONGEST_INSIDE
+    is_inside = max(map(len, names)) <= _LONGEST_INSIDE
     halo = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.75, "linewidth": 0}
-    for name, (x, y) in zip(names, places, strict=True):
+    for name, place in zip(names, places, strict=True):
         axes.annotate(
-            shorten(name, _LONGEST_LABEL), (x, y), (0, 0 if inside else size / 2 + 5), textcoords="offset points",
-            ha="center", va="center", size=min(9, 0.55 * size), zorder=4, bbox=None if inside else halo,
-        )  # fmt: skip
+            shorten(name, _LONGEST_LABEL),
+            place,
+            (0, 0 if is_inside else size / 2 + 5),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            size=min(9, 0.55 * size),
+            zorder=4,
+            bbox=None if is_inside else halo,
+        )

@@ -23,6 +23,7 @@ def check_figures(folder: Path, formats: Sequence[str]) -> None:
 def write_figures(
     charts: Sequence[Chart], folder: Path, formats: Sequence[str], progress: Progress = silent
 ) -> list[Path]:
+    """Write each figure in each format, and give the files."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -1,90 +1,84 @@
 """The figures of a tuning: its climb, and a measured landscape beside the ideal one."""
 
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from kcut_hw.arrays import Floats
 from kcut_hw.ideal.limits import DEFAULT_LIMITS
 from kcut_hw.ideal.one_layer.surface import plan_surface
-from kcut_hw.report.figures.chart import BLUE, GREY, INK, ORANGE, legend_below
+from kcut_hw.report.figures.chart import BLUE, GREY, ORANGE, RANDOM_LINE, Chart, legend_below
+from kcut_hw.report.summary.scores import find_unit, name_level
 from kcut_hw.workflow.tuning.result import Reading, Tuning
 
 
 def draw_climb(figure: Figure, tuning: Tuning) -> None:
-    axes, unit, last = figure.subplots(), _find_unit(tuning), len(tuning.rounds) + 1
+    """Draw every reading by its job. The places of jobs that are not in stay empty."""
+    axes = figure.subplots()
+    unit = find_unit(tuning.optimum)
 
-    def mark(places: Floats | list[int], readings: list[Reading], form: str, colour: str, label: str) -> None:
-        cuts, errors = np.array([(each.cut, each.error) for each in readings]).T / unit
-        axes.errorbar(
-            places,
-            cuts,
-            errors,
-            fmt=form,
-            color=colour,
-            label=label,
-            markersize=3 if form == "." else 6,
-            elinewidth=0.9,
-        )
+    def mark(places: ArrayLike, readings: Sequence[Reading], label: str, **look: Any) -> None:
+        # A missing error becomes NaN, which is not drawn.
+        cuts, errors = np.array([(reading.cut, reading.error) for reading in readings], float).T / unit
+        axes.errorbar(places, cuts, errors, label=label, elinewidth=0.9, **look)
 
-    for number, each in enumerate(tuning.rounds, 1):
-        mark(
-            number + np.linspace(0.1, 0.4, len(each.readings)), list(each.readings), ".", GREY, "points tried"
-        )
-    first = int(tuning.has_grid)
-    centres = [*(each.readings[0] for each in tuning.rounds[first:]), tuning.end]
-    mark(list(range(first + 1, last + 1)), centres, "o-", BLUE, "best guess")
-    mark([last], [tuning.start], "s", ORANGE, "starting angles, again")
-    random = tuning.cvar.random_cut if tuning.cvar else tuning.problem.random_cut
-    axes.axhline(random / unit, color=INK, linestyle="--", linewidth=1, label="random colouring")
-    axes.set_xticks(range(1, last + 1), [*map(str, range(1, last)), "final"])
-    axes.set(xlabel="job", ylabel=_name_value(tuning))
+    guesses = {}
+    for number, job in enumerate(tuning.rounds, 1):
+        places = number + np.linspace(0.1, 0.4, len(job.readings))
+        mark(places, job.readings, "points tried", fmt=".", color=GREY, markersize=3)
+        # A round's first circuit has the best guess so far, but a grid has no such circuit.
+        if number > 1 or not tuning.has_grid:
+            guesses[number] = job.readings[0]
+    final = tuning.planned_jobs
+    if tuning.start and tuning.end:
+        guesses[final] = tuning.end
+        mark([final], [tuning.start], "starting angles, again", fmt="s", color=ORANGE)
+    if guesses:
+        mark(list(guesses), list(guesses.values()), "best guess", fmt="o-", color=BLUE)
+    random_cut = tuning.cvar.random_cut if tuning.cvar else tuning.problem.random_cut
+    axes.axhline(random_cut / unit, **RANDOM_LINE)
+    axes.set_xticks(range(1, final + 1), [*map(str, range(1, final)), "final"])
+    axes.set(
+        xlabel="job", ylabel=f"{tuning.objective}, as a {name_level(tuning.random)}", xlim=(0.8, final + 0.2)
+    )
     axes.grid(axis="y")
     legend_below(figure, axes, 2)
 
 
-def tabulate_landscape(tuning: Tuning) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """Give the gammas and the betas, and for each pair the measured cut, its error and the ideal mean cut."""
-    readings = tuning.rounds[0].readings
-    gammas, betas = (
-        np.unique([getattr(each.angles, name) for each in readings]) for name in ("gammas", "betas")
+def chart_landscapes(tuning: Tuning, stamp: str) -> Chart:
+    """Give the figure of a tuning whose first round is a grid."""
+    caption = f"The star marks the {'final' if tuning.is_finished else 'latest'} angles."
+    return Chart(
+        "landscape", "The landscape", caption, stamp, partial(_draw_landscapes, tuning=tuning), width=6
     )
-    cuts, errors = np.array([(each.cut, each.error) for each in readings]).T.reshape(
-        2, len(gammas), len(betas)
-    )
+
+
+def scan_ideal_grid(tuning: Tuning) -> tuple[Floats, Floats, Floats]:
+    """Give the gammas and the betas of the measured grid, and the ideal mean cut of each pair, or NaN."""
+    points = tuning.rounds[0].tabulate().points
+    gammas = np.unique(points[:, 0])
+    betas = np.unique(points[:, 1])
     surface = plan_surface(tuning.problem.graph, tuning.ansatz, DEFAULT_LIMITS)
-    return (
-        gammas,
-        betas,
-        cuts,
-        errors,
-        cuts * np.nan if isinstance(surface, str) else surface.scan(gammas, betas),
-    )
+    if isinstance(surface, str):
+        return gammas, betas, np.full((len(gammas), len(betas)), np.nan)
+    return gammas, betas, surface.scan(gammas, betas)
 
 
-def draw_landscapes(figure: Figure, tuning: Tuning) -> None:
-    gammas, betas, measured, _, ideal = tabulate_landscape(tuning)
-    panes, maps = figure.subplots(1, 2, sharey=True), np.array([measured, ideal]) / _find_unit(tuning)
+def _draw_landscapes(figure: Figure, tuning: Tuning) -> None:
+    gammas, betas, ideal = scan_ideal_grid(tuning)
+    measured = np.reshape([reading.cut for reading in tuning.rounds[0].readings], ideal.shape)
+    maps = np.array([measured, ideal]) / find_unit(tuning.optimum)
+    panes = figure.subplots(1, 2, sharey=True)
     for axes, values, title in zip(panes, maps, (f"measured {tuning.objective}", "ideal mean"), strict=True):
         mesh = axes.pcolormesh(
             gammas, betas, values.T, vmin=np.nanmin(maps), vmax=np.nanmax(maps), shading="nearest"
         )
-        axes.plot(
-            tuning.angles.gammas,
-            tuning.angles.betas,
-            "*",
-            color="white",
-            markeredgecolor="black",
-            markersize=12,
-        )
-        axes.set(xlabel="gamma")
+        axes.plot(tuning.angles.gammas, tuning.angles.betas, "w*", markeredgecolor="black", markersize=12)
+        axes.set_xlabel("gamma")
         axes.set_title(title, size=10)
     panes[0].set_ylabel("beta")
-    figure.colorbar(mesh, ax=panes, label="ratio" if tuning.optimum.value > 0 else "cut")
-
-
-def _find_unit(tuning: Tuning) -> float:
-    return tuning.optimum.value if tuning.optimum.value > 0 else 1.0
-
-
-def _name_value(tuning: Tuning) -> str:
-    return f"{tuning.objective}, as a {'ratio' if tuning.optimum.value > 0 else 'cut'}"
+    figure.colorbar(mesh, ax=panes, label=name_level(tuning.random))

@@ -2,104 +2,72 @@
 
 import base64
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from importlib.resources import files
-from typing import NamedTuple
 
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from kcut_hw.report.figures.chart import Chart, inline_svg
-from kcut_hw.report.terminal.parts import Facts
-from kcut_hw.report.text import printable, ratio
+from kcut_hw.report.text import printable
+from kcut_hw.report.wording.parts import Facts, ReportTable, list_lines
+from kcut_hw.report.wording.sources import SOURCES
+from kcut_hw.system.wording import listed
 
-_SOURCE_NAMES = {
-    "simulated": "Simulated", "hardware": "Hardware", "stand-in": "Stand-in", "predicted": "Predicted",
-    "none": "No results",
-}  # fmt: skip
-
-
-class Origin(NamedTuple):
-    """Where a page's numbers come from. `kind` is a key of `_SOURCE_NAMES`."""
-
-    kind: str
-    text: str
-
-    @property
-    def name(self) -> str:
-        return _SOURCE_NAMES[self.kind]
-
-
-class Tile(NamedTuple):
-    label: str
-    value: str
-    detail: str
-
-
-class Entry(NamedTuple):
-    """A table's cell. One with a `value` is a number, and sorts by it."""
-
-    text: str
-    value: float | None = None
-
-
-@dataclass(frozen=True)
-class Table:
-    columns: Sequence[str]
-    rows: Sequence[Sequence[Entry]]
-    marked: Sequence[int] = ()
-
-    @property
-    def numeric(self) -> list[bool]:
-        return [any(row[index].value is not None for row in self.rows) for index in range(len(self.columns))]
+# The few large numbers at the top of a page: for each label, the value and a line below it.
+Tiles = dict[str, tuple[str, str]]
 
 
 @dataclass(frozen=True)
 class Section:
-    """`listings` are blocks of text under their titles. All but the first start folded."""
+    """One heading and what stands below it. `listings` are blocks of text by title. All but the first start folded."""
 
     title: str
     text: str = ""
     charts: Sequence[Chart] = ()
-    table: Table | None = None
-    facts: Facts = field(default_factory=list)
-    listings: Sequence[tuple[str, Sequence[str]]] = ()
+    table: ReportTable | None = None
+    facts: Facts = field(default_factory=dict)
+    listings: dict[str, list[str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Page:
+    """A report that opens with its `answer`. `sources` has a badge and a sentence for each source of its numbers."""
+
     title: str
     answer: str
-    origins: Sequence[Origin]
+    sources: dict[str, str]
     sections: Sequence[Section]
-    tiles: Sequence[Tile] = ()
+    tiles: Tiles = field(default_factory=dict)
     notes: Sequence[str] = ()
 
     @property
     def charts(self) -> list[Chart]:
+        """All figures, in their order on the page."""
         return [chart for section in self.sections for chart in section.charts]
 
 
-def count_entry(value: float | None) -> Entry:
-    return (
-        Entry("-")
-        if value is None
-        else Entry(f"{value:,.0f}" if value == int(value) else f"{value:g}", value)
-    )
-
-
-def ratio_entry(value: float | None, stderr: float | None = None) -> Entry:
-    return Entry(ratio(value, stderr), value)
+def state_sources(runs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """Give a badge and a sentence for each source among these pairs of a source and a device."""
+    devices = defaultdict(list)
+    for source, device in dict.fromkeys(runs):
+        devices[source].append(device)
+    statements = {
+        source.capitalize(): SOURCES[source].statement.format(listed(names, 6))
+        for source, names in devices.items()
+    }
+    return statements or {"No results": "Nothing has been measured or simulated yet."}
 
 
 def nest_pages(pages: Iterable[Page], stem: str) -> list[Section]:
     """Turn whole pages into numbered sections of another, with figures whose names stay distinct."""
     sections = []
     for number, page in enumerate(pages, 1):
-        facts = [(origin.name, origin.text) for origin in page.origins] + [("Note", n) for n in page.notes]
-        sections.append(Section(f"{stem.capitalize()} {number}: {page.title}", page.answer, facts=facts))
+        title = f"{stem.capitalize()} {number}: {page.title}"
+        sections.append(Section(title, page.answer, facts={**page.sources, "Note": list(page.notes)}))
         for section in page.sections:
             charts = [replace(chart, name=f"{stem}{number}-{chart.name}") for chart in section.charts]
             sections.append(replace(section, title=f"{section.title} ({stem} {number})", charts=charts))
@@ -107,17 +75,23 @@ def nest_pages(pages: Iterable[Page], stem: str) -> list[Section]:
 
 
 def render_page(page: Page) -> str:
-    style, script = _read_template("page.css"), _read_template("page.js")
+    """Give the page as HTML that needs no network. The browser is told to run no script but ours."""
+    script = _read_template("page.js")
+    script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True,
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
         finalize=lambda value: value if isinstance(value, Markup) else printable(value),
-    )  # fmt: skip
+    )
     return environment.from_string(_read_template("page.html")).render(
         page=page,
-        style=Markup(style),
+        style=Markup(_read_template("page.css")),
         script=Markup(script),
-        script_hash=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
+        script_hash=script_hash,
         draw=lambda chart: Markup(inline_svg(chart)),
+        list_lines=list_lines,
         version=version("kcut-hw"),
     )
 

@@ -5,8 +5,8 @@ import shlex
 
 from kcut_hw.choice.search_space import AUTO
 from kcut_hw.report.pages.page import Section
-from kcut_hw.report.terminal.parts import Facts
-from kcut_hw.report.terminal.summaries import problem_facts, run_facts
+from kcut_hw.report.wording.qaoa import ansatz_facts, problem_facts
+from kcut_hw.report.wording.run import job_facts
 from kcut_hw.transpile.profile import list_profiles
 from kcut_hw.transpile.region import spell_qubits
 from kcut_hw.workflow.result import Result
@@ -16,30 +16,34 @@ _MOST_EDGES = 2000
 
 
 def describe_repeating(result: Result) -> Section:
-    record, graph = result.record, result.problem.graph
-    settings = [f"{key} = {json.dumps(value)}" for key, value in record.profile.items()]
-    listings = [("Command", [_command(record)]), ("Profile (profile.toml)", settings)]
+    """Lay out the command, the profile, the edges and the versions."""
+    record = result.record
+    graph = result.problem.graph
+    facts = {
+        **problem_facts(result),
+        **ansatz_facts(result),
+        **job_facts(result),
+        "Shots": f"{result.shots:,}, seed {record.seed}",
+        "Run": f"{result.folder.resolve().name}, made {record.created}",
+        "Versions": ", ".join(f"{name} {version}" for name, version in record.versions.items()),
+    }
+    listings = {
+        "Command": [_command(record)],
+        "Profile (profile.toml)": [f"{key} = {json.dumps(value)}" for key, value in record.profile.items()],
+    }
     if len(graph.edges) <= _MOST_EDGES:
         edges = zip(graph.edges.tolist(), graph.weights.tolist(), strict=True)
-        listings.append(("Edges", [f"{graph.names[u]}  {graph.names[v]}  {w!r}" for (u, v), w in edges]))
+        listings["Edges"] = [f"{graph.names[u]}  {graph.names[v]}  {weight!r}" for (u, v), weight in edges]
     text = "The run folder holds all of this, with the circuit and the raw shots."
-    return Section("To repeat it", text, facts=_facts(result), listings=listings)
-
-
-def _facts(result: Result) -> Facts:
-    record = result.record
-    return [
-        *problem_facts(result),
-        ("Ansatz", f"{record.ansatz.label}, p={record.angles.layers}; angles {record.angles_origin}"),
-        *run_facts(result),
-        ("Shots", f"{result.shots:,}, seed {record.seed}"),
-        ("Run", f"{result.folder.resolve().name}, made {record.created}"),
-        ("Versions", ", ".join(f"{name} {version}" for name, version in record.versions.items())),
-    ]
+    return Section("To repeat it", text, facts=facts, listings=listings)
 
 
 def _command(record: RunRecord) -> str:
-    is_shipped = record.profile in [profile.model_dump() for profile in list_profiles()]
+    shipped = [
+        profile.for_extrapolation() if record.extrapolate and not record.simulated else profile
+        for profile in list_profiles()
+    ]
+    is_shipped = record.profile in [profile.model_dump() for profile in shipped]
     is_rehearsal = record.simulated and record.backend.startswith("ibm_")
     options = {
         "-k": record.k,

@@ -2,109 +2,127 @@
 
 from collections.abc import Sequence
 from functools import partial
-from math import hypot
 
-from kcut_hw.analysis.score import Score
+from kcut_hw.analysis.score import Outcome
 from kcut_hw.report.figures.chart import Chart
-from kcut_hw.report.figures.run import draw_comparison, draw_kept
-from kcut_hw.report.pages.origins import describe_origins, label_backend, name_device
-from kcut_hw.report.pages.page import Entry, Page, Section, Table, count_entry, nest_pages, ratio_entry
-from kcut_hw.report.panels import SIGMAS
+from kcut_hw.report.figures.runs import draw_comparison, draw_leads_kept
+from kcut_hw.report.pages.page import Page, Section, nest_pages, state_sources
+from kcut_hw.report.summary.scores import compare
 from kcut_hw.report.text import ratio
+from kcut_hw.report.wording.parts import ReportTable, TableRow, number_cell, ratio_cell
+from kcut_hw.report.wording.scores import describe_score
+from kcut_hw.report.wording.sources import label_device, name_device
 from kcut_hw.system.wording import listed
 from kcut_hw.workflow.result import Result
 
 MOST_IN_FULL = 12
-_COLUMNS = (
-    "run", "graph", "k", "ansatz", "p", "backend", "source", "2q gates", "mitigated", "ideal", "random", "raw",
-    "folder",
-)  # fmt: skip
+# The runs of a page by their number in its table, which counts from 1.
+NumberedRuns = dict[int, Result]
 
 
 def make_runs_page(results: Sequence[Result], details: Sequence[Page]) -> Page:
-    """`details` are the runs' own pages, or nothing if the runs are too many."""
-    sources = [(result.record.source, label_backend(result.record)) for result in results]
-    lines = [
-        (f"{number}. {r.record.backend} ({source})", r.random, r.ideal, r.mitigated)
-        for number, (r, (source, _)) in enumerate(zip(results, sources, strict=True), 1)
-    ]
+    """Lay out several runs. `details` are their own pages, or nothing if the runs are too many."""
+    runs = dict(enumerate(results, 1))
+    table = ReportTable([_make_row(number, result) for number, result in runs.items()])
+    sources = [(str(row["source"]), str(row["backend"])) for row in table.rows]
     stamp = ", ".join(dict.fromkeys(source for source, _ in sources))
-    kept = [(result.record.compiled.cost.two_qubit_gates, result.lead_kept) for result in results]
-    height = min(max(1.6 + 0.3 * len(results), 3), 40)
-    charts = [
-        Chart(
-            "comparison", "Each run between random and ideal", "The numbers are those of the table.", stamp,
-            partial(draw_comparison, runs=lines), height,
-        ),
-        Chart(
-            "kept", "What the gates leave", "The share of the ideal's lead over random that each run kept.",
-            stamp, partial(draw_kept, runs=kept), min(height, 5),
-        ),
-    ]  # fmt: skip
-    table = Table(_COLUMNS, [_row(number, result) for number, result in enumerate(results, 1)])
+    height = min(max(1.6 + 0.3 * len(runs), 3), 40)
+    comparison = Chart(
+        "comparison",
+        "Each run between random and ideal",
+        "The numbers are those of the table.",
+        stamp,
+        partial(draw_comparison, runs=runs),
+        height,
+    )
+    kept = Chart(
+        "kept",
+        "What the gates leave",
+        "The share of its own ideal's lead over random that each run kept.",
+        stamp,
+        partial(draw_leads_kept, runs=runs),
+        min(height, 5),
+    )
+    if not any(result.full_ideal for result in results):
+        table = table.without("full ideal")
     return Page(
-        title=f"{len(results)} runs of MAX k-CUT",
-        answer=_answer(results),
-        origins=describe_origins(sources),
-        notes=_notes(results, bool(details)),
-        sections=[Section("Side by side", charts=charts, table=table), *nest_pages(details, "run")],
+        title=f"{len(runs)} runs of MAX k-CUT",
+        answer=_state_answer(runs),
+        sources=state_sources(sources),
+        sections=[
+            Section("Side by side", charts=[comparison, kept], table=table),
+            *nest_pages(details, "run"),
+        ],
+        notes=_list_notes(runs),
     )
 
 
-def _answer(results: Sequence[Result]) -> str:
-    rated = [
-        (number, result) for number, result in enumerate(results, 1) if result.mitigated.ratio is not None
-    ]
-    if not rated:
-        return f"None of these {len(results)} runs has a mitigated ratio."
-    number, best = max(rated, key=lambda pair: pair[1].mitigated.ratio or 0.0)
-    record, score = best.record, best.mitigated
-    close = [other for other, result in rated if other != number and _is_close(result.mitigated, score)]
-    ties = f"; it ties within the errors with run {listed(close, 5)}" if close else ""
-    return (
-        f"Of {len(results)} runs, run {number} has the highest mitigated ratio: {ratio(score.ratio, score.stderr)} "
-        f"with {record.ansatz.label} at p={record.angles.layers} on "
-        f"{name_device(record.source, label_backend(record))}, where random colouring gives "
-        f"{ratio(best.random.ratio)}{ties}."
+def _state_answer(runs: NumberedRuns) -> str:
+    ratios = {
+        number: result.mitigated.ratio
+        for number, result in runs.items()
+        if result.mitigated.ratio is not None
+    }
+    if not ratios:
+        return f"None of these {len(runs)} runs has a mitigated ratio."
+    winner = max(ratios, key=ratios.__getitem__)
+    highest = ratios.pop(winner)
+    best = runs[winner]
+    record = best.record
+    text = (
+        f"Of {len(runs)} runs, run {winner} has the highest mitigated ratio: {describe_score(best.mitigated)} with "
+        f"{record.ansatz.label} at p={record.angles.layers} on "
+        f"{name_device(record.source, record.backend, record.noise_scale)}, where random colouring gives "
+        f"{ratio(best.random.ratio)}"
     )
+    outcomes = {
+        number: compare(highest, other, best.mitigated.stderr, runs[number].mitigated.stderr)
+        for number, other in ratios.items()
+    }
+    doubts = {
+        Outcome.UNDECIDED: "it ties within the errors with",
+        None: "the shots are too few to tell it from",
+    }
+    for doubt, words in doubts.items():
+        if rivals := [number for number, outcome in outcomes.items() if outcome is doubt]:
+            text += f"; {words} run {listed(rivals, 5)}"
+    return f"{text}."
 
 
-def _is_close(one: Score, other: Score) -> bool:
-    gap = abs((one.ratio or 0.0) - (other.ratio or 0.0))
-    return gap <= SIGMAS * hypot(one.stderr or 0.0, other.stderr or 0.0)
-
-
-def _notes(results: Sequence[Result], in_full: bool) -> list[str]:
-    notes, first = [], results[0].record
-    if any((result.record.graph, result.record.k) != (first.graph, first.k) for result in results):
+def _list_notes(runs: NumberedRuns) -> list[str]:
+    notes = []
+    first = runs[1].record
+    if any((result.record.graph, result.record.k) != (first.graph, first.k) for result in runs.values()):
         notes.append("The runs differ in their graph or k, so compare each with its own random value.")
-    if unproven := [str(number) for number, r in enumerate(results, 1) if not r.optimum.proven]:
+    if unproven := [str(number) for number, result in runs.items() if not result.optimum.proven]:
         notes.append(
             f"The optimum is not proven for run {', '.join(unproven)}: ratios are over the best cut known."
         )
-    if any(result.ansatz.kept_edges for result in results):
+    if any(result.ansatz.kept_edges for result in runs.values()):
         notes.append(
-            "A thinned ansatz is NOT the paper's. Its own page has the greedy colouring of its kept edges."
+            "A sparsified ansatz is NOT the paper's. Its ideal is that of its kept edges, and its full ideal that of "
+            "one layer with all edges. Its own page has the greedy colouring of its kept edges."
         )
-    if not in_full:
+    if len(runs) > MOST_IN_FULL:
         notes.append(f"Runs are shown in full only if there are at most {MOST_IN_FULL}.")
     return notes
 
 
-def _row(number: int, result: Result) -> list[Entry]:
+def _make_row(number: int, result: Result) -> TableRow:
     record = result.record
-    return [
-        count_entry(number),
-        Entry(record.graph_name),
-        count_entry(record.k),
-        Entry(record.ansatz.label),
-        count_entry(record.angles.layers),
-        Entry(label_backend(record)),
-        Entry(record.source),
-        count_entry(record.compiled.cost.two_qubit_gates),
-        *(
-            ratio_entry(s.ratio, s.stderr)
-            for s in (result.mitigated, result.ideal, result.random, result.raw)
-        ),
-        Entry(result.folder.resolve().name),
-    ]
+    return {
+        "run": number_cell(number),
+        "graph": record.graph_name,
+        "k": number_cell(record.k),
+        "ansatz": record.ansatz.label,
+        "p": number_cell(record.angles.layers),
+        "backend": label_device(record.backend, record.noise_scale),
+        "source": record.source,
+        "2q gates": number_cell(record.compiled.cost.two_qubit_gates),
+        "mitigated": ratio_cell(result.mitigated.ratio, result.mitigated.stderr),
+        "ideal": ratio_cell(result.ideal.ratio),
+        "full ideal": ratio_cell(result.full_ideal.ratio if result.full_ideal else None),
+        "random": ratio_cell(result.random.ratio),
+        "raw": ratio_cell(result.raw.ratio, result.raw.stderr),
+        "folder": result.folder.resolve().name,
+    }

@@ -1,30 +1,42 @@
-"""The parts from which terminal reports are made. All cells are plain text, never markup."""
+"""Facts and tables for Rich. All text stays plain, and is never read as markup."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection
 
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
 from kcut_hw.report.text import printable
+from kcut_hw.report.wording.parts import Facts, ReportTable, list_lines
 
-Facts = list[tuple[str, str]]
 
-
-def fact_list(facts: Facts) -> Table:
+def fact_list(facts: Facts | list[tuple[str, str]]) -> Table:
+    """Set each fact beside its label."""
     grid = Table.grid(padding=(0, 2))
     grid.add_column(style="bold", min_width=9, no_wrap=True)
     grid.add_column(overflow="fold")
-    for name, value in facts:
-        grid.add_row(Text(printable(name)), Text(printable(value)))
+    for line in list_lines(dict(facts)):
+        grid.add_row(*map(plain, line))
     return grid
 
 
-def table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, right: Sequence[int] = ()) -> Table:
-    """Make a table. `right` lists the columns that hold numbers."""
+def show_table(table: ReportTable, *, left: Collection[str] = ()) -> Table:
+    """Set numbers flush right, but for the columns in `left`, where only some have an error after them."""
     made = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for index, name in enumerate(columns):
-        made.add_column(Text(name), justify="right" if index in right else "left", overflow="fold")
-    for row in rows:
-        made.add_row(*(Text(printable(cell)) for cell in row))
+    for name, is_numeric in table.columns.items():
+        made.add_column(
+            Text(name), justify="right" if is_numeric and name not in left else "left", overflow="fold"
+        )
+    for row in table.rows:
+        made.add_row(*map(plain, row.values()))
     return made
+
+
+def plain(text: object, style: str = "") -> Text:
+    """Make any text safe to print."""
+    return Text(printable(text), style)
+
+
+def table(columns: Collection[str], rows: Collection[Collection[str]]) -> Table:
+    """An older way to `show_table`."""
+    return show_table(ReportTable([dict(zip(columns, row, strict=True)) for row in rows]))

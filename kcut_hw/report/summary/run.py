@@ -1,0 +1,131 @@
+"""The summary of a run or a tuning."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from kcut_hw.analysis.mitigation import has_mthree
+from kcut_hw.analysis.score import Outcome, Score
+from kcut_hw.report.summary.scores import compare, find_unit, level
+from kcut_hw.report.summary.sparsification import (
+    Sparsification,
+    list_ideals,
+    name_ideal,
+    summarise_sparsification,
+)
+
+if TYPE_CHECKING:
+    from kcut_hw.workflow.result import Result
+
+# Why a number is missing, or means less than it seems to.
+Caveat = Literal[
+    "unproven optimum", "no ratios", "no ideal", "truncated ideal", "no prediction", "truncated prediction",
+    "no mthree",
+]  # fmt: skip
+
+
+class LossStep(NamedTuple):
+    """A level that the signal has reached, or with `is_change` a move from the level before."""
+
+    label: str
+    value: float
+    is_change: bool = False
+
+    @property
+    def text(self) -> str:
+        """The value to three digits, with its sign if it is a change."""
+        return format(self.value, "+z.3f" if self.is_change else ".3f")
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    """What every form of a run's report says. Plain facts of its circuit and its job are in `result`.
+
+    Attributes:
+        headline_name: the estimate that answers for the run. It is the raw one only if there is no mitigated one.
+        standing: how that estimate stands beside random colouring, or None if it has no error to tell by.
+        estimates: the ideal, predicted, measured and random values by name, in the order of a table.
+        caveats: beside these stand the result's own `remarks`, which the JSON has too.
+    """
+
+    result: "Result"
+    headline_name: str
+    headline: Score
+    standing: Outcome | None
+    estimates: dict[str, Score]
+    sparsification: Sparsification | None
+    losses: list[LossStep]
+    caveats: list[Caveat]
+
+
+def summarise_run(result: "Result") -> RunSummary:
+    """Gather the numbers of a run, and the reasons for those that it lacks."""
+    record = result.record
+    sparsification = summarise_sparsification(result, record.compiled.readout, record.full_ideal)
+    estimates = {
+        **list_ideals(result.ideal, sparsification),
+        "predicted": result.predicted,
+        **({"extrapolated": result.extrapolated} if result.extrapolated else {}),
+        "mitigated": result.mitigated,
+        "raw": result.raw,
+        "postselected": result.postselected,
+        "random": result.random,
+    }
+    headline_name = "raw" if result.mitigated.cut is None else "mitigated"
+    headline = estimates[headline_name]
+    return RunSummary(
+        result,
+        headline_name,
+        headline,
+        standing=compare(headline.ratio or 0, result.random.ratio or 0, headline.stderr, 0),
+        estimates=estimates,
+        sparsification=sparsification,
+        losses=_list_losses(result, name_ideal(sparsification)),
+        caveats=_list_caveats(result),
+    )
+
+
+def _list_caveats(result: "Result") -> list[Caveat]:
+    record = result.record
+    conditions: dict[Caveat, object] = {
+        "unproven optimum": not result.optimum.proven,
+        "no ratios": result.random.ratio is None,
+        "no ideal": record.ideal.cut is None,
+        "truncated ideal": record.ideal.truncation,
+        "no prediction": record.prediction.cut is None,
+        "truncated prediction": record.prediction.truncation,
+        "no mthree": not has_mthree(),
+    }
+    return [caveat for caveat, holds in conditions.items() if holds]
+
+
+def _list_losses(result: "Result", ideal_name: str) -> list[LossStep]:
+    """Account for the way from the noiseless value to the raw one, and on to the mitigated one."""
+    prediction = result.record.prediction
+    unit = find_unit(result.optimum)
+    ideal, raw, mitigated = map(level, (result.ideal, result.raw, result.mitigated))
+    assert raw is not None
+    if (lost := prediction.losses) and prediction.raw_cut is not None:
+        changes = {
+            "gates": -lost.gates / unit,
+            "idling": -lost.idling / unit,
+            "readout": -lost.readout / unit,
+        }
+        explained = sum(changes.values())
+        if ideal is None:
+            ideal = prediction.raw_cut / unit - explained
+            ideal_name = "noiseless"
+        changes["unexplained"] = raw - ideal - explained
+    elif ideal is None:
+        return []
+    elif mitigated is None:
+        changes = {"all noise": raw - ideal}
+    else:
+        changes = {"gates and idling": mitigated - ideal, "readout": raw - mitigated}
+    steps = [
+        LossStep(ideal_name, ideal),
+        *(LossStep(name, change, is_change=True) for name, change in changes.items()),
+        LossStep("raw", raw),
+    ]
+    if mitigated is not None:
+        steps += [LossStep("mitigation", mitigated - raw, is_change=True), LossStep("mitigated", mitigated)]
+    return steps

@@ -1,0 +1,87 @@
+"""Terminal reports of an inspection, a simulation, a compilation and a prediction."""
+
+from typing import TYPE_CHECKING
+
+from rich.console import Group, RenderableType
+
+from kcut_hw.analysis.score import Score
+from kcut_hw.report.summary.sparsification import list_ideals, summarise_sparsification
+from kcut_hw.report.terminal.parts import fact_list, show_table
+from kcut_hw.report.wording import qaoa
+from kcut_hw.report.wording.parts import Facts
+from kcut_hw.report.wording.scores import tabulate_scores
+from kcut_hw.report.wording.sources import label_device
+
+if TYPE_CHECKING:
+    from kcut_hw.workflow.compilation import Compilation
+    from kcut_hw.workflow.noiseless import Inspection, Simulation
+    from kcut_hw.workflow.predicting import Forecast
+
+
+def show_inspection(inspection: "Inspection") -> RenderableType:
+    """Show a graph's size and optimum, and what guessing and classical methods get."""
+    return fact_list(
+        {
+            **qaoa.problem_facts(inspection),
+            "Random": qaoa.describe_random(inspection.random),
+            "Classical": qaoa.describe_baselines(inspection),
+        }
+    )
+
+
+def show_simulation(simulation: "Simulation") -> RenderableType:
+    """Show an ansatz and its ideal value."""
+    facts = {
+        **qaoa.problem_facts(simulation),
+        **qaoa.ansatz_facts(simulation),
+        "Fixed": qaoa.describe_fixed(simulation.fixed_vertex),
+        "Method": qaoa.describe_method(simulation.ideal_value, simulation.optimum),
+        "CVaR": qaoa.describe_cvar(simulation),
+    }
+    return Group(fact_list(facts), "", show_scores({"ideal": simulation.ideal, "random": simulation.random}))
+
+
+def show_compilation(compilation: "Compilation") -> RenderableType:
+    """Show a circuit and what it costs."""
+    return fact_list(_compilation_facts(compilation, compilation.backend))
+
+
+def show_prediction(found: "Forecast") -> RenderableType:
+    """Show what one of our circuits should give, and then the circuit."""
+    assert found.ours
+    simulation, compilation = found.ours
+    scale = found.request.noise_scale
+    sparsification = summarise_sparsification(simulation, found.compiled.readout, None)
+    scores = {
+        **list_ideals(found.ideal, sparsification),
+        "predicted": found.predicted,
+        "random": found.random,
+    }
+    facts = {
+        **qaoa.prediction_facts(found.prediction, found.problem, found.optimum),
+        "Sparsified": qaoa.describe_sparsification(sparsification),
+        "Ideal": qaoa.describe_method(found.ideal_value, found.optimum),
+        "CVaR": qaoa.describe_cvar(simulation),
+        "Classical": qaoa.describe_baselines(simulation) if sparsification else None,
+        **qaoa.problem_facts(found),
+        **_compilation_facts(
+            compilation, f"{label_device(compilation.backend, scale)}; nothing was run", scale
+        ),
+    }
+    return Group(show_scores(scores), "", fact_list(facts))
+
+
+def show_scores(scores: dict[str, Score]) -> RenderableType:
+    """Show each estimate as a cut and as a ratio."""
+    return show_table(tabulate_scores(scores).without("meaning"), left=["ratio"])
+
+
+def _compilation_facts(compilation: "Compilation", device: str, noise_scale: float = 1) -> Facts:
+    return {
+        **qaoa.ansatz_facts(compilation),
+        "Chosen": compilation.chosen.why if compilation.chosen else None,
+        "Device": device,
+        **qaoa.circuit_facts(compilation, noise_scale),
+        "Fixed": qaoa.describe_fixed(compilation.fixed_vertex),
+        "Note": compilation.to_dict()["notes"],
+    }

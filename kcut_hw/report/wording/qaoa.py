@@ -1,0 +1,165 @@
+"""What can be said before the first shot: of the problem, the ansatz, the circuit and the prediction."""
+
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING
+
+from kcut_hw.analysis.score import Score, score_cut
+from kcut_hw.problem.optimum import Optimum
+from kcut_hw.report.summary.scores import find_unit
+from kcut_hw.report.summary.sparsification import Sparsification
+from kcut_hw.report.text import number
+from kcut_hw.report.wording.parts import Facts
+from kcut_hw.report.wording.scores import BASELINES, describe_score, rough
+from kcut_hw.system.wording import format_seconds
+
+if TYPE_CHECKING:
+    from kcut_hw.ideal.evaluation import Ideal
+    from kcut_hw.noise.prediction.result import OnHardware, Prediction
+    from kcut_hw.problem.graph import Problem
+    from kcut_hw.transpile.compiled import Cost
+    from kcut_hw.transpile.region import Region
+    from kcut_hw.workflow.compilation import Compilation
+    from kcut_hw.workflow.noiseless import Inspection, Simulation
+
+_CHECKS = {
+    "algebraic": "checked against the ansatz, gate by gate",
+    "simulated": "checked against the ansatz by simulation",
+    "unchecked": "not checked against the ansatz (too wide to simulate)",
+}
+
+
+def problem_facts(inspection: "Inspection") -> Facts:
+    """Give the graph's size and its optimum, and say if ratios are not what they seem."""
+    graph = inspection.problem.graph
+    optimum = inspection.optimum
+    proof = "proven"
+    if not optimum.proven:
+        proof = f"the best cut known, NOT proven (upper bound {number(optimum.upper_bound)}). Ratios are over this cut."
+    if optimum.value <= 0:
+        proof += " (not above 0, so there are no ratios)"
+    return {
+        "Graph": f"{graph.order:,} vertices, {len(graph.edges):,} edges, total weight {number(graph.total_weight)}",
+        "Optimum": f"{number(optimum.value)} for k={inspection.problem.k}, {proof}",
+    }
+
+
+def describe_random(random: Score) -> str:
+    """Give the mean of random colouring as a cut, and as a ratio if it has one."""
+    cut = f"mean cut {number(random.cut)}"
+    return cut if random.ratio is None else f"{cut} (ratio {random.ratio:.4f})"
+
+
+def describe_baselines(inspection: "Inspection") -> str:
+    """Give the mean of each classical method."""
+    return ", ".join(
+        f"{BASELINES[name]} {'beyond its limit' if score.cut is None else rough(score.cut, inspection.optimum)}"
+        for name, score in inspection.baselines.items()
+    )
+
+
+def ansatz_facts(source: "Simulation | Compilation") -> Facts:
+    """Give the ansatz, its angles and where they came from."""
+    angles = source.angles
+    qubits = source.ansatz.encoding.qubits
+    gammas = ",".join(map(number, angles.gammas))
+    betas = ",".join(map(number, angles.betas))
+    return {
+        "Ansatz": f"{source.ansatz.label}, p={angles.layers}, {qubits} {'qubits' if qubits > 1 else 'qubit'} a vertex",
+        "Angles": f"gammas {gammas}  betas {betas}  ({source.angles_origin})",
+    }
+
+
+def describe_fixed(vertex: str | None) -> str | None:
+    """Name the fixed vertex, if there is one."""
+    return None if vertex is None else f"the vertex {vertex} has colour 0 and no qubits"
+
+
+def describe_cvar(simulation: "Simulation") -> str | None:
+    """Give the CVaR beside that of random colouring, if it was asked for."""
+    if not (cvar := simulation.cvar):
+        return None
+    own = describe_score(Score(cvar.cut, cvar.ratio, cvar.stderr))
+    random = describe_score(score_cut(cvar.random_cut, simulation.optimum))
+    return f"{own} in the best {100 * cvar.alpha:g}% of the cuts; random colourings {random}"
+
+
+def describe_sparsification(sparsification: Sparsification | None) -> str | None:
+    """Count the vertices on the chip, and say what the second ideal is."""
+    if not sparsification:
+        return None
+    on_chip = (
+        f"{sparsification.vertices_on_chip:,} of the {sparsification.vertices:,} vertices are on the chip."
+    )
+    if sparsification.full_ideal.cut is None:
+        return f"{on_chip} The ideal of the full ansatz, with all edges, is not known for this circuit."
+    return f"{on_chip} The full ideal is that of one layer with all edges."
+
+
+def circuit_facts(compilation: "Compilation", noise_scale: float = 1) -> Facts:
+    """Give what a circuit costs on its device, and how it was made."""
+    cost = compilation.compiled.cost
+    return {
+        "Calibrated": describe_date(compilation.calibration_date),
+        "Circuit": describe_cost(cost),
+        "Each shot": describe_shot(cost, noise_scale),
+        "Routing": f"by {cost.router} (profile {compilation.profile}), {_CHECKS[cost.check]}",
+        "Kept to": describe_region(compilation.region),
+    }
+
+
+def describe_cost(cost: "Cost") -> str:
+    """Give a circuit's qubits, two-qubit gates and depth."""
+    return (
+        f"{cost.qubits} qubits, {cost.two_qubit_gates:,} two-qubit gates ({cost.unrouted_two_qubit_gates:,} unrouted), "
+        f"two-qubit depth {cost.two_qubit_depth:,}"
+    )
+
+
+def describe_shot(cost: "Cost", noise_scale: float = 1) -> str:
+    """Give the time that a shot takes, and the chance that it has no error."""
+    fidelity = "unknown" if cost.estimated_fidelity is None else f"{cost.estimated_fidelity:.2g}"
+    text = f"{format_seconds(cost.duration_seconds)}, estimated fidelity {fidelity}"
+    return text if noise_scale == 1 else f"{text} at the unscaled errors"
+
+
+def describe_date(date: str | None) -> str:
+    """Give the time of a calibration in UTC."""
+    if date is None:
+        return "the backend gives no date"
+    return f"{datetime.fromisoformat(date).astimezone(UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def describe_region(region: "Region") -> str:
+    """Name the qubits that a circuit was kept to, or give no text for the whole chip."""
+    return f"all qubits {region.describe()}" if region.avoided and not region.allowed else region.describe()
+
+
+def describe_method(found: "Ideal | Prediction", optimum: Optimum) -> str:
+    """Say how a value was found and how much its truncation may cost, or why there is none."""
+    error = found.truncation / find_unit(optimum)
+    return f"{found.method}, for an error of about {error:.1g}" if error else found.method
+
+
+def prediction_facts(prediction: "Prediction", problem: "Problem", optimum: Optimum) -> Facts:
+    """Give what the noise model predicts, where it loses signal, and what to expect of the real device."""
+    if prediction.cut is None or prediction.raw_cut is None:
+        return {"Predicted": f"nothing: {prediction.method}"}
+    facts = {
+        "Predicted": f"{rough(prediction.cut, optimum)} mitigated, {rough(prediction.raw_cut, optimum)} raw, "
+        f"in the noise model ({describe_method(prediction, optimum)})"
+    }
+    if (lost := prediction.losses) and (lost.gates or lost.idling or lost.readout):
+        sources = {"gates": lost.gates, "idling": lost.idling, "readout": lost.readout}
+        facts["Raw loss"] = ", ".join(f"{name} {rough(cut, optimum)}" for name, cut in sources.items())
+    if prediction.on_hardware:
+        facts["Hardware"] = f"expect {describe_range(prediction.on_hardware, problem, optimum)}"
+    return facts
+
+
+def describe_range(expected: "OnHardware", problem: "Problem", optimum: Optimum) -> str:
+    """Give the raw value to expect of the real device, with its range."""
+    middle, low, high = (rough(cut, optimum, 2) for cut in (expected.cut, expected.low, expected.high))
+    text = f"raw about {middle}, and from {low} to {high} in nine runs of ten"
+    if expected.reaches_random(problem.random_cut):
+        text += "; that reaches down to random colouring, so there may be no signal"
+    return text
