@@ -9,11 +9,10 @@ from kcut_hw.execution.ibm.account import Account
 from kcut_hw.execution.ibm.private import instance_of
 from kcut_hw.execution.provider import Allowance as Allowance
 from kcut_hw.execution.provider import DeviceStatus as DeviceStatus
-from kcut_hw.options.spelling import option
 from kcut_hw.transpile.describe import describe_device
 from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.profile import Profile
-from kcut_hw.transpile.usable import name_broken_parts, usable_part
+from kcut_hw.transpile.usable import advise_sparsifying, name_broken_parts, usable_part
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import IBMBackend
@@ -88,7 +87,7 @@ def find_least_busy(account: Account, profile: Profile, qubits: int) -> IBMBacke
         raise KcutError(f"No {kind} of this account is taking jobs now. See `kcut-hw backends`.")
     raise InputError(
         f"The graph is too wide: it needs {qubits} qubits, and the widest active {kind} has {widest} that work. "
-        f"Try {option('auto', True)} or {option('keep_edges')}.",
+        + advise_sparsifying(),
         advice,
     )
 
