@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Time small questions beside an earlier commit, in the same run, and print the ratios as a Markdown table.
+"""Time small questions, and print a Markdown table. With --against, an earlier commit is timed in the same run.
 
-Both versions run in this Python, each from a fresh copy with no compiled code. With --suite, the cases of a CSV file
+Each version runs in this Python, from a fresh copy with no compiled code. With --suite, the cases of a CSV file
 (graph, k, backend, and perhaps encoding and mixer) are compiled too, with the cache off.
 """
 
@@ -13,7 +13,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
@@ -24,6 +23,8 @@ TOWERS = f"{ROOT / 'examples' / 'towers.edgelist'} -k 3 --backend fake_fez"
 
 
 class Timing(NamedTuple):
+    """What a command took, in seconds, and the JSON that it printed."""
+
     clock: float
     cpu: float
     output: dict[str, Any]
@@ -42,68 +43,88 @@ def copy_version(folder: Path, commit: str | None) -> Path:
 
 
 def time_command(folder: Path, words: str, *, cache: bool = False) -> Timing:
+    """Run the version in `folder`. The CPU time includes that of its child processes."""
     shutil.rmtree(folder / "runs", ignore_errors=True)
-    variables = os.environ | {"KCUT_HW_CACHE": str(folder / "cache") if cache else "off"}
+    variables = os.environ | {
+        "KCUT_HW_CACHE": str(folder / "cache") if cache else "off",
+        "PYTHONPATH": str(folder),
+    }
+    variables.pop("NUMBA_CACHE_DIR", None)
+    command = [sys.executable, "-m", "kcut_hw", *words.split(), "--json"]
     before = os.times()
-    began, command = time.perf_counter(), [sys.executable, "-m", "kcut_hw", *words.split(), "--json"]
     done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, check=True)
-    cpu = sum(os.times()[2:4]) - sum(before[2:4])
-    return Timing(time.perf_counter() - began, cpu, json.loads(done.stdout))
+    after = os.times()
+    cpu = after.children_user + after.children_system - before.children_user - before.children_system
+    return Timing(after.elapsed - before.elapsed, cpu, json.loads(done.stdout))
 
 
-def time_small_questions(folder: Path) -> Iterator[tuple[str, float]]:
-    run, compile_ = f"run {TOWERS} --shots 2000", f"compile {TOWERS} --out c.qpy --betas 0.3 --gammas"
-    yield "`run` straight after an install, by the clock", time_command(folder, run).clock
-    yield "`run`, CPU time", time_command(folder, run).cpu
-    time_command(folder, f"resources {TOWERS} --profile fast")
-    yield "`resources`, CPU time", time_command(folder, f"resources {TOWERS}").cpu
-    if (folder / "kcut_hw" / "keyed.py").exists():
-        time_command(folder, f"{compile_} 0.4", cache=True)
+def time_small_questions(folder: Path) -> Iterator[tuple[str, Timing]]:
+    """Time commands on five vertices. All but the first find their kernels compiled and the router's tables made."""
+    run = f"run {TOWERS} --shots 2000"
+    yield "`run` straight after an install", time_command(folder, run, cache=True)
+    shutil.rmtree(folder / "cache" / "routes")
+    yield "`run`", time_command(folder, run, cache=True)
     yield (
-        "`compile` again with other angles, CPU time",
-        time_command(folder, f"{compile_} 0.5", cache=True).cpu,
+        "`compile` again with other angles",
+        time_command(folder, f"compile {TOWERS} --out c.qpy --betas 0.3 --gammas 0.5", cache=True),
     )
+    time_command(folder, f"resources {TOWERS} --profile fast", cache=True)
+    shutil.rmtree(folder / "cache" / "routes")
+    yield "`resources`", time_command(folder, f"resources {TOWERS}", cache=True)
 
 
-def time_suite(folder: Path, table: Path, graphs: Path, every: int, mixer: str) -> list[Timing]:
+def time_suite(folder: Path, table: Path, graphs: Path, every: int, mixer: str) -> tuple[str, Timing]:
+    """Compile one in `every` of a table's cases, and give their total times and their mean number of gates."""
     timings = []
     for row in list(csv.DictReader(table.read_text().splitlines()))[::every]:
         names = f"--encoding {row.get('encoding', 'subspace')} --mixer {row.get('mixer', mixer)}"
         graph = next(graphs.resolve().glob(f"{row['graph']}.*"))
         words = f"compile {graph} -k {row['k']} {names} --backend {row['backend']} --gammas 0.4 --betas 0.3"
         timings.append(time_command(folder, f"{words} --seed 1 --out c.qpy"))
-    return timings
+    clocks, cpus, outputs = zip(*timings, strict=True)
+    gates = geometric_mean(output["two_qubit_gates"] for output in outputs)
+    return f"{len(timings)} cases of {table.name}", Timing(sum(clocks), sum(cpus), {"two_qubit_gates": gates})
+
+
+def print_row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def print_timings(work: str, now: Timing, old: Timing | None = None) -> None:
+    """Print one row, with the ratios to an earlier version if there is one."""
+    cells = [work, f"{now.cpu:.1f}", f"{now.clock:.1f}"]
+    if old:
+        cells += [f"{now.cpu / old.cpu:.2f}", f"{now.clock / old.clock:.2f}"]
+        gates = old.output.get("two_qubit_gates")
+        cells.append(f"{now.output['two_qubit_gates'] / gates:.2f}" if gates else "")
+    print_row(*cells)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--against", default="333086d", help="the commit to compare with")
+    parser.add_argument("--against", metavar="COMMIT", help="a release to compare with, such as 62398b9")
     parser.add_argument("--suite", nargs=2, type=Path, action="append", default=[], metavar=("CSV", "FOLDER"))
     parser.add_argument("--every", type=int, default=1, help="take one in so many cases of a suite")
     parser.add_argument("--mixer", default="grover-box", help="for a suite that names none")
     options = parser.parse_args()
-    print(f"| work | {options.against}, s | now, s | ratio |", "| --- | --- | --- | --- |", sep="\n")
-
-    def print_row(work: str, old: float, new: float) -> None:
-        print(f"| {work} | {old:.1f} | {new:.1f} | {new / old:.2f} |", flush=True)
+    headings = ["work", "CPU time, s", "clock, s"]
+    if options.against:
+        headings += [f"{what} over {options.against}'s" for what in ("CPU time", "clock", "gates")]
+    print_row(*headings)
+    print_row(*["---"] * len(headings))
 
     with tempfile.TemporaryDirectory() as scratch:
-        folders = (
-            copy_version(Path(scratch, "old"), options.against),
-            copy_version(Path(scratch, "new"), None),
-        )
-        for (work, old), (_, new) in zip(*map(time_small_questions, folders), strict=True):
-            print_row(work, old, new)
+        folders = [copy_version(Path(scratch, "now"), None)]
+        if options.against:
+            folders.append(copy_version(Path(scratch, "old"), options.against))
+        # The versions take turns, so that both meet the same load.
+        for versions in zip(*map(time_small_questions, folders), strict=True):
+            works, timings = zip(*versions, strict=True)
+            print_timings(works[0], *timings)
         for table, graphs in options.suite:
-            olds, news = (
-                time_suite(folder, table, graphs, options.every, options.mixer) for folder in folders
-            )
-            gates = geometric_mean(
-                b.output["two_qubit_gates"] / a.output["two_qubit_gates"]
-                for a, b in zip(olds, news, strict=True)
-            )
-            work = f"{len(olds)} cases of {table.name}, by the clock, with {gates:.2f} of the gates"
-            print_row(work, sum(each.clock for each in olds), sum(each.clock for each in news))
+            suites = [time_suite(folder, table, graphs, options.every, options.mixer) for folder in folders]
+            works, timings = zip(*suites, strict=True)
+            print_timings(works[0], *timings)
 
 
 if __name__ == "__main__":

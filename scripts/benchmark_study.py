@@ -32,18 +32,21 @@ class Cost(NamedTuple):
 
 
 def run_study(settings: dict[str, Any], cells: int, workers: int) -> Cost:
+    """Run a study of so many cells as a user would, and give what it took."""
     # The cells differ in their noise scale alone, so they are equally slow.
     study = settings | {"noise_scale": [1 + index / 10_000 for index in range(cells)]}
     with TemporaryDirectory() as folder:
         Path(folder, "s.toml").write_text("\n".join(f"{k} = {json.dumps(v)}" for k, v in study.items()))
         command = [sys.executable, "-m", "kcut_hw", "study", "s.toml", "--out", "out", f"--workers={workers}"]
-        log, start = Path(folder, "log"), perf_counter()
+        log = Path(folder, "log")
+        start = perf_counter()
         with log.open("w") as file:
             client = psutil.Popen(command, cwd=folder, stdout=file, stderr=subprocess.STDOUT)
             cpu, memory = watch(client)
         if client.returncode:
             sys.exit(log.read_text())
-        seconds, out = perf_counter() - start, Path(folder, "out")
+        seconds = perf_counter() - start
+        out = Path(folder, "out")
         return Cost(
             seconds, measure_pace(out, workers), cpu, memory / 1e6, (out / "results.csv").read_bytes()
         )
@@ -60,22 +63,26 @@ def watch(process: Any) -> tuple[float, int]:
     cpu, memory = 0.0, 0
     while process.poll() is None:
         with suppress(psutil.Error):
-            cpu, memory = sum(process.cpu_times()[:2]), max(memory, process.memory_info().rss)
+            cpu = sum(process.cpu_times()[:2])
+            memory = max(memory, process.memory_info().rss)
         sleep(0.05)
     return cpu, memory
 
 
 def compare_workers(cells: int) -> None:
+    """Print the speed of two workers beside one, and whether their tables agree."""
     # The first study after an installation also compiles the kernels.
     run_study(SLOW, 1, 1)
     one, two = (run_study(SLOW, cells, workers) for workers in (1, 2))
     for label, key in (("in all", "seconds"), ("a cell once under way", "seconds_per_cell")):
-        slow, quick = getattr(one, key), getattr(two, key)
+        slow = getattr(one, key)
+        quick = getattr(two, key)
         print(f"{cells} cells, {label}: one worker {slow:.2f} s, two {quick:.2f} s, ratio {slow / quick:.2f}")
     print("The tables are equal." if one.table == two.table else "The tables DIFFER.")
 
 
 def grow_study(sizes: list[int]) -> None:
+    """Print what each further cell costs the client."""
     least = run_study(QUICK, 2, 2)
     print(f"2 cells: client {least.client_seconds:.1f} CPU s, {least.client_megabytes:.0f} MB")
     for cells in sizes:

@@ -25,6 +25,8 @@ RESAMPLINGS = 2000
 
 
 class Setting(NamedTuple):
+    """All that names a cell but its graph."""
+
     backend: str
     k: int
     ansatz: str
@@ -89,6 +91,8 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
 
 
 def tabulate_encodings(results: Results, backend: str) -> None:
+    """Print each ansatz's mean ratio and gates for each k, with the best in bold."""
+
     def row(k: int) -> list[object]:
         distinct = results.list_distinct(backend, k)
         best, second, *_ = sorted(distinct, key=lambda setting: -results.get(setting).mean())
@@ -97,7 +101,8 @@ def tabulate_encodings(results: Results, backend: str) -> None:
             for s in distinct
         }
         texts[best.ansatz] = f"**{texts[best.ansatz]}**"
-        random, lead = results.get(best, "random_ratio").mean(), results.get(best) - results.get(second)
+        random = results.get(best, "random_ratio").mean()
+        lead = results.get(best) - results.get(second)
         return [k, f"{random:.3f}", *(texts.get(name, "=") for name in results.ansatzes), show_mean(lead)]
 
     print(f"{backend}:\n")
@@ -105,7 +110,9 @@ def tabulate_encodings(results: Results, backend: str) -> None:
 
 
 def tabulate_second_layer(results: Results) -> None:
-    scales, rng = [0.0, *results.scales], np.random.default_rng(0)
+    """Print, for each k and device, what a second layer gains and the noise scale at which it stops paying."""
+    scales = [0.0, *results.scales]
+    rng = np.random.default_rng(0)
 
     def show_scale(scale: float) -> str:
         return f"{scale:.2f}" if np.isfinite(scale) else f"over {scales[-1]:g}"
@@ -127,6 +134,7 @@ def tabulate_second_layer(results: Results) -> None:
 
 
 def draw_encodings(figure: Figure, results: Results) -> None:
+    """Draw each ansatz's lead over random colouring against k, for each device."""
     panes = figure.subplots(1, len(results.backends), sharey=True)
     for axes, backend in zip(panes, results.backends, strict=True):
         for index, ansatz in enumerate(results.ansatzes):
@@ -146,7 +154,9 @@ def draw_encodings(figure: Figure, results: Results) -> None:
 
 
 def draw_second_layer(figure: Figure, results: Results) -> None:
-    panes, scales = figure.subplots(1, len(results.backends), sharey=True), [0, *results.scales]
+    """Draw the gain of a second layer against the noise scale, for each k and device."""
+    panes = figure.subplots(1, len(results.backends), sharey=True)
+    scales = [0, *results.scales]
     for axes, backend in zip(panes, results.backends, strict=True):
         for index, k in enumerate(results.ks):
             gains = results.list_gains(backend, k)
@@ -160,6 +170,7 @@ def draw_second_layer(figure: Figure, results: Results) -> None:
 
 
 def main(folder: Path, out: Path) -> None:
+    """Print the tables of the studies in `folder`, and draw the figures into `out`."""
     names = ("encodings", "one-hot", "second-layer", "second-layer-8")
     encodings, one_hot, six, eight = (Results(folder / name) for name in names)
     for results in (encodings, one_hot):

@@ -16,8 +16,8 @@ from kcut_hw.system.files import check_output_file, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.collections import QuadMesh
     from matplotlib.figure import Figure
-    from matplotlib.image import AxesImage
 
     from kcut_hw.ideal.training.landscape import Landscape
     from kcut_hw.workflow.tuning.result import Tuning
@@ -73,18 +73,15 @@ def write_measured_landscape(path: Path, tuning: "Tuning") -> None:
     write_atomically(path, content)
 
 
-def draw_landscape(axes: "Axes", landscape: "Landscape", *, divisor: float = 1.0) -> "AxesImage":
+def draw_landscape(axes: "Axes", landscape: "Landscape", *, divisor: float = 1.0) -> "QuadMesh":
     """Draw the cuts over `divisor`, gamma across and beta up, with a star on the best point."""
-    gammas, betas = landscape.gammas, landscape.betas
-    half_across = (gammas[1] - gammas[0]) / 2
-    half_up = (betas[1] - betas[0]) / 2
-    image = axes.imshow(
+    image = axes.pcolormesh(
+        landscape.gammas,
+        landscape.betas,
         landscape.cuts.T / divisor,
-        extent=(gammas[0] - half_across, gammas[-1] + half_across, betas[0] - half_up, betas[-1] + half_up),
-        origin="lower",
-        aspect="auto",
-        cmap="viridis",
+        shading="nearest",
         vmax=landscape.best_cut / divisor,
+        rasterized=True,
     )
     best = landscape.best
     axes.plot(best.gammas, best.betas, "w*", markeredgecolor="black", markersize=12, clip_on=False)

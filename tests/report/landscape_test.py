@@ -42,7 +42,7 @@ def test_gamma_runs_across_and_the_best_point_is_marked():
     axes = Figure().subplots()
     image = draw_landscape(axes, LANDSCAPE)
     assert image.get_array()[0].tolist() == [1, 3, 6]
-    assert (image.origin, list(image.get_extent())) == ("lower", [-0.25, 1.25, -2, 2])
+    assert (axes.get_xlim(), axes.get_ylim()) == ((-0.25, 1.25), (-2, 2))
     assert axes.lines[0].get_xydata().tolist() == [[0.9, -0.8]]
 
 

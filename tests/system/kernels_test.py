@@ -164,16 +164,14 @@ def test_kernels_run_where_no_cache_can_be_written(toy, monkeypatch):
     assert [run(toy), run(toy)] == [(1211, False)] * 2
 
 
-def test_the_code_of_kernels_and_modules_that_are_gone_is_removed(toy):
+def test_the_code_of_other_kernels_and_other_pythons_is_kept(toy):
     folder = toy / "toy/search/__pycache__"
     folder.mkdir()
-    (toy / "toy/search/other.py").touch()
-    gone = ["caller.renamed.a.b.c.nbi", "caller.shift_0a1b2c3d-5.py311.1.nbc", "moved.f.a.b.c.nbc"]
-    kept = ["other.f.a.b.c.nbc", "caller.shift.anotherpython.b.c.nbc", "moved.cpython-311.pyc"]
-    for name in gone + kept:
-        (folder / name).touch()
+    others = [folder / name for name in ("caller.shifted.a.b.c.nbc", "caller.shift.anotherpython.b.c.nbc")]
+    for path in others:
+        path.touch()
     run(toy)
-    assert [name for name in gone + kept if (folder / name).exists()] == kept
+    assert all(path.exists() for path in others)
 
 
 def test_two_installs_share_a_cache_folder(toy, tmp_path, monkeypatch):

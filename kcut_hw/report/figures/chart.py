@@ -52,7 +52,6 @@ _STYLE: dict[Any, Any] = {
     "legend.columnspacing": 1.2,
     "legend.handletextpad": 0.5,
     "svg.fonttype": "none",
-    "svg.hashsalt": "kcut-hw",
     "pdf.fonttype": 42,
 }
 # Without dates, the same numbers give the same file.
@@ -82,7 +81,9 @@ def render_chart(chart: Chart, kind: str) -> bytes:
     """Draw a figure in our own style, and give its file. `kind` is svg, pdf or png."""
     content = io.BytesIO()
     # A user's own style could turn on TeX, which would read labels as markup.
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+    # The salt makes the ids in an SVG file the same each time, and unlike those of other figures.
+    style = _STYLE | {"svg.hashsalt": chart.name}
+    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         # A letter that the font lacks is drawn as a box, which is no reason to alarm anyone.
         warnings.filterwarnings("ignore", "Glyph .* missing from", UserWarning)
         figure = Figure(figsize=(chart.width, chart.height), layout="constrained")
@@ -97,24 +98,16 @@ def inline_svg(chart: Chart) -> str:
     """Give the figure as an element of a page, with ids that no other figure there has."""
     root = ElementTree.fromstring(render_chart(chart, "svg"))
     for element in root.iter():
+        # HTML knows no namespaces.
         element.tag = element.tag.rpartition("}")[2]
+        element.attrib = {name.rpartition("}")[2]: value for name, value in element.attrib.items()}
         element[:] = [child for child in element if not child.tag.endswith(("}metadata", "}style"))]
-        element.attrib = {
-            name.rpartition("}")[2]: _own_reference(name, value, chart.name)
-            for name, value in element.attrib.items()
-        }
+        # Groups are numbered alike in every figure, and nothing refers to them.
+        if element.tag == "g":
+            element.attrib.pop("id", None)
     del root.attrib["width"], root.attrib["height"]
     root.attrib |= {"role": "img", "aria-label": printable(chart.title)}
     return ElementTree.tostring(root, encoding="unicode")
-
-
-def _own_reference(attribute: str, value: str, prefix: str) -> str:
-    """Put the prefix before an id, or before the id that an attribute refers to."""
-    if attribute == "id":
-        return f"{prefix}-{value}"
-    if attribute.endswith("href") and value.startswith("#"):
-        return f"#{prefix}-{value[1:]}"
-    return value.replace("url(#", f"url(#{prefix}-")
 
 
 def shorten(text: object, most: int) -> str:

@@ -97,7 +97,7 @@ def _lay_out(figure: Figure, graph: Graph) -> tuple[Axes, Floats, float]:
     places = spread_out(network)
     size = np.clip(100 / np.sqrt(graph.order), 3, 20)
     axes = figure.subplots()
-    axes.margins(0.1 if graph.order < _SMALL_ORDER else 0.04)
+    axes.margins(0.16 if graph.order < _SMALL_ORDER else 0.04)
     axes.set_axis_off()
     if graph.order <= _MOST_LABELS:
         _draw_labels(axes, graph.shown_names, places, size)

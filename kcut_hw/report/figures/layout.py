@@ -1,7 +1,7 @@
 """Places in the plane for the vertices 0 to n-1 of a graph or a chip."""
 
 from itertools import pairwise
-from math import ceil, sqrt
+from math import sqrt
 
 import networkx as nx
 import numpy as np
@@ -11,42 +11,20 @@ from kcut_hw.arrays import Floats
 # The stress layout takes time in proportion to the square of this.
 _MOST_FOR_STRESS = 200
 _PUSHES = 20
-# The side of the square that a part takes, in its radii.
-_SIDE = 2.4
 
 
 def spread_out(graph: nx.Graph) -> Floats:
-    """Lay out any graph, its longest side across. Separate parts stand beside each other, in rows."""
-    parts = sorted(nx.connected_components(graph), key=len, reverse=True)
-    largest = len(parts[0])
-    row_width = _SIDE * ceil(sqrt(len(graph) / largest))
-    places = np.zeros((len(graph), 2))
-    left = top = row_height = 0.0
-    for part in parts:
-        vertices = sorted(part)
-        radius = sqrt(len(part) / largest)
-        side = _SIDE * radius
-        if left and left + side > row_width:
-            top -= row_height
-            left = row_height = 0.0
-        centre = left + side / 2, top - side / 2
-        places[vertices] = radius * _spread_part(graph.subgraph(vertices), vertices) + centre
-        left += side
-        row_height = max(row_height, side)
-    return places
-
-
-def _spread_part(part: nx.Graph, vertices: list[int]) -> Floats:
-    """Lay out a connected graph between -1 and 1."""
-    if len(vertices) == 1:
-        return np.zeros((1, 2))
-    found = nx.spring_layout(part, seed=0)
-    if len(vertices) <= _MOST_FOR_STRESS:
-        found = nx.kamada_kawai_layout(part, pos=found)
-    places = np.array([found[vertex] for vertex in vertices])
-    places -= places.mean(axis=0)
+    """Lay out any graph between -1 and 1, its longest side across."""
+    joined = graph.copy()
+    if not nx.is_connected(graph):
+        # Separate parts would drift apart, so they hang on one more vertex, which is not drawn.
+        joined.add_edges_from((len(graph), min(part)) for part in nx.connected_components(graph))
+    found = nx.spring_layout(joined, seed=0)
+    if len(graph) <= _MOST_FOR_STRESS:
+        found = nx.kamada_kawai_layout(joined, pos=found)
+    places = nx.rescale_layout(np.array([found[vertex] for vertex in range(len(graph))]))
     principal_axes = np.linalg.svd(places, full_matrices=False).Vh
-    return _push_apart(nx.rescale_layout(places @ principal_axes.T))
+    return _push_apart(places @ principal_axes.T)
 
 
 def _push_apart(places: Floats) -> Floats:

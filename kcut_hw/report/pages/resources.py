@@ -7,8 +7,8 @@ from kcut_hw.report.figures.resources import draw_gates, draw_predictions
 from kcut_hw.report.pages.page import Page, Section, Tiles
 from kcut_hw.report.summary.resources import DeviceRows, summarise_devices
 from kcut_hw.report.summary.scores import level, name_level
+from kcut_hw.report.wording.qaoa import describe_aliases
 from kcut_hw.report.wording.resources import describe_auto, heading_facts, list_notes, tabulate_device
-from kcut_hw.report.wording.study import describe_aliases
 from kcut_hw.workflow.resources import Resources
 
 

@@ -10,6 +10,7 @@ from kcut_hw.report.summary.study import Panel, list_finished, sort_into_panels
 from kcut_hw.report.text import join, number
 from kcut_hw.report.wording import study as wording
 from kcut_hw.report.wording.parts import ReportTable, TableRow
+from kcut_hw.report.wording.qaoa import describe_aliases
 from kcut_hw.report.wording.sources import SOURCES
 from kcut_hw.system.wording import listed
 from kcut_hw.workflow.study.table import DONE, TABLE, Study
@@ -95,7 +96,7 @@ def _lay_out_table(title: str, text: str, rows: list[TableRow]) -> Section:
 
 def _explain_means(panel: Panel) -> list[str]:
     """Say what a panel's means are over, and what they leave out."""
-    sentences = [wording.describe_aliases(panel.aliases)]
+    sentences = [describe_aliases(panel.aliases)]
     if panel.instances > 1:
         sentences.append(
             f"Means are over {panel.instances:,} pairs of graph and seed, and their errors are shot noise alone."

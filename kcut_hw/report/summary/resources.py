@@ -14,7 +14,7 @@ class DeviceRows:
     Attributes:
         rows: one for each distinct circuit.
         aliases: for such a row's name, the ansatzes that give the very same circuit.
-        doubtful: the rows whose range on hardware reaches down to random colouring.
+        doubtful: the names of the rows whose range on hardware reaches down to random colouring.
     """
 
     rows: list[ResourceRow] = field(default_factory=list)

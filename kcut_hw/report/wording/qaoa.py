@@ -163,3 +163,9 @@ def describe_range(expected: "OnHardware", problem: "Problem", optimum: Optimum)
     if expected.reaches_random(problem.random_cut):
         text += "; that reaches down to random colouring, so there may be no signal"
     return text
+
+
+def describe_aliases(aliases: dict[str, list[str]]) -> str:
+    """Name the ansatzes that are left out because they repeat another, or give no text if there are none."""
+    same = "; ".join(" = ".join([first, *others]) for first, others in aliases.items())
+    return same and f"These give the same circuit, and are shown once: {same}."

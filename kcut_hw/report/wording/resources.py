@@ -4,7 +4,7 @@ from kcut_hw.analysis.resources import ResourceRow
 from kcut_hw.report.summary.resources import DeviceRows, summarise_devices
 from kcut_hw.report.summary.scores import level, name_level
 from kcut_hw.report.wording.parts import Facts, NumberCell, ReportTable, TableCell, TableRow, number_cell
-from kcut_hw.report.wording.qaoa import describe_random, describe_region, problem_facts
+from kcut_hw.report.wording.qaoa import describe_aliases, describe_random, describe_region, problem_facts
 from kcut_hw.report.wording.scores import rough
 from kcut_hw.workflow.resources import Resources
 
@@ -23,9 +23,8 @@ def heading_facts(resources: Resources) -> Facts:
 def closing_facts(resources: Resources) -> Facts:
     """Say which rows are the same, which is the best, and what else a reader must know."""
     devices = summarise_devices(resources).values()
-    same = [" = ".join([first, *others]) for device in devices for first, others in device.aliases.items()]
     return {
-        "Same": list(dict.fromkeys(same)),
+        "Same": sorted({describe_aliases(device.aliases) for device in devices}),
         "Best": resources.recommended.why if resources.recommended else None,
         "Note": list_notes(resources),
         "Auto": describe_auto(resources),

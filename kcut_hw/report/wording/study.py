@@ -74,12 +74,6 @@ def describe_panel(panel: Panel) -> str:
     return f"{text}."
 
 
-def describe_aliases(aliases: dict[str, list[str]]) -> str:
-    """Name the ansatzes that are left out because they repeat another, or give no text if there are none."""
-    same = "; ".join(f"{', '.join(others)} as {first}" for first, others in aliases.items())
-    return same and f"These give the same circuit, and are shown once: {same}."
-
-
 def make_winner_row(panel: Panel) -> TableRow:
     """Give a table's row for the best of one panel."""
     best = panel.best

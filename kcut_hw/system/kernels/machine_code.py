@@ -65,7 +65,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         try:
             path = self._locate(signature)
             write_checked(path, serialize.dumps(compiled._reduce()))
-            self._remove_outdated(path)
+            _remove_outdated(path)
         except Exception:
             log.debug("Cannot save %s.", self._kernel, exc_info=True)
             _tell_once(
@@ -85,17 +85,10 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
             folder, f"{module}.{function.__name__}.{_TOOLCHAIN}.{fingerprint(self._kernel)}.{variant}.nbc"
         )
 
-    def _remove_outdated(self, newest: Path) -> None:
-        """Remove the code of this kernel's older sources, and that of kernels and modules which are gone."""
-        function = self._kernel.py_func
-        own_module, own_kernel, _, own_source, *_ = newest.name.split(".")
-        for path in newest.parent.glob("*.*.*.*.nb[ci]"):
-            module, kernel, toolchain, source, *_ = path.name.split(".")
-            if module != own_module:
-                is_outdated = not Path(function.__code__.co_filename).with_stem(module).exists()
-            elif kernel != own_kernel:
-                is_outdated = kernel not in function.__globals__
-            else:
-                is_outdated = toolchain == _TOOLCHAIN and source != own_source
-            if is_outdated:
-                path.unlink(missing_ok=True)
+
+def _remove_outdated(newest: Path) -> None:
+    """Remove the code that the same toolchain made from older sources of the same kernel."""
+    kernel, source, *_ = newest.name.rsplit(".", 3)
+    for path in newest.parent.glob(f"{kernel}.*"):
+        if source not in path.name:
+            path.unlink(missing_ok=True)

@@ -145,6 +145,7 @@ def _local_cluster(workers: int) -> Iterator[str]:
 
     with dask.config.set(_LOCAL_SETTINGS), _keeping_environment():
         with _keeping_environment():
+            # Dask prefers a variable that is already set to the value in its settings.
             os.environ.update(_WORKER_VARIABLES)
             cluster = LocalCluster(
                 n_workers=workers,
