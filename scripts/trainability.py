@@ -23,8 +23,8 @@ from scipy.optimize import minimize
 from kcut_hw import load_graph
 from kcut_hw.ansatz.ansatz import Ansatz, list_ansatzes, make_ramp
 from kcut_hw.arrays import Floats
-from kcut_hw.ideal.limits import Limits
-from kcut_hw.ideal.statevector.simulator import Simulator, plan_simulation
+from kcut_hw.ideal.limits import BeyondLimitsError, Limits
+from kcut_hw.ideal.statevector.simulator import StateSimulator, plan_simulation
 from kcut_hw.ideal.training.deepening import interpolate
 from kcut_hw.ideal.training.trainer import Trainer
 from kcut_hw.problem.graph import Graph, Problem
@@ -56,9 +56,11 @@ def draw_graph(case: Case, index: int) -> Graph:
     return load_graph(f"{family},seed={index + 1},weights=uniform")
 
 
-def plan(graph: Graph, case: Case, layers: int) -> Simulator | None:
-    simulator = plan_simulation(graph, case.ansatz, layers, Limits(work=LIMITS.work * max(layers, 2) / 4))
-    return None if isinstance(simulator, str) else simulator
+def plan(graph: Graph, case: Case, layers: int) -> StateSimulator | None:
+    try:
+        return plan_simulation(graph, case.ansatz, layers, Limits(work=LIMITS.work * max(layers, 2) / 4))
+    except BeyondLimitsError:
+        return None
 
 
 def measure_variance(case: Case, index: int, draws: int) -> Floats | None:

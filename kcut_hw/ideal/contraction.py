@@ -1,80 +1,109 @@
-"""Exact values on sparse graphs, by summing over paths within each edge's light cone.
+"""Exact values on sparse graphs, by contracting each edge's light cone as a tensor network.
 
-A vertex has one index for its level in each layer, in the ket and in the bra. Phases and mixers are small tables on
+A vertex has one index for its level in each layer, in the ket and in the bra. Phases and mixers are small tensors on
 those, and the indices are summed out one by one, the least connected first (Markov and Shi, arXiv:quant-ph/0511069). On
-a tree the largest table has about 2p indices, however many vertices the cone has.
+a tree the largest tensor has about 2p indices, however many vertices the cone has.
+
+The order is our own, since most indices join many tensors. There the greedy order of `opt_einsum` 3.4 took 5 to 9 times
+as long to find, and up to 15 times the arithmetic (`scripts/benchmark_ideal.py --orders`).
 """
 
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from math import prod
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.instance import Instance
 from kcut_hw.ansatz.mixer import mixer_matrix
-from kcut_hw.arrays import Complexes, Floats
+from kcut_hw.arrays import Floats
 from kcut_hw.ideal.statevector.pieces import FIXED, Piece, light_cones
 from kcut_hw.progress import Progress, silent
 
-METHOD = "light cones, by summing over paths"
-_MOST_EDGES, _MOST_INDICES, _MOST_ENTRIES = 100, 24, 2**24
-# Steps for one sum, and for each entry of each of its tables.
-_PER_SUM, _PER_ENTRY = 1.5e4, 5.0
+# A cone with more edges is not worth planning.
+_MOST_EDGES = 100
+# One call of `einsum` may have this many indices and operands, and its indices this many values together.
+_MOST_INDICES = 24
+_MOST_ENTRIES = 2**24
+# Steps of work, by timing: for one call of `einsum`, and for each entry of each of its operands.
+_PER_SUM = 1.5e4
+_PER_ENTRY = 5.0
 
-# What it is (start, mixer, phase, pull or cut), its layer, whether it is the bra's, and which edge it is of.
-Table = tuple[str, int, bool, int]
+# The vertices with qubits at the ends of an edge: two, or one if it leads to the fixed vertex.
+Ends = tuple[int, ...]
 
 
-class _Recipe(NamedTuple):
-    """Each sum takes some tables and adds its result to them.
+class _Tensor(NamedTuple):
+    """A tensor of the network, without its numbers. `edge` is the place of a phase's edge in the cone."""
 
-    It has the arguments of `einsum`, with places for tables.
-    """
+    kind: Literal["cut", "start", "mixer", "phase"]
+    indices: list[int]
+    is_bra: bool = False
+    layer: int = 0
+    edge: int = 0
 
-    tables: list[Table]
-    sums: list[tuple[list[int], list[list[int]], list[int]]]
+
+class _Sum(NamedTuple):
+    """A call of `einsum`. `inputs` has the indices of each operand, under its place in the list of tensors."""
+
+    inputs: dict[int, list[int]]
+    output: list[int]
+
+
+class _Network(NamedTuple):
+    """The tensors of a cone, and the sums that contract them. Each sum appends its result to the tensors."""
+
+    tensors: list[_Tensor]
+    sums: list[_Sum]
     entries: float
+
+    def work(self, points: int) -> float:
+        return _PER_SUM * len(self.sums) + _PER_ENTRY * points * self.entries
 
 
 @dataclass(frozen=True, eq=False)
 class Contraction:
-    """The mean cut as a weighted sum over cones."""
+    """The mean cut as `offset` plus a sum over distinct light cones, each with its network and its weight."""
 
     ansatz: Ansatz
-    cones: list[tuple[Piece, _Recipe, float]]
+    cones: list[tuple[Piece, _Network, float]]
     offset: float
 
-    def work(self, points: int = 1) -> float:
-        return sum(
-            _PER_SUM * len(recipe.sums) + _PER_ENTRY * points * recipe.entries for _, recipe, _ in self.cones
-        )
+    def work(self, points: int) -> float:
+        """Give the steps that `evaluate` takes for so many points."""
+        return sum(network.work(points) for _, network, _ in self.cones)
 
     def evaluate(self, points: Floats, progress: Progress = silent) -> Floats:
-        """Give the mean cut at each of many points, each a row of gammas above one of betas."""
-        encoding, gammas = self.ansatz.encoding, points[:, 0].T
-        colours = encoding.level_colours
+        """Give the mean cut at each of many sets of angles, which run along the first axis."""
+        encoding = self.ansatz.encoding
+        gammas, betas = points.transpose(1, 2, 0)
         mixers = np.array(
-            [[mixer_matrix(self.ansatz.mixer, encoding, b) for b in row] for row in points[:, 1].T]
+            [[mixer_matrix(self.ansatz.mixer, encoding, beta) for beta in row] for row in betas]
         )
-        cuts = {"phase": 1.0 * (colours[:, None] != colours), "pull": 1.0 * (colours != 0)}
+        start = encoding.start[encoding.levels]
+        colours = encoding.level_colours
+        cut_by_ends = {1: 1.0 * (colours != 0), 2: 1.0 * (colours[:, None] != colours)}
+
+        def fill(tensor: _Tensor, cone: Piece) -> Any:
+            if tensor.kind == "start":
+                return start
+            cut = cut_by_ends[len(tensor.indices)]
+            if tensor.kind == "cut":
+                return cut
+            if tensor.kind == "mixer":
+                numbers = mixers[tensor.layer]
+            else:
+                _, _, weight = cone.edges[tensor.edge]
+                numbers = np.exp(-1j * weight * np.multiply.outer(gammas[tensor.layer], cut))
+            return numbers.conj() if tensor.is_bra else numbers
+
         total = np.full(len(points), self.offset)
-
-        def fill(piece: Piece, kind: str, layer: int, is_bra: bool, edge: int) -> Any:
-            if kind == "cut":
-                return cuts["pull" if piece.observed[0][0] == FIXED else "phase"]
-            if kind == "start":
-                return encoding.start[encoding.levels]
-            table = mixers[layer]
-            if kind in cuts:
-                table = np.exp(-1j * piece.edges[edge][2] * np.multiply.outer(gammas[layer], cuts[kind]))
-            return table.conj() if is_bra else table
-
-        for done, (piece, recipe, weight) in enumerate(self.cones):
+        for done, (cone, network, weight) in enumerate(self.cones):
             progress("Summing over the light cones", done, len(self.cones))
-            total += weight * _follow(recipe, [fill(piece, *table) for table in recipe.tables]).real
+            total += weight * _contract(network.sums, [fill(tensor, cone) for tensor in network.tensors]).real
         return total
 
 
@@ -82,86 +111,92 @@ def plan_contraction(instance: Instance, ansatz: Ansatz, layers: int, most_work:
     """Give None for a mixer that is not per vertex, or once a cone is too tangled or the work too much."""
     if not ansatz.mixer.per_vertex:
         return None
-    weights, recipes, work = defaultdict[Piece, float](float), dict[Piece, _Recipe](), 0.0
-    for piece, weight in light_cones(instance, layers):
-        if piece not in recipes:
-            shape = tuple(edge[:2] for edge in piece.edges), piece.observed[0][:2], piece.reach
-            recipe = (
-                _plan_sums(*shape, len(ansatz.encoding.levels)) if len(piece.edges) <= _MOST_EDGES else None
-            )
-            if recipe is None:
+    weights = defaultdict[Piece, float](float)
+    networks = {}
+    work = 0.0
+    for cone, weight in light_cones(instance, layers):
+        if cone not in networks:
+            edges = tuple((v,) if u == FIXED else (u, v) for u, v, _ in cone.observed + cone.edges)
+            network = _plan_network(edges[0], edges[1:], cone.reach, len(ansatz.encoding.levels))
+            if network is None:
                 return None
-            recipes[piece], work = (
-                recipe,
-                work + 3 * _PER_SUM * len(recipe.sums) + _PER_ENTRY * recipe.entries,
-            )
-        weights[piece] += weight
-        if (work := work + _PER_SUM * len(piece.edges)) > most_work:
+            networks[cone] = network
+            # Planning a sum takes twice as long as doing it.
+            work += network.work(1) + 2 * network.work(0)
+        weights[cone] += weight
+        work += _PER_SUM * len(cone.edges)
+        if work > most_work:
             return None
     return Contraction(
-        ansatz, [(piece, recipes[piece], w) for piece, w in weights.items()], instance.random_cut
+        ansatz, [(cone, networks[cone], weights[cone]) for cone in weights], instance.random_cut
     )
 
 
-def _follow(recipe: _Recipe, tables: list[Any]) -> Complexes:
-    for taken, inputs, output in recipe.sums:
-        arguments: list[Any] = [
-            part for place, own in zip(taken, inputs, strict=True) for part in (tables[place], [..., *own])
-        ]
-        tables.append(np.einsum(*arguments, [..., *output]))
-        for place in taken:
-            tables[place] = None
-    return np.asarray(np.prod(np.broadcast_arrays(*(table for table in tables if table is not None)), axis=0))
+def _contract(sums: list[_Sum], tensors: list[Any]) -> Any:
+    """Do the sums, and give the product of what is left. Any leading axis runs over the points."""
+    for inputs, output in sums:
+        arguments = []
+        for place, indices in inputs.items():
+            arguments += [tensors[place], [..., *indices]]
+            tensors[place] = 1
+        tensors.append(np.einsum(*arguments, [..., *output]))
+    return prod(tensors)
 
 
-def _list_tables(
-    edges: tuple[tuple[int, int], ...], observed: tuple[int, int], reach: tuple[int, ...]
-) -> list[tuple[Table, tuple[int, ...]]]:
+def _list_tensors(observed: Ends, edges: tuple[Ends, ...], reach: tuple[int, ...]) -> list[_Tensor]:
+    """Give the network for the probability that `observed` is cut. See `Piece` for `reach`."""
+    mixed_layers = {v: sum(v < mixed for mixed in reach) for ends in (*edges, observed) for v in ends}
     numbers: dict[tuple[int, int, bool], int] = {}
-    mixed = {v: sum(v < count for count in reach) for edge in (*edges, observed) for v in edge if v != FIXED}
 
     def index(vertex: int, layer: int, is_bra: bool) -> int:
         # After its last mixer a vertex is only read, so its ket and bra agree.
-        key = (vertex, layer, is_bra) if layer < mixed[vertex] else (vertex, mixed[vertex], False)
-        return numbers.setdefault(key, len(numbers))
+        last = mixed_layers[vertex]
+        return numbers.setdefault((vertex, min(layer, last), is_bra and layer < last), len(numbers))
 
-    tables = [(("cut", 0, False, 0), tuple(index(v, len(reach), False) for v in observed if v != FIXED))]
-    for side in (False, True):
-        for v, count in mixed.items():
-            tables.append((("start", 0, side, 0), (index(v, 0, side),)))
-            tables += [
-                (("mixer", t, side, 0), (index(v, t + 1, side), index(v, t, side))) for t in range(count)
-            ]
-        for number, edge in enumerate(edges):
-            ends, kind = [v for v in edge if v != FIXED], "pull" if FIXED in edge else "phase"
-            for t in range(max(mixed[v] for v in ends)):
-                tables.append(((kind, t, side, number), tuple(index(v, t, side) for v in ends)))
-    return tables
+    tensors = [_Tensor("cut", [index(v, len(reach), False) for v in observed])]
+    for is_bra in (False, True):
+        for v, layers in mixed_layers.items():
+            tensors.append(_Tensor("start", [index(v, 0, is_bra)]))
+            for layer in range(layers):
+                indices = [index(v, layer + 1, is_bra), index(v, layer, is_bra)]
+                tensors.append(_Tensor("mixer", indices, is_bra, layer))
+        for edge, ends in enumerate(edges):
+            for layer in range(max(mixed_layers[v] for v in ends)):
+                tensors.append(_Tensor("phase", [index(v, layer, is_bra) for v in ends], is_bra, layer, edge))
+    return tensors
 
 
 @lru_cache(maxsize=4096)
-def _plan_sums(
-    edges: tuple[tuple[int, int], ...], observed: tuple[int, int], reach: tuple[int, ...], levels: int
-) -> _Recipe | None:
-    tables, indices = map(list, zip(*_list_tables(edges, observed, reach), strict=True))
-    around, holders = defaultdict[int, set[int]](set), defaultdict[int, set[int]](set)
+def _plan_network(
+    observed: Ends, edges: tuple[Ends, ...], reach: tuple[int, ...], levels: int
+) -> _Network | None:
+    """Sum out the index with the fewest neighbours, again and again. Give None if a sum would be too large."""
+    if len(edges) > _MOST_EDGES:
+        return None
+    tensors = _list_tensors(observed, edges, reach)
+    indices = [tensor.indices for tensor in tensors]
+    # For each index: those that share a tensor with it, itself included, and the places of those tensors.
+    neighbours = defaultdict[int, set[int]](set)
+    holders = defaultdict[int, set[int]](set)
     for place, own in enumerate(indices):
         for index in own:
-            around[index].update(own)
+            neighbours[index].update(own)
             holders[index].add(place)
-    sums, entries = [], 0.0
-    while around:
-        index = min(around, key=lambda each: len(around[each]))
-        span, taken = sorted(around.pop(index)), sorted(holders.pop(index))
-        if len(span) > _MOST_INDICES or levels ** len(span) > _MOST_ENTRIES or len(taken) > _MOST_INDICES:
+    sums = []
+    entries = 0.0
+    while neighbours:
+        index = min(neighbours, key=lambda each: len(neighbours[each]))
+        span = sorted(neighbours.pop(index))
+        operands = sorted(holders.pop(index))
+        if max(len(span), len(operands)) > _MOST_INDICES or levels ** len(span) > _MOST_ENTRIES:
             return None
         left = [other for other in span if other != index]
         for other in left:
-            around[other] = around[other].union(left) - {index}
-            holders[other] = holders[other].difference(taken) | {len(indices)}
-        sums.append(
-            (taken, [list(map(span.index, indices[place])) for place in taken], list(map(span.index, left)))
-        )
+            neighbours[other] = neighbours[other].union(left) - {index}
+            holders[other] = holders[other].difference(operands) | {len(indices)}
+        # `einsum` takes only small numbers as indices, so each sum numbers its own from 0.
+        inputs = {place: list(map(span.index, indices[place])) for place in operands}
+        sums.append(_Sum(inputs, list(map(span.index, left))))
         indices.append(left)
-        entries += len(taken) * levels ** len(span)
-    return _Recipe(tables, sums, entries)
+        entries += len(operands) * levels ** len(span)
+    return _Network(tensors, sums, entries)

@@ -1,31 +1,32 @@
 """CVaR: the mean of the best share alpha of the cuts (Barkoutsos and others, arXiv:1907.04769).
 
-With t the lowest cut in that share, it is `t + mean(max(C - t, 0)) / alpha`. That is stationary in t, so its gradient
-is that of a plain observable.
+With the *threshold* t the lowest cut in that share, it is the mean of `t + max(C - t, 0) / alpha`. That is stationary
+in t, so its gradient is that of a plain observable.
 """
 
-from typing import Any, cast
+from functools import cached_property
 
 import numpy as np
 
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.instance import make_instance
-from kcut_hw.arrays import Complexes, Floats
-from kcut_hw.ideal.limits import Limits
-from kcut_hw.ideal.statevector.evolution import Space, differentiate, evolve
+from kcut_hw.arrays import Complexes, Floats, Ints
+from kcut_hw.ideal.limits import BeyondLimitsError, Limits
+from kcut_hw.ideal.statevector.evolution import StateSpace
 from kcut_hw.ideal.statevector.pieces import whole_piece
-from kcut_hw.ideal.statevector.simulator import choose_method
+from kcut_hw.ideal.statevector.simulator import Representation, StateSimulator, choose_representation
 from kcut_hw.problem.graph import Graph
 from kcut_hw.system.machine import require_memory
 
-# Sorting the cuts of all amplitudes takes several times the state's memory.
-_LIMITS, _COPIES = Limits(memory=2**27, work=2e9), 6
+# Sorting the cuts of all amplitudes takes several times the state's memory, so the state has lower limits.
+_COPIES = 6
+_LIMITS = Limits(memory=2**27, work=2e9)
 
 
-def find_threshold(cuts: Floats, chances: Floats, alpha: float) -> float:
-    """Give t, for cuts that ascend."""
-    above = np.cumsum(chances[::-1])
-    return float(cuts[::-1][min(np.searchsorted(above, alpha * above[-1] * (1 - 1e-12)), len(cuts) - 1)])
+def find_threshold(cuts: Floats, probabilities: Floats, alpha: float) -> float:
+    """Give the lowest cut within the best share `alpha`. The cuts must ascend."""
+    above = np.cumsum(probabilities[::-1])
+    return float(cuts[::-1][np.searchsorted(above, alpha * above[-1] * (1 - 1e-12))])
 
 
 def weigh_cvar(cuts: Floats, threshold: float, alpha: float) -> Floats:
@@ -33,43 +34,56 @@ def weigh_cvar(cuts: Floats, threshold: float, alpha: float) -> Floats:
     return threshold + np.maximum(cuts - threshold, 0) / alpha
 
 
-class Tail:
-    """A `Space` whose observable is the CVaR of the state at hand."""
+class CvarSimulator(StateSimulator):
+    """Gives the CVaR and its gradient, from the state of the whole graph."""
 
-    def __init__(self, space: Space, alpha: float, work: float) -> None:
-        self._space, self._alpha, self.work = space, alpha, work
-        self._cuts, self._kinds = np.unique(
-            space.observe(np.ones_like(space.start())).real, return_inverse=True
-        )
+    def __init__(self, representation: Representation, alpha: float) -> None:
+        super().__init__([(representation, 1.0)])
+        self._alpha = alpha
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._space, name)
+    def _measure(self, space: StateSpace, state: Complexes) -> float:
+        probabilities, values = self._weigh(state)
+        # The lowest value is the threshold. Where no cut is above it, this gives it to the last bit.
+        return float(values[0] + (probabilities * (values - values[0])).sum())
 
-    def evaluate(self, angles: Floats) -> float:
-        return self.measure(evolve(self._space, angles, lambda: None))
-
-    def differentiate(self, angles: Floats) -> tuple[float, Floats]:
-        return differentiate(cast(Space, self), angles, lambda: None)
-
-    def measure(self, state: Complexes) -> float:
-        chances, values = self._weigh(state)
-        return float((chances * values).sum())
-
-    def observe(self, state: Complexes) -> Complexes:
-        return np.asarray(state * self._weigh(state)[1][self._kinds])
+    def _observe(self, space: StateSpace, state: Complexes) -> Complexes:
+        _, values = self._weigh(state)
+        return state * values[self._cuts[1]]
 
     def _weigh(self, state: Complexes) -> tuple[Floats, Floats]:
-        chances = np.bincount(self._kinds.ravel(), np.abs(state.ravel()) ** 2).astype(np.float64)
-        return chances, weigh_cvar(self._cuts, find_threshold(self._cuts, chances, self._alpha), self._alpha)
+        """Give the probability of each distinct cut, and the value that it has in the CVaR."""
+        cuts, places = self._cuts
+        probabilities = np.asarray(np.bincount(places.ravel(), np.abs(state.ravel()) ** 2))
+        threshold = find_threshold(cuts, probabilities, self._alpha)
+        return probabilities, weigh_cvar(cuts, threshold, self._alpha)
+
+    @cached_property
+    def _cuts(self) -> tuple[Floats, Ints]:
+        """The distinct cuts in ascending order, and each amplitude's place among them."""
+        space = self._only_space
+        return np.unique(space.observe(np.ones_like(space.start())).real, return_inverse=True)
 
 
-def plan_cvar(graph: Graph, ansatz: Ansatz, layers: int, alpha: float) -> Tail | str:
-    """Give the reason instead, where the distribution of the cuts cannot be had."""
+def plan_cvar_simulation(graph: Graph, ansatz: Ansatz, layers: int, alpha: float) -> CvarSimulator:
+    """Give a simulator of the CVaR. Nothing is computed yet.
+
+    Raises:
+        BeyondLimitsError: if the distribution of the cuts cannot be had.
+    """
     instance = make_instance(graph, ansatz)
-    method = choose_method(whole_piece(instance, layers), ansatz, _LIMITS)
     if instance.without_qubits:
-        return "the distribution of the cuts is not computed where vertices get random colours"
-    if not _LIMITS.allow(method.total):
-        return f"the distribution of the cuts would need {_LIMITS.explain(method.total)}"
-    require_memory(_COPIES * method.cost.memory, "The distribution of the cuts")
-    return Tail(method.build(), alpha, method.cost.work)
+        raise BeyondLimitsError(
+            "the distribution of the cuts is not computed where vertices get random colours"
+        )
+    representation = choose_representation(whole_piece(instance, layers), ansatz, _LIMITS)
+    _LIMITS.require(representation.first_demand, "the distribution of the cuts")
+    require_memory(_COPIES * representation.demand.memory, "The distribution of the cuts")
+    return CvarSimulator(representation, alpha)
+
+
+def plan_cvar(graph: Graph, ansatz: Ansatz, layers: int, alpha: float) -> CvarSimulator | str:
+    """Do as `plan_cvar_simulation` does, but give the reason in place of raising it."""
+    try:
+        return plan_cvar_simulation(graph, ansatz, layers, alpha)
+    except BeyondLimitsError as reason:
+        return str(reason)

@@ -1,15 +1,22 @@
-"""What a calculation would cost, and what it may. Both are fixed, so no result depends on the load.
+"""What a calculation would need, and what it may have.
 
-A machine with less memory than the chosen method needs refuses it (`machine.require_memory`), and never takes another.
+Both are estimated and fixed beforehand, so no result depends on the machine's load. A machine with less memory than
+the chosen method needs refuses it (`machine.require_memory`), and never takes another.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+from kcut_hw.errors import KcutError
 
 GIB = 2**30
 
 
-@dataclass(frozen=True)
-class Cost:
+class BeyondLimitsError(KcutError):
+    """A method does not fit the limits. The text is the reason, as a clause that can follow "since"."""
+
+
+class Demand(NamedTuple):
     """Bytes at the peak, and steps of work. A step is about a nanosecond of one core."""
 
     memory: float
@@ -18,7 +25,7 @@ class Cost:
 
 @dataclass(frozen=True)
 class Limits:
-    """The most that exact methods may spend.
+    """The most that noiseless methods may spend.
 
     Attributes:
         memory: bytes.
@@ -33,16 +40,21 @@ class Limits:
     training: float = 3e10
     single_precision: bool = False
 
-    def allow(self, cost: Cost) -> bool:
-        return cost.memory <= self.memory and cost.work <= self.work
+    def allow(self, demand: Demand) -> bool:
+        """Tell whether one evaluation with this demand fits."""
+        return demand.memory <= self.memory and demand.work <= self.work
 
-    def explain(self, cost: Cost) -> str:
-        """Say which limit `cost` breaks, in words that follow "would need"."""
-        if cost.memory > 1e6 * GIB:
-            return "over a million GiB of memory"
-        if cost.memory > self.memory:
-            return f"{cost.memory / GIB:,.1f} GiB of memory (the limit is {self.memory / GIB:.3g} GiB)"
-        return f"{cost.work:.1e} steps of work (the limit is {self.work:.1e})"
+    def require(self, demand: Demand, subject: str, remark: str = "") -> None:
+        """Raise a `BeyondLimitsError` that says what `subject` would need, unless the demand fits."""
+        if self.allow(demand):
+            return
+        if demand.memory > 1e6 * GIB:
+            need = "over a million GiB of memory"
+        elif demand.memory > self.memory:
+            need = f"{demand.memory / GIB:,.1f} GiB of memory (the limit is {self.memory / GIB:.3g} GiB)"
+        else:
+            need = f"{demand.work:.1e} steps of work (the limit is {self.work:.1e})"
+        raise BeyondLimitsError(f"{subject} would need {need}{remark}")
 
 
 DEFAULT_LIMITS = Limits()

@@ -1,4 +1,4 @@
-"""The colours of the start state, and which of them nothing tells apart."""
+"""The colours of a vertex's initial state, and which of them nothing tells apart."""
 
 from typing import NamedTuple
 
@@ -9,14 +9,14 @@ from kcut_hw.arrays import Floats, Ints
 
 
 class Palette(NamedTuple):
-    """Each colour's probability, and its kind. Exchanging colours of one kind changes neither that nor any cut."""
+    """Each colour's probability, and its *kind*. Exchanging colours of one kind changes neither that nor any cut."""
 
-    shares: Floats
+    probabilities: Floats
     kinds: Ints
 
 
 def make_palette(ansatz: Ansatz) -> Palette:
-    """Equally likely colours are of one kind, but the colour of a fixed vertex is alone in the lowest."""
-    shares = np.bincount(ansatz.encoding.level_colours) / len(ansatz.encoding.levels)
-    is_free = np.arange(len(shares)) >= ansatz.fix_vertex
-    return Palette(shares, np.unique(shares * is_free, return_inverse=True)[1])
+    """Put equally likely colours into one kind, but the colour of a fixed vertex alone into the lowest."""
+    probabilities = np.bincount(ansatz.encoding.level_colours) / len(ansatz.encoding.levels)
+    is_free = np.arange(len(probabilities)) >= ansatz.fix_vertex
+    return Palette(probabilities, np.unique(probabilities * is_free, return_inverse=True)[1])

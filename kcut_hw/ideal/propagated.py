@@ -1,8 +1,10 @@
-"""Ideal values by Pauli propagation, where no exact method fits."""
+"""Ideal values by Pauli propagation, where no exact method fits.
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache, cached_property
+The ansatz is written as Pauli rotations. With q qubits a vertex, bit j of vertex v is qubit `v * q + j`.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -11,135 +13,154 @@ from kcut_hw.ansatz.encoding import Encoding
 from kcut_hw.ansatz.instance import Instance
 from kcut_hw.ansatz.walsh import walsh_transform
 from kcut_hw.arrays import Floats
+from kcut_hw.ideal.limits import BeyondLimitsError
+from kcut_hw.ideal.statevector.pieces import FIXED, list_edges
 from kcut_hw.progress import Progress
-from kcut_hw.propagation.estimate import METHOD, Observable, Propagator, plan_propagation
+from kcut_hw.propagation.estimate import (
+    METHOD,
+    MOST_TRUNCATION,
+    TOO_COARSE,
+    Observable,
+    Propagator,
+    TruncatedMean,
+    plan_propagation,
+)
 from kcut_hw.propagation.program import PauliRotation, make_program
 
-_MOST_QUBITS, _WIDEST_VERTEX, _MOST_TURNS = 1500, 5, 30_000
+# A program holds a bit for each pair of rotations, and a byte for each rotation on each qubit: about 100 MB each.
+_MOST_ROTATIONS = 30_000
+_MOST_QUBITS = 1500
+# An edge between wider vertices would be thousands of rotations.
+_WIDEST_VERTEX = 5
 
-# The axes, the places within one or two vertices, a fixed angle, and a slope by gamma or beta.
-Piece = tuple[tuple[str, tuple[int, ...], float, float], ...]
+
+def propagate_lead(
+    instance: Instance, ansatz: Ansatz, angles: Floats, most_work: float, progress: Progress
+) -> TruncatedMean:
+    """Give the lead of the mean cut over random colouring, with an estimate of its error.
+
+    Raises:
+        BeyondLimitsError: if the ansatz does not suit, or the error would be too large for the value to be of use.
+    """
+    propagator = plan_ansatz(instance, ansatz, angles, most_work / 2, progress)
+    lead = propagator and propagator.settle(None, most_work, "Propagating the ideal cut", progress)
+    if not (lead and lead.is_within(MOST_TRUNCATION)):
+        raise BeyondLimitsError(TOO_COARSE)
+    return lead
 
 
-@dataclass(frozen=True, eq=False)
-class Rotations:
-    """An ansatz with a per-vertex mixer, as Pauli rotations. Bit j of vertex v is qubit `v * size + j`."""
+def plan_ansatz(
+    instance: Instance, ansatz: Ansatz, angles: Floats, most_work: float, progress: Progress
+) -> Propagator | None:
+    """Plan the propagation of each edge's lead. Give None if that alone would take more than `most_work`.
 
-    instance: Instance
-    ansatz: Ansatz
-    layers: int
-
-    def find_obstacle(self) -> str | None:
-        instance, size = self.instance, self.ansatz.encoding.qubits
-        if not self.ansatz.mixer.per_vertex or size > _WIDEST_VERTEX:
-            return f"{METHOD} takes only mixers that act on each vertex, with at most {_WIDEST_VERTEX} qubits"
-        each = len(instance.edges) * len(_phases(self.ansatz.encoding, 2)) + instance.order * len(
-            _mix(self.ansatz)
+    Raises:
+        BeyondLimitsError: if the ansatz does not suit, or the circuit is too large.
+    """
+    encoding = ansatz.encoding
+    if not ansatz.mixer.per_vertex or encoding.qubits > _WIDEST_VERTEX:
+        raise BeyondLimitsError(
+            f"{METHOD} takes only mixers that act on each vertex, with at most {_WIDEST_VERTEX} qubits"
         )
-        is_large = instance.order * size > _MOST_QUBITS or self.layers * each > _MOST_TURNS
-        return f"the circuit is too large for {METHOD}" if is_large else None
+    width = instance.order * encoding.qubits
+    per_layer = len(instance.edges) * len(_separate(encoding, 2)) + instance.order * len(_mix(ansatz, 1.0))
+    if width > _MOST_QUBITS or angles.shape[1] * per_layer > _MOST_ROTATIONS:
+        raise BeyondLimitsError(f"the circuit is too large for {METHOD}")
+    # Without readout errors, the two views of an observable are the same.
+    leads = {ends: np.tile(_tabulate_cut(encoding, ends) - 1 + 1 / encoding.k, (2, 1)) for ends in (1, 2)}
+    observables = [
+        Observable(_list_qubits(encoding, u, v), leads[1 if u == FIXED else 2], weight)
+        for u, v, weight in list_edges(instance.scored)
+    ]
+    program = make_program(_list_rotations(instance, ansatz, angles), width)
+    return plan_propagation(program, observables, most_work, progress)
 
-    def plan(self, angles: Floats, most_work: float, progress: Progress) -> Propagator | None:
-        turns = (
-            PauliRotation(row[0], row[1], angle)
-            for row, angle in zip(self._rows, self.bind(angles).tolist(), strict=True)
-        )
-        program = make_program(turns, self.instance.order * self.ansatz.encoding.qubits)
-        return plan_propagation(program, self._list_observables(), most_work, progress)
 
-    def bind(self, angles: Floats) -> Floats:
-        """Give the angle of each rotation."""
-        fixed, slopes, which = self._numbers
-        return np.asarray(fixed + slopes * angles.ravel()[which.astype(int)])
+def _list_rotations(instance: Instance, ansatz: Ansatz, angles: Floats) -> Iterator[PauliRotation]:
+    """Give the whole circuit, from `|0...0>` on."""
+    encoding = ansatz.encoding
 
-    def _list_observables(self) -> list[Observable]:
-        """Give each scored edge's lead over random colouring."""
-        encoding, scored = self.ansatz.encoding, self.instance.scored
-        pulled = [((v,), float(scored.local_fields[v])) for v in np.flatnonzero(scored.local_fields).tolist()]
-        edges = [*zip(scored.edges.tolist(), scored.weights.tolist(), strict=True), *pulled]
-        leads = {ends: np.tile(_tabulate_cut(encoding, ends) - 1 + 1 / encoding.k, (2, 1)) for ends in (1, 2)}
-        return [Observable(self._qubits(*ends), leads[len(ends)], weight) for ends, weight in edges]
+    def place(rotations: Sequence[PauliRotation], factor: float, *vertices: int) -> Iterator[PauliRotation]:
+        qubits = _list_qubits(encoding, *vertices)
+        for axes, bits, angle in rotations:
+            yield PauliRotation(axes, tuple(qubits[bit] for bit in bits), factor * angle)
 
-    def _qubits(self, *vertices: int) -> tuple[int, ...]:
-        size = self.ansatz.encoding.qubits
-        return tuple(v * size + bit for v in vertices for bit in range(size))
+    for v in range(instance.order):
+        yield from place(_prepare(encoding), 1.0, v)
+    for gamma, beta in angles.T.tolist():
+        for u, v, weight in list_edges(instance):
+            yield from place(_separate(encoding, 1 if u == FIXED else 2), gamma * weight, u, v)
+        mixer = _mix(ansatz, beta)
+        for v in range(instance.order):
+            yield from place(mixer, 1.0, v)
 
-    @cached_property
-    def _numbers(self) -> Floats:
-        return np.array([row[2:] for row in self._rows], np.float64).T
 
-    @cached_property
-    def _rows(self) -> list[tuple[str, tuple[int, ...], float, float, int]]:
-        instance, encoding, vertices = self.instance, self.ansatz.encoding, range(self.instance.order)
-        parts = [(_prepare(encoding), self._qubits(v), 0.0, 0) for v in vertices]
-        for layer in range(self.layers):
-            for ends, weight in zip(instance.edges.tolist(), instance.weights.tolist(), strict=True):
-                parts.append((_phases(encoding, 2), self._qubits(*ends), weight, layer))
-            parts += [
-                (_phases(encoding, 1), self._qubits(v), instance.local_fields[v], layer)
-                for v in vertices
-                if instance.local_fields[v]
-            ]
-            parts += [(_mix(self.ansatz), self._qubits(v), 1.0, self.layers + layer) for v in vertices]
-        return [
-            (axes, tuple(qubits[place] for place in places), fixed, weight * slope, which)
-            for piece, qubits, weight, which in parts
-            for axes, places, fixed, slope in piece
-        ]
+def _list_qubits(encoding: Encoding, *vertices: int) -> tuple[int, ...]:
+    return tuple(v * encoding.qubits + bit for v in vertices if v != FIXED for bit in range(encoding.qubits))
 
 
 def _tabulate_cut(encoding: Encoding, ends: int) -> Floats:
-    """Of an edge, or with one end of an edge to the fixed vertex. Unused levels get the values that are simplest."""
-    colours, size = encoding.distinct_colours, encoding.qubits
+    """Give 1 where an edge is cut, for each value of its qubits. One to the fixed vertex has a single end.
+
+    Unused levels are never reached, so they get the values that take the fewest rotations.
+    """
+    colours = encoding.distinct_colours
     if ends == 1:
         return np.asarray(colours != 0, np.float64)
-    if (
-        all(level.bit_count() == 1 for level in encoding.levels.tolist())
-        and len(encoding.levels) == encoding.k
-    ):
-        levels = np.arange(1 << size)
-        return np.asarray(1.0 - np.bitwise_count(levels[:, None] & levels).ravel())
-    return np.asarray(1.0 * (colours[:, None] != colours).ravel())
+    is_one_hot = len(encoding.levels) == encoding.k and (np.bitwise_count(encoding.levels) == 1).all()
+    if is_one_hot:
+        levels = np.arange(len(colours))
+        return np.ravel(1.0 - np.bitwise_count(levels[:, None] & levels))
+    return np.ravel(1.0 * (colours[:, None] != colours))
 
 
 def _list_parities(values: Floats) -> Iterator[tuple[tuple[int, ...], float]]:
+    """Write a diagonal operator as a sum of products of Z, and give each one's qubits and coefficient."""
     for mask, coefficient in enumerate(walsh_transform(values).tolist()):
         if abs(coefficient) > 1e-12:
             yield tuple(bit for bit in range(mask.bit_length()) if mask >> bit & 1), coefficient
 
 
-def _diagonal(values: Floats) -> Piece:
-    return tuple(("z" * len(bits), bits, 0.0, 2 * share) for bits, share in _list_parities(values) if bits)
+def _exponentiate(values: Floats, angle: float) -> list[PauliRotation]:
+    """Give `exp(-i*angle*D)` up to a phase, for the operator D with this diagonal."""
+    return [
+        PauliRotation("z" * len(bits), bits, 2 * angle * coefficient)
+        for bits, coefficient in _list_parities(values)
+        if bits
+    ]
 
 
 @cache
-def _phases(encoding: Encoding, ends: int) -> Piece:
-    return _diagonal(_tabulate_cut(encoding, ends))
+def _separate(encoding: Encoding, ends: int) -> list[PauliRotation]:
+    """Give the phase separator of one edge, for a gamma and a weight of 1."""
+    return _exponentiate(_tabulate_cut(encoding, ends), 1.0)
 
 
 @cache
-def _prepare(encoding: Encoding) -> Piece:
-    """Turn each bit about Y, by an angle that depends on the bits below it."""
-    piece = []
+def _prepare(encoding: Encoding) -> list[PauliRotation]:
+    """Give one vertex's initial state: each bit is rotated about Y, by an angle that depends on the bits below it."""
+    rotations = []
     for bit in range(encoding.qubits):
         zero, one = np.sqrt((encoding.start**2).reshape(-1, 2, 1 << bit).sum(axis=0))
-        for bits, angle in _list_parities(2 * np.arctan2(one, zero)):
-            piece.append(("y" + "z" * len(bits), (bit, *bits), angle, 0.0))
-    return tuple(piece)
+        for controls, angle in _list_parities(2 * np.arctan2(one, zero)):
+            rotations.append(PauliRotation("y" + "z" * len(controls), (bit, *controls), angle))
+    return rotations
 
 
-@cache
-def _mix(ansatz: Ansatz) -> Piece:
-    encoding, levels, piece = ansatz.encoding, np.arange(len(ansatz.encoding.colours)), []
+def _mix(ansatz: Ansatz, beta: float) -> list[PauliRotation]:
+    """Give one vertex's mixer."""
+    encoding = ansatz.encoding
+    levels = range(len(encoding.colours))
     if ansatz.mixer.grover:
-        undo = [(axes, bits, -angle, 0.0) for axes, bits, angle, _ in reversed(_prepare(encoding))]
-        return (*undo, *_diagonal(1.0 * (levels == 0)), *_prepare(encoding))
+        undo = [PauliRotation(axes, bits, -angle) for axes, bits, angle in reversed(_prepare(encoding))]
+        return undo + _exponentiate(np.eye(len(levels))[0], beta) + _prepare(encoding)
+    rotations = []
     for flip in ansatz.mixer.flips:
-        for bits, share in _list_parities(
-            np.array([flip.acts_on(level) for level in levels.tolist()], float)
-        ):
-            places = tuple(bit for bit in range(encoding.qubits) if bit in bits or flip.mask >> bit & 1)
-            axes = "".join(" xzy"[(flip.mask >> bit & 1) + 2 * (bit in bits)] for bit in places)
+        # A flip is X on the bits of its mask, times the diagonal that is 1 where it acts.
+        for z_bits, coefficient in _list_parities(np.array(list(map(flip.acts_on, levels)), float)):
+            bits = tuple(bit for bit in range(encoding.qubits) if bit in z_bits or flip.mask >> bit & 1)
+            axes = "".join(" xzy"[(flip.mask >> bit & 1) + 2 * (bit in z_bits)] for bit in bits)
             # Each XZ is -iY, and they come in pairs.
-            piece.append((axes, places, 0.0, 2 * share * (-1) ** (axes.count("y") // 2)))
-    return tuple(piece)
+            sign = (-1) ** (axes.count("y") // 2)
+            rotations.append(PauliRotation(axes, bits, 2 * beta * coefficient * sign))
+    return rotations

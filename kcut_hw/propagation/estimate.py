@@ -39,7 +39,7 @@ class Observable(NamedTuple):
     weight: float
 
 
-class Estimate(NamedTuple):
+class TruncatedMean(NamedTuple):
     """The sum of the observables' means in each view, its estimated error, and the threshold that gave it."""
 
     means: Floats
@@ -81,7 +81,7 @@ class Propagator:
         rows = _map_within(run_one, len(sizes), lambda row: row[-1], most_work, tick)
         return None if rows is None else np.array(rows)
 
-    def settle(self, lead: float | None, most_work: float, stage: str, progress: Progress) -> Estimate | None:
+    def settle(self, lead: float | None, most_work: float, stage: str, progress: Progress) -> TruncatedMean | None:
         """Lower the threshold until the error is small beside `lead` (see `is_within`), or the work is spent."""
         sizes, found, last, moved, work = np.abs(self.weights), None, None, inf, 0.0
         for level in range(_LEVELS):
@@ -91,12 +91,12 @@ class Propagator:
                 break
             means, dropped = self.weights @ rows[:, :2], rows[:, 2]
             if not dropped.size or dropped.max() < 1e-24:
-                return Estimate(means, 0.0, threshold)
+                return TruncatedMean(means, 0.0, threshold)
             if last is not None:
                 earlier, moved = moved, float(sizes @ np.abs(rows[:, :2] - last).max(axis=1))
                 doubt = _CAUTION * max(moved, earlier / _FALL)
                 # Two thresholds can agree by both dropping all that matters, so the dropped squares count too.
-                found = Estimate(means, max(doubt, float(sizes @ dropped)), threshold)
+                found = TruncatedMean(means, max(doubt, float(sizes @ dropped)), threshold)
             growth, work, last = rows[:, 3].sum() / work if work else 1.0, rows[:, 3].sum(), rows[:, :2]
             if (most_work := most_work - work) < work:
                 break
@@ -153,3 +153,6 @@ def _run_plan(plan: Plan, angles: Floats, threshold: float, most_work: float) ->
     cosines = np.where(plan.items < 0, 2, np.cos(angles[plan.items])).astype(np.float64)
     sines = np.asarray(plan.signs * np.sin(angles[plan.items]), np.float64)
     return propagate(plan.steps, cosines, sines, keys, values, count, threshold, most_work)
+
+
+Estimate = TruncatedMean

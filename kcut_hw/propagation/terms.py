@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.system.kernels import kernel, subkernel
-from kcut_hw.system.kernels.internals import count_ones
+from kcut_hw.system.kernels.intrinsics import count_ones
 
 # A step acts on the keys that share an odd number of bits with its first mask, and leads to `key ^ second`, with the
 # sign that the third gives. Keys that have the bit of the fourth are then pruned.

@@ -148,7 +148,7 @@ def test_memory_estimates_hold(mixer):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert 0.3 < peak / plan_simulation(graph, ansatz, 2, Limits()).cost.memory < 1.1
+    assert 0.3 < peak / plan_simulation(graph, ansatz, 2, Limits()).demand.memory < 1.1
 
 
 @pytest.mark.parametrize("mixer", ["lx", "grover-box", "grover"])

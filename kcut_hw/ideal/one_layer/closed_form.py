@@ -10,99 +10,102 @@ import numpy as np
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.instance import Instance
 from kcut_hw.arrays import Complexes, Floats, Ints
-from kcut_hw.ideal.limits import Cost
-from kcut_hw.ideal.one_layer.patterns import Factors, make_patterns
+from kcut_hw.ideal.limits import Demand
+from kcut_hw.ideal.one_layer.patterns import PatternFactors, make_patterns
 from kcut_hw.system.kernels import kernel, subkernel
 from kcut_hw.system.threads import map_chunks
 
 # From this many steps on, one gamma is split among the threads, which also lets Ctrl-C through.
 _HEAVY_ROW = 2e7
+# A factor of 0 is raised to this, far below any rounding error, so that it can be divided out of a product again.
+_LEAST_FACTOR = 1e-30
+# Above this, a divisor is safe: if the product underflowed, the quotient is negligible too.
+_LEAST_DIVISOR = 1e-150
 
 
-class _Turned(NamedTuple):
-    """The graph at one gamma: its `Adjacency`, with `z = exp(i*gamma*weight)` in `turns`.
+class _PhasedGraph(NamedTuple):
+    """The graph at one gamma. The last three have a column for each row of `PatternFactors.lone`.
 
     Attributes:
-        tree: see `_build_products`.
-        pulls: for each vertex, 1/z, 1 and z of its edge to the fixed vertex.
+        starts, neighbours: as in `Adjacency`. A *slot* is a place in `neighbours`.
+        phases: `z = exp(i*gamma*weight)` for each slot.
+        lone: for each slot, the factor of that neighbour if it is one end's alone.
+        fields: for each vertex, the factor of its edge to the fixed vertex.
+        products: for each vertex, that times the factors of all its slots.
     """
 
     starts: Ints
-    heads: Ints
-    turns: Complexes
-    tree: Complexes
-    pulls: Complexes
+    neighbours: Ints
+    phases: Complexes
+    lone: Complexes
+    fields: Complexes
+    products: Complexes
 
 
 class ClosedForm:
-    """The landscape of one layer. Its cost is that of the gammas: further betas are nearly free."""
+    """The landscape of one layer. `demand` is that of one gamma: further betas are nearly free.
+
+    With `sample`, that many edges are drawn to stand for all, and the values are estimates.
+    """
 
     def __init__(self, instance: Instance, ansatz: Ansatz, *, sample: int | None = None) -> None:
-        """With `sample`, that many edges are drawn to stand for all, and the values are estimates."""
         scored = instance.scored
         edges, self._weights = _draw_edges(scored, sample) if sample else (scored.edges, scored.weights)
-        self._total, self._pull = (
-            fsum([*self._weights, *scored.local_fields, instance.random_cut]),
-            scored.local_fields,
-        )
+        self._scored_fields = scored.local_fields
+        self._all_cut = fsum([*self._weights, *scored.local_fields, instance.random_cut])
         # To the phases, a dropped edge is one of weight 0.
-        weights = np.pad(instance.weights, (0, len(scored.edges) - len(instance.edges)))
-        self._instance = instance = replace(instance, edges=scored.edges, weights=weights)
-        self._patterns = make_patterns(replace(ansatz, kept_edges=None))
-        degrees = instance.degrees[edges]
+        phase_weights = np.pad(instance.weights, (0, len(scored.edges) - len(instance.edges)))
+        self._instance = replace(instance, edges=scored.edges, weights=phase_weights)
+        self.patterns = make_patterns(replace(ansatz, kept_edges=None))
+        degrees = scored.degrees[edges]
         # Walking the neighbours of the lesser end keeps a hub from costing its degree squared.
         self._edges = np.ascontiguousarray(np.where(degrees[:, :1] > degrees[:, 1:], edges[:, ::-1], edges))
-        lesser, factors = degrees.min(axis=1), self._patterns.factors
-        triangles = (lesser * degrees.max(axis=1) / instance.order).sum()
-        per_pattern = 12 * len(lesser) + 3 * triangles
-        work = (
-            150 * len(instance.edges) + 300 * len(lesser) + 35 * lesser.sum() + len(factors.own) * per_pattern
-        )
-        self.cost = Cost(len(instance.edges) * (200 + 64.0 * len(factors.lone)), float(work) or 1e3)
+        self.demand = _estimate_row(scored, degrees, self.patterns.factors)
 
     def scan(self, gammas: Floats, betas: Floats) -> Floats:
         """Give the mean cut, with a row for each gamma and a column for each beta."""
 
-        def sum_rows(first: int, stop: int) -> list[Complexes]:
-            return [self._sum_factors(gamma) for gamma in gammas[first:stop]]
+        def list_rows(first: int, stop: int) -> list[Complexes]:
+            return [self._find_spectrum(gamma) for gamma in gammas[first:stop]]
 
         # The threads share out either the gammas or the edges, never both.
-        work = len(gammas) * self.cost.work if self.cost.work < _HEAVY_ROW else 0
-        sums = np.concatenate(list(map_chunks(sum_rows, len(gammas), work)))
-        spectrum = np.einsum("gp,pf->gf", sums, self._patterns.response)
-        if self._pull.any():
-            spectrum += np.array(list(map(self._sum_pulls, gammas))) @ self._patterns.fixed_response
-        waves = np.exp(1j * np.outer(self._patterns.frequencies, betas))
-        return np.asarray(self._total - np.einsum("gf,fb->gb", spectrum, waves).real)
+        work = len(gammas) * self.demand.work if self.demand.work < _HEAVY_ROW else 0
+        spectra = np.concatenate(list(map_chunks(list_rows, len(gammas), work)))
+        waves = np.exp(1j * np.outer(self.patterns.frequencies, betas))
+        return np.asarray(self._all_cut - np.einsum("gf,fb->gb", spectra, waves).real)
 
-    def _sum_factors(self, gamma: float) -> Complexes:
-        task = partial(_sum_edges, self._edges, self._weights, self._turn(gamma), self._patterns.factors)
-        if self.cost.work < _HEAVY_ROW:
-            return task(0, len(self._edges))
-        return np.asarray(np.sum(list(map_chunks(task, len(self._edges), self.cost.work)), axis=0))
+    def _find_spectrum(self, gamma: float) -> Complexes:
+        """Give the weight that stays uncut, as the amplitude of each wave in beta."""
+        factors = self.patterns.factors
+        starts, neighbours, weights = self._instance.adjacency
+        phases = np.exp(1j * gamma * weights)
+        fields = np.exp(1j * gamma * self._instance.local_fields[:, None] * factors.lone[:, 2])
+        lone, products = _multiply_lone(starts, phases, factors.lone, fields)
+        graph = _PhasedGraph(starts, neighbours, phases, lone, fields, products)
+        task = partial(_sum_edges, self._edges, self._weights, graph, factors)
+        work = 0 if self.demand.work < _HEAVY_ROW else self.demand.work
+        spectrum = np.einsum("p,pf", sum(map_chunks(task, len(self._edges), work)), self.patterns.response)
+        if self._instance.fixed is not None:
+            to_fixed = np.einsum("v,vr", self._scored_fields, products)[factors.ends[:, 0]]
+            spectrum += np.einsum("p,pf", to_fixed, self.patterns.fixed_response)
+        return np.asarray(spectrum)
 
-    def _sum_pulls(self, gamma: float) -> Complexes:
-        """Do as `_sum_factors` does, for the edges to the fixed vertex."""
-        instance, factors, turned = self._instance, self._patterns.factors, self._turn(gamma)
-        lone = np.ones((instance.order, len(factors.lone)), np.complex128)
-        np.multiply.at(
-            lone, np.arange(instance.order).repeat(instance.degrees), turned.tree[len(turned.turns) :]
-        )
-        return np.asarray(
-            self._pull @ (lone[:, factors.ends[:, 0]] * turned.pulls[:, factors.pulled[:, 0] + 1])
-        )
 
-    def _turn(self, gamma: float) -> _Turned:
-        starts, heads, links = self._instance.adjacency
-        turns, pulls = (
-            np.exp(1j * gamma * links),
-            np.exp(1j * gamma * np.outer(self._instance.local_fields, [-1, 0, 1])),
-        )
-        return _Turned(starts, heads, turns, _build_products(turns, self._patterns.factors.lone), pulls)
+def _estimate_row(instance: Instance, degrees: Ints, factors: PatternFactors) -> Demand:
+    """Give the demand of one gamma, for summing edges whose ends have these degrees. The steps come from timing."""
+    edges = len(instance.edges)
+    triangles = degrees.prod(axis=1).sum() / instance.order
+    walking = 300 * len(degrees) + 35 * degrees.min(axis=1).sum()
+    per_pattern = 12 * len(degrees) + 3 * triangles
+    work = 150 * edges + walking + len(factors.own) * per_pattern
+    return Demand(edges * (200 + 32 * len(factors.lone)), float(work) or 1e3)
 
 
 def _draw_edges(instance: Instance, count: int) -> tuple[Ints, Floats]:
-    """Draw edges at even steps through the sorted weights, so that every size and sign has its share."""
+    """Give edges, and weights with which they stand for all.
+
+    They are drawn at even steps through the sorted weights, so that every size and sign has its share.
+    """
     shuffled = np.random.default_rng(0).permutation(len(instance.edges))
     order = shuffled[np.argsort(instance.weights[shuffled], kind="stable")]
     running = np.cumsum(np.abs(instance.weights[order]))
@@ -112,107 +115,97 @@ def _draw_edges(instance: Instance, count: int) -> tuple[Ints, Floats]:
 
 
 @kernel
+def _multiply_lone(
+    starts: Ints, phases: Complexes, coefficients: Floats, fields: Complexes
+) -> tuple[Complexes, Complexes]:
+    """Give `lone` and `products` of `_PhasedGraph`."""
+    lone = np.empty((len(phases), len(coefficients)), np.complex128)
+    products = fields.copy()
+    for vertex in range(len(fields)):
+        for slot in range(starts[vertex], starts[vertex + 1]):
+            change = phases[slot] - 1
+            for row in range(len(coefficients)):
+                factor = 1 + coefficients[row, 0] * change + coefficients[row, 1] * change.conjugate()
+                lone[slot, row] = factor + _LEAST_FACTOR
+                products[vertex, row] *= lone[slot, row]
+    return lone, products
+
+
+@kernel
 def _sum_edges(
-    edges: Ints,
-    weights: Floats,
-    turned: _Turned,
-    factors: Factors,
-    first: int,
-    stop: int,
+    edges: Ints, weights: Floats, graph: _PhasedGraph, factors: PatternFactors, first: int, stop: int
 ) -> Complexes:
-    """Give each pattern's factor, summed over these edges with their weights."""
-    starts, heads, turns, tree, pulls = turned
-    sums, both = np.empty(len(factors.own), np.complex128), np.empty(len(factors.own), np.complex128)
-    at_u, at_v = np.empty(len(factors.lone), np.complex128), np.empty(len(factors.lone), np.complex128)
-    common, gaps = np.empty((len(starts), 2), np.complex128), np.empty((len(starts), 2), np.int64)
-    sums.fill(0)
+    """Give each pattern's factor, summed over the edges from `first` to `stop` with their weights."""
+    sums = np.zeros(len(factors.own), np.complex128)
+    shared = np.empty_like(sums)
+    at_u = np.empty(len(factors.lone), np.complex128)
+    at_v = np.empty_like(at_u)
+    divisor = np.empty_like(at_u)
+    common = np.empty((len(graph.starts), 2), np.complex128)
     for edge in range(first, stop):
         u, v = edges[edge, 0], edges[edge, 1]
-        both.fill(1)
-        at_u.fill(1)
-        at_v.fill(1)
-        own = _bisect(heads, starts[v], starts[v + 1], u)
-        count = _match_neighbours(turned, u, v, at_u, common, gaps)
-        _multiply_gaps(at_v, tree, gaps, count + 1, own)
-        _multiply_shared(both, factors.shared, common, count)
-        powers = (turns[own].conjugate(), 1 + 0j, turns[own])
-        for p in range(len(sums)):
-            lone = at_u[factors.ends[p, 0]] * at_v[factors.ends[p, 1]]
-            lone *= pulls[u, factors.pulled[p, 0] + 1] * pulls[v, factors.pulled[p, 1] + 1]
-            sums[p] += weights[edge] * powers[factors.own[p] + 1] * both[p] * lone
+        count, phase = _walk_neighbours(graph, u, v, at_u, divisor, common)
+        _multiply_shared(shared, factors.shared, common, count)
+        # The other end may be a hub. So its product is not walked again, unless it is lost to underflow.
+        for row in range(len(divisor)):
+            if abs(divisor[row].real) + abs(divisor[row].imag) < _LEAST_DIVISOR:
+                _walk_neighbours(graph, v, u, at_v, divisor, common)
+                break
+            at_v[row] = graph.products[v, row] / divisor[row]
+        powers = (1 + 0j, phase, phase.conjugate())
+        for pattern in range(len(sums)):
+            lone = at_u[factors.ends[pattern, 0]] * at_v[factors.ends[pattern, 1]]
+            sums[pattern] += weights[edge] * powers[factors.own[pattern] % 3] * shared[pattern] * lone
     return sums
 
 
 @subkernel
-def _match_neighbours(
-    turned: _Turned,
-    u: int,
-    v: int,
-    at_u: Complexes,
-    common: Complexes,
-    gaps: Ints,
-) -> int:
-    """Count the common neighbours, noting their turns and the gaps between them in v's list.
+def _walk_neighbours(
+    graph: _PhasedGraph, u: int, v: int, at_u: Complexes, divisor: Complexes, common: Complexes
+) -> tuple[int, complex]:
+    """Go through the neighbours of u. Give the number that it shares with v, and the phase of the edge uv.
 
-    The factors of u's other neighbours go into `at_u`.
+    `at_u` gets the product over the neighbours of u alone. `divisor` gets the part of v's product that is due to u and
+    to the common neighbours. `common` gets the phases from each of those to u and to v.
     """
-    starts, heads, turns, tree, _ = turned
-    count, match, end = 0, starts[v], starts[v + 1]
-    gaps[0, 0] = match
+    starts, neighbours, phases, lone, fields, _ = graph
+    for row in range(len(at_u)):
+        at_u[row] = fields[u, row]
+        divisor[row] = 1
+    count = 0
+    phase = 0j
+    match, end = starts[v], starts[v + 1]
     for slot in range(starts[u], starts[u + 1]):
         # In a dense graph the next neighbour of v is most often the one.
-        if match < end and heads[match] < heads[slot]:
-            match = _bisect(heads, match + 1, end, heads[slot])
-        if match < end and heads[match] == heads[slot]:
-            common[count, 0], common[count, 1] = turns[slot], turns[match]
-            gaps[count, 1], gaps[count + 1, 0] = match, match + 1
-            count, match = count + 1, match + 1
-        elif heads[slot] != v:
-            for row in range(len(at_u)):
-                at_u[row] *= tree[len(turns) + slot, row]
-    gaps[count, 1] = end
-    return count
-
-
-@kernel
-def _build_products(turns: Complexes, lone: Floats) -> Complexes:
-    """Give a segment tree of the neighbours' factors. Dividing them out of a product would meet zeros."""
-    count = len(turns)
-    tree = np.empty((2 * count, len(lone)), np.complex128)
-    for node in range(2 * count - 1, 0, -1):
-        for row in range(len(lone)):
-            if node >= count:
-                change = turns[node - count] - 1
-                tree[node, row] = 1 + lone[row, 0] * change + lone[row, 1] * change.conjugate()
-            else:
-                tree[node, row] = tree[2 * node, row] * tree[2 * node + 1, row]
-    return tree
+        if match < end and neighbours[match] < neighbours[slot]:
+            match = _bisect(neighbours, match + 1, end, neighbours[slot])
+        if neighbours[slot] == v:
+            phase = phases[slot]
+            _multiply_row(divisor, lone, slot)
+        elif match < end and neighbours[match] == neighbours[slot]:
+            common[count, 0], common[count, 1] = phases[slot], phases[match]
+            _multiply_row(divisor, lone, match)
+            count += 1
+            match += 1
+        else:
+            _multiply_row(at_u, lone, slot)
+    return count, phase
 
 
 @subkernel
-def _multiply_gaps(product: Complexes, tree: Complexes, gaps: Ints, count: int, skipped: int) -> None:
-    """Multiply by the leaves in the first `count` ranges, all but `skipped`."""
-    leaves = len(tree) // 2
-    for gap in range(count):
-        first, stop = gaps[gap, 0], gaps[gap, 1]
-        for after in range(2):
-            left = leaves + (max(first, skipped + 1) if after else first)
-            right = leaves + (stop if after else min(stop, skipped))
-            while left < right:
-                for row in range(len(product)):
-                    if left & 1:
-                        product[row] *= tree[left, row]
-                    if right & 1:
-                        product[row] *= tree[right - 1, row]
-                left, right = (left + 1) >> 1, right >> 1
+def _multiply_row(product: Complexes, lone: Complexes, slot: int) -> None:
+    for row in range(len(product)):
+        product[row] *= lone[slot, row]
 
 
 @subkernel
 def _multiply_shared(product: Complexes, shared: Floats, common: Complexes, count: int) -> None:
-    """Multiply by the factors of the first `count` common neighbours, given as their turns to the two ends."""
+    """Fill in each pattern's product over the first `count` common neighbours. See `PatternFactors.shared`."""
+    product.fill(1)
     for neighbour in range(count):
         to_u, to_v = common[neighbour, 0], common[neighbour, 1]
-        plus, minus = to_u * to_v, to_u * to_v.conjugate()
+        plus = to_u * to_v
+        minus = to_u * to_v.conjugate()
         for p in range(len(product)):
             real = shared[0, p] * plus.real + shared[1, p] * to_u.real + shared[2, p] * minus.real
             imag = shared[5, p] * plus.imag + shared[6, p] * to_u.imag + shared[7, p] * minus.imag

@@ -1,7 +1,7 @@
 """The exact mean cut of one layer as a function of its two angles."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -9,19 +9,22 @@ import numpy as np
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.instance import Instance, make_instance
 from kcut_hw.arrays import Floats
-from kcut_hw.ideal.limits import Cost, Limits
+from kcut_hw.ideal.limits import DEFAULT_LIMITS, BeyondLimitsError, Demand, Limits
 from kcut_hw.ideal.one_layer.closed_form import ClosedForm
-from kcut_hw.ideal.one_layer.patterns import estimate_patterns, make_patterns
+from kcut_hw.ideal.one_layer.patterns import estimate_patterns
 from kcut_hw.ideal.palette import make_palette
 from kcut_hw.ideal.statevector.histogram import HistogramSpace, estimate_histogram
 from kcut_hw.ideal.statevector.pieces import whole_piece
 from kcut_hw.problem.graph import Graph
 from kcut_hw.system.machine import require_memory
 
-# From gammas and betas to mean cuts, with a row for each gamma and a column for each beta.
+# From gammas and betas to values, with a row for each gamma and a column for each beta.
 Scan = Callable[[Floats, Floats], Floats]
 
+# The fewest edges that may stand in for all.
 _LEAST_SAMPLE = 200
+# Grid points in a period of the highest frequency in beta. They are nearly free, so there are many.
+_BETA_DENSITY = 24
 
 
 @dataclass(frozen=True)
@@ -32,59 +35,81 @@ class Surface:
         scan: computes any grid of it.
         method: how, in a few words.
         row_work: the steps for each gamma.
-        beta_period: the landscape repeats after this.
-        beta_frequency: the highest frequency in beta.
+        betas: one period in even steps that miss no peak, centred on 0 and without its upper end.
+        is_local: whether the value is a sum over edges, each of which feels its neighbours alone.
         sample: the number of edges that stand in for all, or None where the values are exact.
     """
 
     scan: Scan
     method: str
     row_work: float
-    beta_period: float
-    beta_frequency: int
+    betas: Floats
+    is_local: bool
     sample: int | None = None
+
+
+def make_surface(
+    graph: Graph, ansatz: Ansatz, limits: Limits = DEFAULT_LIMITS, *, row_work: float | None = None
+) -> Surface:
+    """Give the landscape of the mean cut at p=1.
+
+    If `row_work` is given, the closed form takes a sample of the edges to come near that many steps a gamma.
+
+    Raises:
+        BeyondLimitsError: if not even one point of it fits the limits.
+    """
+    instance = make_instance(graph, ansatz)
+    if ansatz.mixer.per_vertex:
+        return _from_closed_form(instance, ansatz, limits, row_work)
+    return _from_histogram(instance, ansatz, limits)
+
+
+def _from_closed_form(instance: Instance, ansatz: Ansatz, limits: Limits, row_work: float | None) -> Surface:
+    tabulating = estimate_patterns(ansatz)
+    limits.require(tabulating, f"the closed form for {ansatz.encoding.k} colours")
+    require_memory(tabulating.memory, "The closed form")
+    form = ClosedForm(instance, ansatz)
+    sample = None
+    if row_work is not None and form.demand.work > row_work:
+        edges = len(instance.scored.edges)
+        sample = min(edges, max(_LEAST_SAMPLE, int(edges * row_work / form.demand.work / 2)))
+        form = ClosedForm(instance, ansatz, sample=sample)
+    limits.require(form.demand, f"the closed form for {len(instance.edges):,} edges")
+    require_memory(form.demand.memory, "The closed form")
+    betas = _list_betas(form.patterns.frequencies.tolist())
+    return Surface(form.scan, "closed form for one layer", form.demand.work, betas, True, sample)
+
+
+def _from_histogram(instance: Instance, ansatz: Ansatz, limits: Limits) -> Surface:
+    palette = make_palette(ansatz)
+    piece = whole_piece(instance, 1)
+    (memory, work), building = estimate_histogram(palette, piece)
+    limits.require(
+        Demand(memory, work + building), f"the cuts of all colourings of {instance.order} vertices"
+    )
+    require_memory(memory, "The histogram of cuts")
+    space = cache(lambda: HistogramSpace(palette, piece))
+
+    def scan(gammas: Floats, betas: Floats) -> Floats:
+        return space().scan(gammas, betas)
+
+    return Surface(scan, "histogram of cut values", work, _list_betas([1]), False)
+
+
+def _list_betas(frequencies: list[int]) -> Floats:
+    """Give `Surface.betas` for a sum of waves `exp(i*frequency*beta)`."""
+    fundamental = max(1, np.gcd.reduce(frequencies))
+    waves = max(2, max(frequencies) // fundamental)
+    return np.asarray(
+        np.linspace(-0.5, 0.5, _BETA_DENSITY * waves, endpoint=False) * (2 * np.pi / fundamental)
+    )
 
 
 def plan_surface(
     graph: Graph, ansatz: Ansatz, limits: Limits, *, row_work: float | None = None
 ) -> Surface | str:
-    """Give the surface, or the reason that no point of it fits the limits.
-
-    If `row_work` is given, the closed form takes a sample of the edges to come near that many steps a gamma.
-    """
-    if ansatz.mixer.per_vertex:
-        return _plan_closed_form(make_instance(graph, ansatz), ansatz, limits, row_work)
-    return _plan_histogram(make_instance(graph, ansatz), ansatz, limits)
-
-
-def _plan_closed_form(
-    instance: Instance, ansatz: Ansatz, limits: Limits, row_work: float | None
-) -> Surface | str:
-    if not limits.allow(cost := estimate_patterns(ansatz)):
-        return f"the closed form for {ansatz.encoding.k} colours would need {limits.explain(cost)}"
-    require_memory(cost.memory, "The closed form")
-    form, sample = ClosedForm(instance, ansatz), None
-    if row_work is not None and form.cost.work > row_work:
-        count = len(instance.scored.edges)
-        sample = min(count, max(_LEAST_SAMPLE, int(count * row_work / form.cost.work / 2)))
-        form = ClosedForm(instance, ansatz, sample=sample)
-    if not limits.allow(form.cost):
-        return f"the closed form for {len(instance.edges):,} edges would need {limits.explain(form.cost)}"
-    require_memory(form.cost.memory, "The closed form")
-    frequencies = make_patterns(replace(ansatz, kept_edges=None)).frequencies
-    period = 2 * np.pi / max(1, int(np.gcd.reduce(frequencies)))
-    return Surface(
-        form.scan, "closed form for one layer", form.cost.work, period, int(frequencies.max()), sample
-    )
-
-
-def _plan_histogram(instance: Instance, ansatz: Ansatz, limits: Limits) -> Surface | str:
-    palette, piece = make_palette(ansatz), whole_piece(instance, 1)
-    row, building = estimate_histogram(palette, piece)
-    if not limits.allow(cost := Cost(row.memory, row.work + building)):
-        return f"the cuts of all colourings of {instance.order} vertices would need {limits.explain(cost)}"
-    require_memory(cost.memory, "The histogram of cuts")
-    space = cache(lambda: HistogramSpace(palette, piece))
-    return Surface(
-        lambda gammas, betas: space().scan(gammas, betas), "histogram of cut values", row.work, 2 * np.pi, 1
-    )
+    """Do as `make_surface` does, but give the reason in place of raising it."""
+    try:
+        return make_surface(graph, ansatz, limits, row_work=row_work)
+    except BeyondLimitsError as reason:
+        return str(reason)

@@ -9,21 +9,24 @@ from kcut_hw.arrays import Complexes, Floats
 
 # Called after each layer, forwards or backwards.
 Tick = Callable[[], None]
-# What a value with its gradient costs, in evaluations.
+# What a value with its gradient costs, in evaluations: one state forwards, and two backwards with their overlaps.
 GRADIENT_WORK = 3.5
 
 
-class Space(Protocol):
+class StateSpace(Protocol):
     """States with a cost C, a mixer and a diagonal observable O. Methods change their arguments in place."""
 
     def start(self) -> Complexes:
-        """Give a new start state."""
+        """Give a new initial state."""
 
     def separate(self, state: Complexes, gamma: float) -> None:
-        """Apply `exp(-i*gamma*C)`."""
+        """Apply the phase separator `exp(-i*gamma*C)`."""
 
-    def mix(self, state: Complexes, beta: float, layer: int) -> None:
-        """Apply that layer's mixer."""
+    def mix(self, state: Complexes, beta: float, layer: int, costate: Complexes | None = None) -> float:
+        """Apply that layer's mixer, and give 0.
+
+        With a `costate`, undo it on both instead, and give the sum of `2 Im <costate|H|state>` over its terms H.
+        """
 
     def measure(self, state: Complexes) -> float:
         """Give `<state|O|state>`."""
@@ -31,15 +34,12 @@ class Space(Protocol):
     def observe(self, state: Complexes) -> Complexes:
         """Give `O|state>` as a new array."""
 
-    def unmix(self, state: Complexes, costate: Complexes, beta: float, layer: int) -> float:
-        """Undo the mixer on both, and give the sum of `2 Im <costate|H|state>` over its terms H."""
-
     def slope(self, state: Complexes, costate: Complexes) -> float:
         """Give `2 Im <costate|C|state>`."""
 
 
-def evolve(space: Space, angles: Floats, tick: Tick) -> Complexes:
-    """Give the final state. Here and below, `angles` is a row of gammas above a row of betas."""
+def evolve(space: StateSpace, angles: Floats, tick: Tick) -> Complexes:
+    """Give the state after all layers."""
     state = space.start()
     for layer, (gamma, beta) in enumerate(angles.T):
         space.separate(state, gamma)
@@ -48,17 +48,17 @@ def evolve(space: Space, angles: Floats, tick: Tick) -> Complexes:
     return state
 
 
-def differentiate(space: Space, angles: Floats, tick: Tick) -> tuple[float, Floats]:
-    """Give the observable's mean and its gradient, by running the state and `O|state>` backwards."""
-    state = evolve(space, angles, tick)
-    value, costate = space.measure(state), space.observe(state)
+def run_backwards(
+    space: StateSpace, angles: Floats, state: Complexes, costate: Complexes, tick: Tick
+) -> Floats:
+    """Give the gradient of an observable's mean, from the final state and the observable applied to it."""
     gradient = np.empty_like(angles)
     for layer in reversed(range(angles.shape[1])):
         gamma, beta = angles[:, layer]
-        gradient[1, layer] = space.unmix(state, costate, beta, layer)
+        gradient[1, layer] = space.mix(state, beta, layer, costate)
         gradient[0, layer] = space.slope(state, costate)
         if layer:
             space.separate(state, -gamma)
             space.separate(costate, -gamma)
         tick()
-    return value, gradient
+    return gradient

@@ -1,9 +1,9 @@
-"""Colourings up to the exchange of colours of one kind. If there is only one kind, set partitions."""
+"""Colourings up to the exchange of colours of one kind. If there is only one kind, these are set partitions."""
 
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from math import comb
 
 import numpy as np
@@ -30,22 +30,23 @@ class Orbits:
 
     Attributes:
         colourings: one row per vertex and one column per orbit.
-        masses: each orbit's probability in the start state.
+        probabilities: of each orbit, in the initial state.
         kinds: for each colour, the first of its kind.
         children: the node that each inner node leads to on each colour. Leaves are numbered from 0 again.
         siblings: the leaves `siblings[i]:siblings[i + 1]` differ only in the last vertex.
-        chances: each leaf's probability among its siblings.
+        among_siblings: each leaf's probability, given its parent.
     """
 
     colourings: Colourings
-    masses: Floats
+    probabilities: Floats
     kinds: Ints
     children: Indices
     siblings: Ints
-    chances: Floats
+    among_siblings: Floats
 
     def cut(self, edges: Iterable[Edge]) -> Floats:
-        cuts = np.zeros(len(self.masses))
+        """Give the weight that each orbit cuts of these edges."""
+        cuts = np.zeros(len(self.probabilities))
         for u, v, weight in edges:
             cuts += weight * ((0 if u == FIXED else self.colourings[u]) != self.colourings[v])
         return cuts
@@ -62,45 +63,56 @@ class Orbits:
 
 def count_orbits(palette: Palette, order: int) -> float:
     """Count the orbits on `order` vertices without listing them."""
-    order = min(order, _LARGEST_ORDER)
-    counts = [1] + [0] * order
-    for colours in Counter(palette.kinds.tolist()).values():
-        own = _count_partitions(order, colours)
-        counts = [sum(comb(n, m) * own[m] * counts[n - m] for m in range(n + 1)) for n in range(order + 1)]
-    return float(counts[order])
+    colours_by_kind = tuple(Counter(palette.kinds.tolist()).values())
+    return float(_count_orbits(min(order, _LARGEST_ORDER), colours_by_kind))
 
 
-def _count_partitions(order: int, blocks: int) -> list[int]:
-    """Count the partitions of 0 to `order` things into at most `blocks` sets."""
-    stirling, totals = [1] + [0] * blocks, [1]
-    for _ in range(order):
-        stirling = [0] + [j * stirling[j] + stirling[j - 1] for j in range(1, blocks + 1)]
-        totals.append(sum(stirling))
-    return totals
+@cache
+def _count_orbits(order: int, colours_by_kind: tuple[int, ...]) -> int:
+    """Count by recursion. With one kind, choose the n vertices whose colour is not that of the first."""
+    if order == 0:
+        return 1
+    colours, *others = colours_by_kind
+    if others:
+        # The vertices whose colours are of the first kind are independent of the rest.
+        return sum(
+            comb(order, n) * _count_orbits(n, (colours,)) * _count_orbits(order - n, tuple(others))
+            for n in range(order + 1)
+        )
+    return sum(comb(order - 1, n) * _count_orbits(n, (colours - 1,)) for n in range(order)) if colours else 0
 
 
 def list_orbits(palette: Palette, order: int) -> Orbits:
-    """List the orbits, with the colours renumbered by ascending kind."""
-    shares, ranked = palette.shares[np.argsort(palette.kinds)], np.sort(palette.kinds)
+    """List the orbits by growing the tree vertex by vertex, with the colours renumbered by ascending kind."""
+    colour_probabilities = palette.probabilities[np.argsort(palette.kinds, kind="stable")]
+    ranked = np.sort(palette.kinds)
+    all_colours = np.arange(len(ranked))
     kinds = np.searchsorted(ranked, ranked)
     # A colour that is new to a colouring stands for itself and all later ones of its kind.
-    copies = np.searchsorted(ranked, ranked, side="right") - np.arange(len(shares))
-    used = np.zeros((1, len(shares)), dtype=bool)
-    colourings, masses = np.zeros((0, 1), np.uint8), np.ones(1)
-    children, nodes = [], 0
+    copies = np.searchsorted(ranked, ranked, side="right") - all_colours
+    is_used = np.zeros((1, len(ranked)), dtype=bool)
+    colourings = np.zeros((0, 1), np.uint8)
+    probabilities = np.ones(1)
+    children = []
+    first_child = 0
     for depth in range(1, order + 1):
-        allowed = np.roll(used, 1, axis=1) | (kinds == np.arange(len(shares)))
-        nodes = nodes + len(used) if depth < order else 0
-        children.append((np.cumsum(allowed).reshape(allowed.shape) + (nodes - 1)).astype(np.uint32))
-        parents, colours = np.nonzero(allowed)
-        chances = shares[colours] * np.where(used[parents, colours], 1, copies[colours])
-        masses = masses[parents] * chances
+        # The next colour is the first of its kind, or follows one that is in use.
+        is_allowed = np.roll(is_used, 1, axis=1) | (kinds == all_colours)
+        first_child = first_child + len(is_used) if depth < order else 0
+        children.append(
+            (np.cumsum(is_allowed).reshape(is_allowed.shape) + (first_child - 1)).astype(np.uint32)
+        )
+        parents, colours = np.nonzero(is_allowed)
+        among_siblings = colour_probabilities[colours] * np.where(
+            is_used[parents, colours], 1, copies[colours]
+        )
+        probabilities = probabilities[parents] * among_siblings
         colourings = np.vstack([colourings.take(parents, axis=1), colours.astype(np.uint8)])
         if depth < order:
-            used = used[parents]
-            used[np.arange(len(used)), colours] = True
-    siblings = np.concatenate([[0], np.cumsum(allowed.sum(axis=1))])
-    return Orbits(colourings, masses, kinds, np.concatenate(children), siblings, chances)
+            is_used = is_used[parents]
+            is_used[np.arange(len(is_used)), colours] = True
+    siblings = np.append(0, np.cumsum(is_allowed.sum(axis=1)))
+    return Orbits(colourings, probabilities, kinds, np.concatenate(children), siblings, among_siblings)
 
 
 @kernel
@@ -114,10 +126,11 @@ def _locate(
     stop: int,
 ) -> None:
     """Rename the colours of each `colourings[sources]` as they appear, and follow them down the tree."""
-    names, taken = np.empty(len(kinds), np.int64), np.empty(len(kinds), np.int64)
+    names = np.empty_like(kinds)
+    taken = np.empty_like(kinds)
     for orbit in range(first, stop):
-        for colour in range(len(kinds)):
-            names[colour], taken[colour] = -1, 0
+        names.fill(-1)
+        taken.fill(0)
         node = 0
         for source in sources:
             colour = colourings[source, orbit]

@@ -5,75 +5,55 @@ from functools import partial
 import numpy as np
 
 from kcut_hw.arrays import Complexes, Floats, Ints
-from kcut_hw.ideal.limits import Cost
+from kcut_hw.ideal.limits import Demand
 from kcut_hw.ideal.palette import Palette
-from kcut_hw.ideal.statevector.flat import FlatSpace
+from kcut_hw.ideal.statevector.flat import PHASE_WORK, FlatSpace
 from kcut_hw.ideal.statevector.orbits import Indices, count_orbits, list_orbits
 from kcut_hw.ideal.statevector.pieces import Piece
-from kcut_hw.system.kernels import kernel
-from kcut_hw.system.threads import run_chunks, sum_chunks
+from kcut_hw.system.kernels import kernel, subkernel
+from kcut_hw.system.threads import sum_chunks
 
-# Steps per orbit.
-_PHASE_WORK = 25.0
+# Steps for mixing one vertex: for each orbit, and of Python.
 _VERTEX_WORK = 4.0
-# Steps of Python per vertex.
 _OVERHEAD = 1e4
 
 
-def estimate_partitions(palette: Palette, piece: Piece) -> tuple[Cost, float]:
-    """Give the cost of one evaluation, and the work of building the space."""
-    size, order = count_orbits(palette, piece.order), piece.order
-    work = size * (_PHASE_WORK * len(piece.reach) + _VERTEX_WORK * sum(piece.reach))
-    building = size * (100 + 3 * order * piece.reach[0] + 2 * len(piece.edges))
-    return Cost(
-        size * (100 + 6 * order), work + _OVERHEAD * sum(piece.reach)
-    ), building + 10 * _OVERHEAD * order
+def estimate_partitions(palette: Palette, piece: Piece) -> tuple[Demand, float]:
+    """Give the demand of one evaluation, and the work of building the space."""
+    order = piece.order
+    orbits = count_orbits(palette, order)
+    work = orbits * PHASE_WORK * len(piece.reach) + (orbits * _VERTEX_WORK + _OVERHEAD) * sum(piece.reach)
+    building = orbits * (100 + 3 * order * piece.reach[0] + 2 * len(piece.edges)) + 10 * _OVERHEAD * order
+    return Demand(orbits * (100 + 6 * order), work), building
 
 
 class PartitionSpace(FlatSpace):
-    """A `Space` with one amplitude for each orbit of colourings."""
+    """A `StateSpace` with one amplitude for each orbit of colourings."""
 
     def __init__(self, palette: Palette, piece: Piece) -> None:
         orbits = list_orbits(palette, piece.order)
         cuts = orbits.cut(piece.edges)
         observable = cuts if piece.observed == piece.edges else orbits.cut(piece.observed)
-        super().__init__(orbits.masses, cuts, observable)
+        super().__init__(orbits.probabilities, cuts, observable)
         self._reach = piece.reach
-        self._siblings, self._overlaps = orbits.siblings, np.sqrt(orbits.chances)
+        self._siblings = orbits.siblings
+        self._start = np.sqrt(orbits.among_siblings)
         # The orbits that differ only at a vertex are the siblings, with their last colour moved there.
         self._members = [orbits.move_last(vertex) for vertex in range(piece.reach[0])]
 
-    def mix(self, state: Complexes, beta: float, layer: int) -> None:
+    def mix(self, state: Complexes, beta: float, layer: int, costate: Complexes | None = None) -> float:
+        change = np.expm1(-1j * beta if costate is None else 1j * beta)
+        total = 0.0
         for members in self._members[: self._reach[layer]]:
-            task = partial(_mix, state, members, self._siblings, self._overlaps, np.expm1(-1j * beta))
-            run_chunks(task, len(self._siblings) - 1, _VERTEX_WORK * len(state))
-
-    def unmix(self, state: Complexes, costate: Complexes, beta: float, layer: int) -> float:
-        total, change = 0.0, np.expm1(1j * beta)
-        for members in self._members[: self._reach[layer]]:
-            task = partial(_unmix, state, costate, members, self._siblings, self._overlaps, change)
-            total += sum_chunks(task, len(self._siblings) - 1, 2 * _VERTEX_WORK * len(state))
+            task = partial(_mix_vertex, state, costate, members, self._siblings, self._start, change)
+            total += sum_chunks(task, len(self._siblings) - 1, _VERTEX_WORK * len(state))
         return 2 * total
 
 
 @kernel
-def _mix(
-    state: Complexes, members: Indices, siblings: Ints, start: Floats, change: complex, first: int, stop: int
-) -> None:
-    """Apply `1 + change * |start><start|` within each family of siblings."""
-    for family in range(first, stop):
-        overlap = 0j
-        for j in range(siblings[family], siblings[family + 1]):
-            overlap += start[j] * state[members[j]]
-        overlap *= change
-        for j in range(siblings[family], siblings[family + 1]):
-            state[members[j]] += start[j] * overlap
-
-
-@kernel
-def _unmix(
+def _mix_vertex(
     state: Complexes,
-    costate: Complexes,
+    costate: Complexes | None,
     members: Indices,
     siblings: Ints,
     start: Floats,
@@ -81,16 +61,22 @@ def _unmix(
     first: int,
     stop: int,
 ) -> float:
-    """Apply `_mix` to both states, and give `Im <costate|start><start|state>`."""
+    """Reflect each family of siblings from `first` to `stop`, and give `Im <costate|start><start|state>`."""
     total = 0.0
     for family in range(first, stop):
-        overlap = cooverlap = 0j
-        for j in range(siblings[family], siblings[family + 1]):
-            overlap += start[j] * state[members[j]]
-            cooverlap += start[j] * costate[members[j]]
-        total += (cooverlap.conjugate() * overlap).imag
-        overlap, cooverlap = overlap * change, cooverlap * change
-        for j in range(siblings[family], siblings[family + 1]):
-            state[members[j]] += start[j] * overlap
-            costate[members[j]] += start[j] * cooverlap
+        places = range(siblings[family], siblings[family + 1])
+        overlap = _reflect(state, members, places, start, change)
+        if costate is not None:
+            total += (_reflect(costate, members, places, start, change).conjugate() * overlap).imag
     return total
+
+
+@subkernel
+def _reflect(state: Complexes, members: Indices, places: range, start: Floats, change: complex) -> complex:
+    """Apply `1 + change * |start><start|` to the amplitudes `members[places]`. Give `<start|state>` from before."""
+    overlap = 0j
+    for place in places:
+        overlap += start[place] * state[members[place]]
+    for place in places:
+        state[members[place]] += start[place] * (overlap * change)
+    return overlap

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from kcut_hw.arrays import Ints
 # The first end of an edge that leads to the fixed vertex.
 FIXED = -1
 Edge = tuple[int, int, float]
+# For each vertex, its neighbours and the weights of the edges to them.
 Neighbours = list[list[tuple[int, float]]]
 
 
@@ -32,10 +33,16 @@ class Piece:
     reach: tuple[int, ...]
 
 
+def list_edges(instance: Instance) -> tuple[Edge, ...]:
+    """Give the instance's edges, and then its local fields as edges from `FIXED`."""
+    fields = [(FIXED, v, field) for v, field in enumerate(instance.local_fields.tolist()) if field]
+    return (*zip(*instance.edges.T.tolist(), instance.weights.tolist(), strict=True), *fields)
+
+
 def whole_piece(instance: Instance, layers: int) -> Piece:
     """Give all of the instance as one piece."""
-    edges, observed = _list_edges(instance), _list_edges(instance.scored)
-    return Piece(max(instance.order, 2), edges, observed, (instance.order,) * layers)
+    reach = (instance.order,) * layers
+    return Piece(max(instance.order, 2), list_edges(instance), list_edges(instance.scored), reach)
 
 
 def split_components(instance: Instance) -> Iterator[Instance]:
@@ -46,8 +53,10 @@ def split_components(instance: Instance) -> Iterator[Instance]:
     links = coo_array((np.ones(len(instance.edges)), tuple(instance.edges.T)), shape=(instance.order,) * 2)
     count, component = connected_components(links, directed=False)
 
-    def group(owner: Ints) -> list[Ints]:
-        return np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner, minlength=count))[:-1])
+    def group(owners: Ints) -> list[Ints]:
+        """Give, for each component, the places in `owners` that name it."""
+        ends = np.cumsum(np.bincount(owners, minlength=count))
+        return np.split(np.argsort(owners, kind="stable"), ends[:-1])
 
     for vertices, chosen in zip(group(component), group(component[instance.edges[:, 0]]), strict=True):
         edges = np.searchsorted(vertices, instance.edges[chosen])
@@ -56,47 +65,47 @@ def split_components(instance: Instance) -> Iterator[Instance]:
 
 
 def light_cones(instance: Instance, layers: int) -> Iterator[tuple[Piece, float]]:
-    """Give for each edge the piece whose value is the chance that the edge is cut, and the edge's weight."""
+    """Give for each edge the piece whose value is the probability that the edge is cut, and the edge's weight."""
     starts, heads, weights = (array.tolist() for array in instance.adjacency)
-    links, pull = list(zip(heads, weights, strict=True)), instance.local_fields.tolist()
-    neighbours = [links[starts[v] : starts[v + 1]] for v in range(instance.order)]
-    for u, v, weight in _list_edges(instance.scored):
-        yield _light_cone(neighbours, pull, {u, v} - {FIXED}, layers), weight
+    links = list(zip(heads, weights, strict=True))
+    neighbours = [links[first:stop] for first, stop in pairwise(starts)]
+    fields = instance.local_fields.tolist()
+    for u, v, weight in list_edges(instance.scored):
+        yield _trace_light_cone(neighbours, fields, {u, v} - {FIXED}, layers), weight
 
 
-def _list_edges(instance: Instance) -> tuple[Edge, ...]:
-    pulled = (
-        (FIXED, v, float(instance.local_fields[v])) for v in np.flatnonzero(instance.local_fields).tolist()
-    )
-    return (*zip(*instance.edges.T.tolist(), instance.weights.tolist(), strict=True), *pulled)
-
-
-def _light_cone(neighbours: Neighbours, pull: list[float], ends: set[int], layers: int) -> Piece:
-    shells, seen = [ends], set(ends)
+def _trace_light_cone(neighbours: Neighbours, fields: list[float], ends: set[int], layers: int) -> Piece:
+    """Go outwards from an edge's ends, by one *shell* of vertices for each layer."""
+    shells = [ends]
+    seen = set(ends)
     for _ in range(layers):
         shells.append({far for near in shells[-1] for far, _ in neighbours[near]} - seen)
         seen |= shells[-1]
     number = _number_vertices(neighbours, shells)
     # An edge within the last shell commutes with all that the observable has spread to.
+    inner = seen - shells[-1]
     edges = {
         (min(number[near], number[far]), max(number[near], number[far]), weight)
-        for near in seen - shells[-1]
+        for near in inner
         for far, weight in neighbours[near]
-    } | {(FIXED, number[near], pull[near]) for near in seen - shells[-1] if pull[near]}
-    reach = np.cumsum([len(shell) for shell in shells[:-1]])[::-1]
-    return Piece(
-        max(len(seen), 2),
-        tuple(sorted(edges)),
-        ((0, 1, 1.0) if len(ends) == 2 else (FIXED, 0, 1.0),),
-        tuple(reach.tolist()),
-    )
+    }
+    edges |= {(FIXED, number[near], fields[near]) for near in inner if fields[near]}
+    observed = (0, 1, 1.0) if len(ends) == 2 else (FIXED, 0, 1.0)
+    reach = tuple(accumulate(map(len, shells[:-1])))[::-1]
+    return Piece(max(len(seen), 2), tuple(sorted(edges)), (observed,), reach)
 
 
 def _number_vertices(neighbours: Neighbours, shells: list[set[int]]) -> dict[int, int]:
-    """Number them outwards, by shape rather than by name, so that most cones of one shape come out equal."""
+    """Number them outwards, by shape rather than by name, so that most cones of one shape come out equal.
+
+    A vertex's *shape* is a hash of the weights and shapes that lie further out.
+    """
     shape = dict.fromkeys(shells[-1], 0)
     for shell in reversed(shells[:-1]):
-        shape |= {v: hash(tuple(sorted((w, shape.get(m, 1)) for m, w in neighbours[v]))) for v in shell}
+        shape |= {
+            near: hash(tuple(sorted((weight, shape.get(far, 1)) for far, weight in neighbours[near])))
+            for near in shell
+        }
     number = {v: index for index, v in enumerate(sorted(shells[0], key=shape.__getitem__))}
     for inner, shell in pairwise(shells):
         parents: dict[int, list[tuple[int, float]]] = {v: [] for v in shell}

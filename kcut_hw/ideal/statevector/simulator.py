@@ -1,25 +1,25 @@
 """Choose the cheapest exact simulation of a graph at a given depth, before any of it is run."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import count
-from math import fsum, inf
+from math import fsum
 
 import numpy as np
 
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.instance import Instance, make_instance
-from kcut_hw.arrays import Floats
-from kcut_hw.ideal.limits import Cost, Limits
+from kcut_hw.arrays import Complexes, Floats
+from kcut_hw.ideal.limits import Demand, Limits
 from kcut_hw.ideal.palette import make_palette
-from kcut_hw.ideal.statevector.evolution import Space, Tick, differentiate, evolve
+from kcut_hw.ideal.statevector.evolution import StateSpace, Tick, evolve, run_backwards
 from kcut_hw.ideal.statevector.histogram import HistogramSpace, estimate_histogram
 from kcut_hw.ideal.statevector.levels import LevelSpace, estimate_levels
 from kcut_hw.ideal.statevector.partitions import PartitionSpace, estimate_partitions
 from kcut_hw.ideal.statevector.pieces import Piece, light_cones, split_components, whole_piece
-from kcut_hw.ideal.statevector.site import make_site
+from kcut_hw.ideal.statevector.vertex import model_vertex
 from kcut_hw.problem.graph import Graph
 from kcut_hw.progress import Progress, silent
 from kcut_hw.system.machine import require_memory
@@ -29,123 +29,147 @@ _TRACING_WORK = 5e3
 
 
 @dataclass(frozen=True)
-class Method:
-    """A way to simulate one piece: the cost of an evaluation, and the work to build its space first."""
+class Representation:
+    """A space for one piece that is not built yet, with the demand of an evaluation and the work of building it."""
 
     name: str
-    cost: Cost
-    building: float
-    build: Callable[[], Space]
+    build: Callable[[], StateSpace]
+    demand: Demand
+    building: float = 0.0
 
     @property
-    def total(self) -> Cost:
-        return Cost(self.cost.memory, self.cost.work + self.building)
+    def first_demand(self) -> Demand:
+        """The demand of building the space and evaluating once."""
+        return Demand(self.demand.memory, self.demand.work + self.building)
 
 
-# A method, and the factor on its piece's value.
-Term = tuple[Method, float]
+class StateSimulator:
+    """The mean cut as `offset` plus a weighted sum over pieces. Only one piece is in memory at a time.
 
+    Attributes:
+        method: how it simulates, in a few words.
+        first_demand: that of the first evaluation.
+        demand: that of each later one. It is less only for a lone piece, whose space is kept.
+    """
 
-class Simulator:
-    """The mean cut as a weighted sum over pieces. Only one piece is in memory at a time."""
-
-    def __init__(self, terms: list[Term], *, cones: bool, offset: float = 0.0) -> None:
-        self._terms, self._offset = terms, offset
-        self._only_space: Space | None = None
-        names = " and ".join(sorted({method.name for method, _ in terms}))
-        self.method = f"light cones, by {names}" if cones else names
-        self.first_cost = _add_costs(method.total for method, _ in terms)
-        self.gradient_memory = 2 * self.first_cost.memory
-        # A lone space is built once and kept.
-        self.cost = terms[0][0].cost if len(terms) == 1 else self.first_cost
+    def __init__(
+        self, terms: list[tuple[Representation, float]], *, has_cones: bool = False, offset: float = 0.0
+    ) -> None:
+        self._terms = terms
+        self._offset = offset
+        names = " and ".join(sorted({representation.name for representation, _ in terms}))
+        self.method = f"light cones, by {names}" if has_cones else names
+        memories, works = zip(*(representation.first_demand for representation, _ in terms), strict=True)
+        self.first_demand = Demand(max(memories), sum(works))
+        self.demand = terms[0][0].demand if len(terms) == 1 else self.first_demand
 
     def evaluate(self, angles: Floats, progress: Progress = silent) -> float:
-        require_memory(self.first_cost.memory, "The noiseless simulation")
+        """Give the value at these angles."""
+        require_memory(self.demand.memory, "The noiseless simulation")
         tick = _count_layers(progress, len(self._terms) * angles.shape[1])
 
-        def measure(space: Space) -> float:
-            return space.measure(evolve(space, angles, tick))
+        def evaluate_piece(space: StateSpace) -> float:
+            return self._measure(space, evolve(space, angles, tick))
 
-        return self._offset + fsum(factor * measure(self._space(method)) for method, factor in self._terms)
+        return self._offset + fsum(weight * evaluate_piece(self._build(each)) for each, weight in self._terms)
 
     def differentiate(self, angles: Floats, progress: Progress = silent) -> tuple[float, Floats]:
-        """Give the mean cut and its gradient. This takes twice the memory."""
-        require_memory(self.gradient_memory, "Training")
+        """Give the value and its gradient. This takes twice the memory."""
+        require_memory(2 * self.demand.memory, "Training")
         tick = _count_layers(progress, 2 * len(self._terms) * angles.shape[1])
-        total, gradient = self._offset, np.zeros_like(angles)
-        for method, factor in self._terms:
-            value, slopes = differentiate(self._space(method), angles, tick)
-            total, gradient = total + factor * value, gradient + factor * slopes
-        return total, gradient
+        value = self._offset
+        gradient = np.zeros_like(angles)
+        for representation, weight in self._terms:
+            space = self._build(representation)
+            state = evolve(space, angles, tick)
+            value += weight * self._measure(space, state)
+            gradient += weight * run_backwards(space, angles, state, self._observe(space, state), tick)
+            # The next piece needs the room.
+            del space, state
+        return value, gradient
 
-    def _space(self, method: Method) -> Space:
-        if len(self._terms) > 1:
-            return method.build()
-        self._only_space = self._only_space or method.build()
-        return self._only_space
+    def _measure(self, space: StateSpace, state: Complexes) -> float:
+        """Give the mean of the observable. This and `_observe` are all that another observable must replace."""
+        return space.measure(state)
+
+    def _observe(self, space: StateSpace, state: Complexes) -> Complexes:
+        return space.observe(state)
+
+    def _build(self, representation: Representation) -> StateSpace:
+        return self._only_space if len(self._terms) == 1 else representation.build()
+
+    @cached_property
+    def _only_space(self) -> StateSpace:
+        return self._terms[0][0].build()
 
 
-def plan_simulation(graph: Graph, ansatz: Ansatz, layers: int, limits: Limits) -> Simulator | str:
-    """Give a simulator within the limits, or the reason against one."""
-    factors: dict[Piece, float] = defaultdict(float)
-    any_cones, instance = False, make_instance(graph, ansatz)
-    for part in split_components(instance) if ansatz.mixer.per_vertex and not instance.whole else [instance]:
+def plan_simulation(graph: Graph, ansatz: Ansatz, layers: int, limits: Limits) -> StateSimulator:
+    """Give a simulator that takes each component whole or by light cones, whichever is less work.
+
+    Raises:
+        BeyondLimitsError: if neither fits the limits.
+    """
+    instance = make_instance(graph, ansatz)
+    is_local = ansatz.mixer.per_vertex
+    weights = defaultdict[Piece, float](float)
+    has_cones = False
+    # Dropped edges may join the components of those that are kept.
+    for part in split_components(instance) if is_local and instance.scored is instance else [instance]:
         whole = whole_piece(part, layers)
-        cost = choose_method(whole, ansatz, limits).total
-        rival = cost.work if limits.allow(cost) else inf
-        cones = _plan_cones(part, ansatz, layers, limits, rival) if ansatz.mixer.per_vertex else None
-        if cones is None and not limits.allow(cost):
-            also = ", and the edges' light cones are too large as well" if ansatz.mixer.per_vertex else ""
-            return f"the state of {part.order} vertices would need {limits.explain(cost)}{also}"
-        any_cones |= cones is not None
-        for piece, factor in (cones or {whole: 1.0}).items():
-            factors[piece] += factor
-    terms = [(choose_method(piece, ansatz, limits), factor) for piece, factor in factors.items()]
-    simulator = Simulator(terms, cones=any_cones, offset=instance.random_cut)
-    if not limits.allow(simulator.first_cost):
-        return f"the graph's components together would need {limits.explain(simulator.first_cost)}"
+        demand = choose_representation(whole, ansatz, limits).first_demand
+        most_work = demand.work if limits.allow(demand) else limits.work
+        cones = _plan_cones(part, ansatz, layers, limits, most_work) if is_local else {}
+        if cones:
+            has_cones = True
+        else:
+            remark = ", and the edges' light cones are too large as well" if is_local else ""
+            limits.require(demand, f"the state of {part.order} vertices", remark)
+        for piece, weight in (cones or {whole: 1.0}).items():
+            weights[piece] += weight
+    terms = [(choose_representation(piece, ansatz, limits), weight) for piece, weight in weights.items()]
+    simulator = StateSimulator(terms, has_cones=has_cones, offset=instance.random_cut)
+    limits.require(simulator.first_demand, "the graph's components together")
     return simulator
 
 
-def choose_method(piece: Piece, ansatz: Ansatz, limits: Limits) -> Method:
+def choose_representation(piece: Piece, ansatz: Ansatz, limits: Limits) -> Representation:
     """Give the representation that suits the mixer, whether or not it is within the limits."""
-    if site := make_site(ansatz):
-        single = limits.single_precision and estimate_levels(site, piece).memory > limits.memory
-        name = "state vector on levels" + (" in single precision" if single else "")
-        cost = estimate_levels(site, piece, single=single)
-        return Method(name, cost, 0.0, partial(LevelSpace, site, piece, single=single))
+    if vertex := model_vertex(ansatz):
+        is_single = limits.single_precision and estimate_levels(vertex, piece, False).memory > limits.memory
+        name = "state vector on levels" + (" in single precision" if is_single else "")
+        build = partial(LevelSpace, vertex, piece, is_single)
+        return Representation(name, build, estimate_levels(vertex, piece, is_single))
     palette = make_palette(ansatz)
     if ansatz.mixer.per_vertex:
-        cost, building = estimate_partitions(palette, piece)
-        return Method(
-            "state vector on set partitions", cost, building, partial(PartitionSpace, palette, piece)
+        return Representation(
+            "state vector on set partitions",
+            partial(PartitionSpace, palette, piece),
+            *estimate_partitions(palette, piece),
         )
-    cost, building = estimate_histogram(palette, piece)
-    return Method("histogram of cut values", cost, building, partial(HistogramSpace, palette, piece))
+    return Representation(
+        "histogram of cut values",
+        partial(HistogramSpace, palette, piece),
+        *estimate_histogram(palette, piece),
+    )
 
 
 def _plan_cones(
-    part: Instance, ansatz: Ansatz, layers: int, limits: Limits, rival: float
-) -> dict[Piece, float] | None:
-    """Give each distinct cone with its edges' weight; None once they break a limit or cost `rival` steps."""
-    factors: dict[Piece, float] = {}
+    part: Instance, ansatz: Ansatz, layers: int, limits: Limits, most_work: float
+) -> dict[Piece, float]:
+    """Give each distinct light cone with its edges' weight, or none at all if they break a limit or `most_work`."""
+    weights = defaultdict[Piece, float](float)
     work = 0.0
     for cone, weight in light_cones(part, layers):
         work += _TRACING_WORK * len(cone.edges)
-        if cone not in factors:
-            cost = choose_method(cone, ansatz, limits).total
-            work += cost.work
-            if not limits.allow(cost):
-                return None
-        if work >= rival or work > limits.work:
-            return None
-        factors[cone] = factors.get(cone, 0.0) + weight
-    return factors
-
-
-def _add_costs(costs: Iterable[Cost]) -> Cost:
-    listed = list(costs)
-    return Cost(max(cost.memory for cost in listed), sum(cost.work for cost in listed))
+        if cone not in weights:
+            demand = choose_representation(cone, ansatz, limits).first_demand
+            if not limits.allow(demand):
+                return {}
+            work += demand.work
+        if work >= most_work:
+            return {}
+        weights[cone] += weight
+    return weights
 
 
 def _count_layers(progress: Progress, total: int) -> Tick:

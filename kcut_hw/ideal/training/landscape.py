@@ -7,13 +7,15 @@ import numpy as np
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.arrays import Floats
 from kcut_hw.errors import InputError
-from kcut_hw.ideal.limits import DEFAULT_LIMITS, Limits
+from kcut_hw.ideal.limits import DEFAULT_LIMITS, BeyondLimitsError, Limits
+from kcut_hw.ideal.objective import MEAN
 from kcut_hw.ideal.training.first_layer import search_first_layer
 from kcut_hw.ideal.training.search import scan_grid
 from kcut_hw.ideal.weights import normalise_weights
 from kcut_hw.problem.graph import Graph
 from kcut_hw.progress import Progress, silent
 
+# Along each axis, for a smooth picture.
 _FEWEST_POINTS = 121
 
 
@@ -42,17 +44,21 @@ def scan_landscape(
         InputError: if no exact method fits the limits.
     """
     graph, scale = normalise_weights(graph)
-    found = search_first_layer(graph, ansatz, limits, progress, may_sample=False)
-    if isinstance(found, str):
-        remedy = "a smaller graph" + (
-            "" if ansatz.mixer.per_vertex else " or a mixer that acts on each vertex"
+    try:
+        surface, window, (best, _) = search_first_layer(
+            graph, ansatz, MEAN, limits, progress, may_sample=False
         )
-        raise InputError(f"There is no exact landscape: {found}. Use {remedy}.")
-    window, best = found.window, found.peaks.best
+    except BeyondLimitsError as reason:
+        other_remedy = "" if ansatz.mixer.per_vertex else " or a mixer that acts on each vertex"
+        raise InputError(
+            f"There is no exact landscape: {reason}. Use a smaller graph{other_remedy}."
+        ) from None
     gamma, beta = best.angles[:, 0]
     # The best point may have been followed a little way out of the window.
     top = max(window.gammas[-1], gamma)
     gammas = np.linspace(0, top, max(_FEWEST_POINTS, len(window.gammas)))
     betas = np.linspace(-0.5, 0.5, max(_FEWEST_POINTS, len(window.betas) + 1)) * window.beta_period
-    cuts = scan_grid(found.surface.scan, gammas, betas, "Scanning the landscape", progress)
-    return Landscape(gammas / scale, betas, cuts * scale, Angles((gamma / scale,), (beta,)), best.cut * scale)
+    cuts = scan_grid(surface.scan, gammas, betas, "Scanning the landscape", progress)
+    return Landscape(
+        gammas / scale, betas, cuts * scale, Angles((gamma / scale,), (beta,)), best.value * scale
+    )

@@ -1,39 +1,39 @@
 """The global search over one layer's two angles: a grid, then a climb from every peak that might win."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from kcut_hw.arrays import Floats
+from kcut_hw.arrays import Floats, Ints
 from kcut_hw.ideal.one_layer.surface import Scan
-from kcut_hw.ideal.training.climb import Point, climb, invert_curvature
-from kcut_hw.ideal.training.window import Window
+from kcut_hw.ideal.training.climb import ScoredAngles, climb
+from kcut_hw.ideal.training.window import AngleWindow
 from kcut_hw.progress import Progress, silent
 
-_STAGE = "Searching the first layer's angles"
 # Finite differences span this share of a grid step.
 _DIFFERENCE = 1e-3
-# Cuts this close, as a share of the landscape's range, are equal.
+# Values are equal if they are this close: as a share of the landscape's range, or on a flat one of its height.
 _TIE = 1e-9
-# A peak with this share of the best one's lead over the start state is good enough to build on.
+_ROUNDING = 1e-13
+# A peak with this share of the best one's lead over the initial state is good enough to build on. Set by hand.
 _GOOD_LEAD = 0.7
 _MOST_STEPS = 60
 
 
-@dataclass(frozen=True)
-class Peaks:
+class Peaks(NamedTuple):
     """The best point, the smallest angles winning a tie, and the good peak that is nearest to the origin.
 
     The two are often one. Where they differ, the nearest tends to be the better start for more layers.
     """
 
-    best: Point
-    nearest: Point
+    best: ScoredAngles
+    nearest: ScoredAngles
 
 
 def scan_grid(scan: Scan, gammas: Floats, betas: Floats, stage: str, progress: Progress) -> Floats:
     """Scan a few rows at a time, reporting each lot."""
-    lots, size = [], max(16, len(gammas) // 50)
+    lots = []
+    size = max(16, len(gammas) // 50)
     for first in range(0, len(gammas), size):
         progress(stage, first, len(gammas))
         lots.append(scan(gammas[first : first + size], betas))
@@ -41,67 +41,34 @@ def scan_grid(scan: Scan, gammas: Floats, betas: Floats, stage: str, progress: P
     return np.concatenate(lots)
 
 
-def search_layer(scan: Scan, window: Window, *, climbs: int = 2000, progress: Progress = silent) -> Peaks:
-    """Maximise a smooth landscape that keeps its value when both angles are negated.
+def search_layer(scan: Scan, window: AngleWindow, *, climbs: int, progress: Progress = silent) -> Peaks:
+    """Maximise a landscape that keeps its value when both angles are negated.
 
     At most `climbs` peaks of the grid are followed to their tops, the most promising first.
     """
-    grid = scan_grid(scan, window.gammas, window.betas, _STAGE, progress)
-    tie = _TIE * float(np.ptp(grid))
-    rows, columns, hopes = _find_peaks(grid)
-    tops: dict[int, Point] = {}
+    grid = scan_grid(scan, window.gammas, window.betas, "Searching the first layer's angles", progress)
+    at_origin = grid[0, np.abs(window.betas).argmin()]
+    tie = max(_TIE * np.ptp(grid), _ROUNDING * abs(at_origin)) or _ROUNDING
+    # In whole ties, equivalent points of the grid are equal on any processor.
+    leads = np.rint((grid - at_origin) / tie)
+    rows, columns, hopes = _find_peaks(leads)
+    tops = []
     highest = -np.inf
-    for peak in np.argsort(-hopes, kind="stable")[:climbs].tolist():
-        if hopes[peak] < highest - tie:
+    for peak in np.argsort(-hopes, kind="stable")[:climbs]:
+        if at_origin + tie * (hopes[peak] + 3) < highest:
             break
         progress("Refining the first layer's angles", len(tops), None)
-        tops[peak] = _climb_peak(scan, window, rows[peak], columns[peak], tie)
-        highest = max(highest, tops[peak].cut)
-    best = min((top for top in tops.values() if top.cut >= highest - tie), key=_size)
-    leads = grid[rows, columns] - grid[0, np.abs(window.betas).argmin()]
+        tops.append(_climb_peak(scan, window, rows[peak], columns[peak], tie))
+        highest = max(highest, tops[-1].value)
+    best = min((top for top in tops if top.value >= highest - tie), key=_rank_by_size)
+
+    is_good = leads[rows, columns] >= _GOOD_LEAD * leads[rows, columns].max()
     distances = window.gammas[rows] / max(best.angles[0, 0], window.gammas[1]) + np.abs(window.betas[columns])
-    peak = int(np.where(leads >= _GOOD_LEAD * leads.max(), distances, np.inf).argmin())
-    nearest = tops.get(peak) or _climb_peak(scan, window, rows[peak], columns[peak], tie)
-    if nearest.cut >= best.cut - tie:
-        best = nearest = min(best, nearest, key=_size)
+    peak = np.where(is_good, distances.round(9), np.inf).argmin()
+    nearest = _climb_peak(scan, window, rows[peak], columns[peak], tie)
+    if nearest.value >= best.value - tie:
+        best = nearest = min(best, nearest, key=_rank_by_size)
     return Peaks(best, nearest)
-
-
-def _find_peaks(grid: Floats) -> tuple[list[int], list[int], Floats]:
-    """Give the local maxima past gamma = 0, and for each a height that its top should not exceed."""
-    padded = np.pad(np.pad(grid, ((0, 1), (0, 0)), mode="edge"), ((0, 0), (1, 1)), mode="wrap")
-    around = np.lib.stride_tricks.sliding_window_view(padded, (3, 3))
-    is_peak = grid[1:] >= around.max(axis=(2, 3))
-    is_peak.flat[grid[1:].argmax()] = True
-    rows, columns = np.nonzero(is_peak)
-    # A parabola rises above its best sample by at most a quarter of the drop to the worse neighbour.
-    hopes = 2 * grid[rows + 1, columns] - around[rows, columns].min(axis=(1, 2))
-    return (rows + 1).tolist(), columns.tolist(), hopes
-
-
-def _climb_peak(scan: Scan, window: Window, row: int, column: int, tie: float) -> Point:
-    cell = np.array([[window.gammas[row] - window.gammas[row - 1]], [window.betas[1] - window.betas[0]]])
-    deltas = _DIFFERENCE * cell
-
-    def stencil(angles: Floats) -> Floats:
-        return scan(*(angles + deltas * np.array([-1, 0, 1])))
-
-    def objective(angles: Floats) -> tuple[float, Floats]:
-        cuts = stencil(angles)
-        return float(cuts[1, 1]), np.array([[cuts[2, 1] - cuts[0, 1]], [cuts[1, 2] - cuts[1, 0]]]) / (
-            2 * deltas
-        )
-
-    start = np.array([[window.gammas[row]], [window.betas[column]]])
-    inverse = invert_curvature(_second_differences(stencil(start)) / (deltas * deltas.T), cell.ravel())
-    top = climb(objective, start, inverse, stride=2 * cell, tolerance=1e-4 * tie, evaluations=_MOST_STEPS)
-    gamma, beta = top.angles[:, 0] * (-1 if top.angles[0, 0] < 0 else 1)
-    return Point(np.array([[gamma], [wrap_angles(beta, window.beta_period)]]), top.cut)
-
-
-def _second_differences(cuts: Floats) -> Floats:
-    mixed = (cuts[2, 2] + cuts[0, 0] - cuts[0, 2] - cuts[2, 0]) / 4
-    return np.array([[np.diff(cuts[:, 1], 2)[0], mixed], [mixed, np.diff(cuts[1], 2)[0]]])
 
 
 def wrap_angles(angles: Floats, period: float) -> Floats:
@@ -109,7 +76,50 @@ def wrap_angles(angles: Floats, period: float) -> Floats:
     return np.asarray(angles - period * np.ceil(angles / period - 0.5 - 1e-6))
 
 
-def _size(point: Point) -> tuple[float, float, bool]:
+def _find_peaks(grid: Floats) -> tuple[Ints, Ints, Floats]:
+    """Give the rows and columns of the local maxima past gamma = 0, and heights that their tops should not exceed."""
+    padded = np.pad(np.vstack([grid, grid[-1]]), ((0, 0), (1, 1)), mode="wrap")
+    around = np.lib.stride_tricks.sliding_window_view(padded, (3, 3))
+    is_peak = grid[1:] >= around.max(axis=(2, 3))
+    is_peak.flat[grid[1:].argmax()] = True
+    rows, columns = np.nonzero(is_peak)
+    # A parabola rises above its best sample by at most a quarter of the drop to the worse neighbour.
+    hopes = 2 * grid[rows + 1, columns] - around[rows, columns].min(axis=(1, 2))
+    return rows + 1, columns, hopes
+
+
+def _climb_peak(scan: Scan, window: AngleWindow, row: int, column: int, tie: float) -> ScoredAngles:
+    """Climb from a point of the grid by finite differences. The top has a gamma above 0, and a beta in the window."""
+    start = np.array([[window.gammas[row]], [window.betas[column]]])
+    cell = np.array([[window.gammas[row] - window.gammas[row - 1]], [window.betas[1] - window.betas[0]]])
+    deltas = _DIFFERENCE * cell
+
+    def scan_around(angles: Floats) -> Floats:
+        return scan(*(angles + deltas * np.array([-1, 0, 1])))
+
+    def differentiate(angles: Floats) -> tuple[float, Floats]:
+        values = scan_around(angles)
+        rises = np.array([[values[2, 1] - values[0, 1]], [values[1, 2] - values[1, 0]]])
+        return float(values[1, 1]), rises / (2 * deltas)
+
+    inverse = _invert_curvature(scan_around(start)) * (deltas * deltas.T)
+    top = climb(differentiate, start, inverse, stride=2 * cell, tolerance=1e-4 * tie, evaluations=_MOST_STEPS)
+    gamma, beta = top.angles * np.sign(top.angles[0] or 1)
+    return ScoredAngles(np.array([gamma, wrap_angles(beta, window.beta_period)]), top.value)
+
+
+def _invert_curvature(values: Floats) -> Floats:
+    """Give `climb`'s `inverse`, in steps of a 3 by 3 grid, from values that may be flat or curve upwards."""
+    mixed = (values[2, 2] + values[0, 0] - values[0, 2] - values[2, 0]) / 4
+    hessian = [[*np.diff(values[:, 1], 2), mixed], [mixed, *np.diff(values[1], 2)]]
+    curvatures, axes = np.linalg.eigh(hessian)
+    sizes = np.abs(curvatures)
+    if not sizes.any():
+        return np.zeros((2, 2))
+    return np.asarray(axes / np.maximum(sizes, 1e-3 * sizes.max()) @ axes.T)
+
+
+def _rank_by_size(point: ScoredAngles) -> tuple[float, float, bool]:
     """Order points by gamma, then by beta's size, to four digits so that rounding decides nothing."""
     gamma, beta = point.angles[:, 0]
-    return float(f"{gamma:.3e}"), float(f"{abs(beta):.3e}"), bool(beta < 0)
+    return float(f"{gamma:.3e}"), float(f"{abs(beta):.3e}"), beta < 0

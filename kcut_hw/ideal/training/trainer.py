@@ -1,9 +1,11 @@
-"""Angles for any graph and depth: trained where an exact method fits, else guessed and then refined."""
+"""Angles for any graph, depth and objective: trained where an exact method fits, else guessed and then refined."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count
+from itertools import count, product
 from numbers import Integral
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,31 +13,29 @@ from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.ansatz.instance import make_instance
 from kcut_hw.arrays import Floats
 from kcut_hw.errors import InputError
-from kcut_hw.ideal.limits import DEFAULT_LIMITS, Limits
-from kcut_hw.ideal.statevector.simulator import Simulator, plan_simulation
-from kcut_hw.ideal.training.climb import Point
-from kcut_hw.ideal.training.deepening import (
-    AMPLE_GRADIENTS,
-    Deepening,
-    Guide,
-    count_gradients,
-    interpolate,
-    measure_inverse,
-)
+from kcut_hw.ideal.limits import DEFAULT_LIMITS, BeyondLimitsError, Limits
+from kcut_hw.ideal.objective import MEAN, TrainingObjective
+from kcut_hw.ideal.training.climb import ScoredAngles
+from kcut_hw.ideal.training.deepening import AMPLE_GRADIENTS, DepthSearch, count_gradients, interpolate
+from kcut_hw.ideal.training.donor import make_donor
 from kcut_hw.ideal.training.first_layer import FirstLayer, search_first_layer
-from kcut_hw.ideal.training.miniature import make_miniature, natural_gamma
 from kcut_hw.ideal.training.refining import refine_guess
-from kcut_hw.ideal.training.retraining import retrain_angles
 from kcut_hw.ideal.training.search import wrap_angles
-from kcut_hw.ideal.weights import normalise_weights
+from kcut_hw.ideal.weights import natural_gamma, normalise_weights
 from kcut_hw.problem.graph import Graph
 from kcut_hw.progress import Progress, silent
 
 # A beta that is of the right order for every mixer.
 _PLAIN_BETA = 0.3
-_THINNED_WORK, _REFINING_SHARE = 4e9, 0.3
-# Good angles for two layers are about those of one, times these.
+# Steps for each layer of a sparsified ansatz, whose light cones make a long climb on the whole state needless.
+_SPARSIFIED_WORK = 4e9
+# The share of a layer's steps that refining a donor's angles may take.
+_REFINING_SHARE = 0.3
+# Good angles for two layers are about those of one, times these: gammas rise and betas fall. A rule of thumb.
 _SECOND_LAYER = np.array([[0.75, 1.25], [1.2, 0.7]])
+# A CVaR often peaks at a multiple of the mean's gammas and betas. It is tried at these, and climbed from the best few.
+_SCALINGS = np.array(list(product((1.0, 0.7, 1.3, 1.7, 2.2), repeat=2)))[:, :, None]
+_SCALED_CLIMBS = 3
 
 
 @dataclass(frozen=True)
@@ -53,172 +53,226 @@ class Training:
     cut: float | None = None
 
 
-@dataclass(frozen=True)
-class _Depth:
-    """One depth's points, the best first. A cut that is not known exactly is NaN."""
+class _Depth(NamedTuple):
+    """What was found at one depth: the best point, then perhaps another that is worth building on."""
 
-    chains: list[Point]
+    points: list[ScoredAngles]
     origin: str
 
 
 class Trainer:
-    """Trains one graph and ansatz, and remembers each depth, so that a curve costs no more than its end.
+    """Trains one graph, ansatz and objective, and remembers each depth, so that a curve costs no more than its end.
 
-    What is found at one depth never depends on the depth that was asked for.
+    What is found at one depth never depends on the depth that was asked for. Inside, the heaviest weight is 1.
     """
 
+    # A donor has no donor of its own.
+    _is_donor = False
+
     def __init__(
-        self, graph: Graph, ansatz: Ansatz, *, progress: Progress = silent, limits: Limits = DEFAULT_LIMITS
+        self,
+        graph: Graph,
+        ansatz: Ansatz,
+        *,
+        objective: TrainingObjective = MEAN,
+        progress: Progress = silent,
+        limits: Limits = DEFAULT_LIMITS,
     ) -> None:
         self._graph, self._scale = normalise_weights(graph)
-        self._given, self._asked = graph, ansatz
-        self._is_thinned, self._progress = bool(ansatz.kept_edges), progress
-        self._ansatz = ansatz if self._is_thinned else replace(ansatz, fix_vertex=False)
-        # A thinned graph is sparse, so its light cones make a long climb on the whole state needless.
-        self._limits = (
-            replace(limits, training=min(limits.training, _THINNED_WORK)) if self._is_thinned else limits
-        )
         self._weight = float(np.abs(self._graph.weights).sum())
+        self._ansatz = ansatz
+        self._objective = objective
+        self._progress = progress
+        self._limits = limits
+        if ansatz.kept_edges and objective == MEAN:
+            self._limits = replace(limits, training=min(limits.training, _SPARSIFIED_WORK))
         self._depths: list[_Depth] = []
-        self._is_miniature = False
 
     def train(self, layers: int) -> Training:
-        """Find good angles. Wherever `evaluate_ideal` can tell, more layers never give a smaller cut.
+        """Find good angles. Wherever a state vector gives the objective, more layers never give less.
+
+        Where a CVaR cannot be computed, the angles are those of the mean, and their origin says so.
 
         Raises:
             InputError: if `layers` is not a positive whole number.
         """
         if not isinstance(layers, Integral) or layers < 1:
             raise InputError(f"The number of layers must be a whole number of at least 1, not {layers!r}.")
-        within_reach = layers == 1 or self._is_thinned or self._plan(layers) is not None
-        depth = self._reach(layers) if within_reach else self._refine(self._transferred(layers))
-        best = depth.chains[0]
-        gammas, betas = best.angles[0] / self._scale, wrap_angles(best.angles[1], 2 * np.pi)
-        cut = None if np.isnan(best.cut) else best.cut * self._scale
-        searched = (
-            f"; first layer searched over {self._first.window.describe(self._scale)}" if self._first else ""
-        )
-        origin = depth.origin + searched
-        if self._asked != self._ansatz:
-            found = retrain_angles(
-                self._given, self._asked, np.array([gammas, betas]), self._limits, self._progress
-            )
-            if found is None:
-                cut, origin = None, f"{origin}; not retrained with the fixed vertex, for its cost"
-            else:
-                (gammas, betas), cut = found.angles, found.cut
-                origin += "; then retrained with the fixed vertex"
-        return Training(Angles(tuple(gammas), tuple(betas)), origin, cut)
+        (best, *_), origin = self._find(layers)
+        if self._first_layer:
+            origin += f"; first layer searched over {self._first_layer.window.describe(self._scale)}"
+        gammas, betas = best.angles
+        angles = Angles(tuple(gammas / self._scale), tuple(wrap_angles(betas, 2 * np.pi)))
+        knows_mean = self._objective == MEAN and not np.isnan(best.value)
+        return Training(angles, origin, best.value * self._scale if knows_mean else None)
 
-    def _reach(self, layers: int) -> _Depth:
-        while len(self._depths) < layers:
-            self._depths.append(self._deepen(self._depths[-1]) if self._depths else self._begin())
+    def _find(self, layers: int) -> _Depth:
+        """Grow the angles layer by layer, unless the last depth could not be simulated anyway."""
+        try:
+            if self._objective != MEAN or (layers > 1 and not self._ansatz.kept_edges):
+                self._objective.plan_simulation(self._graph, self._ansatz, layers, self._limits)
+        except BeyondLimitsError as reason:
+            if self._objective == MEAN:
+                return self._refine(self._transfer(layers))
+            points, origin = self._on_mean._find(layers)
+            return _Depth(points, f"{origin}; on the mean and NOT on the CVaR, since {reason}")
+        return self._grow(layers)
+
+    def _grow(self, layers: int) -> _Depth:
+        """Train all depths up to this one that are not trained yet."""
+        for depth in range(len(self._depths) + 1, layers + 1):
+            if self._objective != MEAN:
+                self._depths.append(self._climb_beside_mean(depth))
+            else:
+                self._depths.append(self._begin() if depth == 1 else self._deepen(depth))
         return self._depths[layers - 1]
 
     def _begin(self) -> _Depth:
-        if self._first is None:
-            if self._is_miniature:
-                return _Depth([Point(self._units, np.nan)], "untrained")
-            return self._transferred(1)
-        best, nearest = self._first.peaks.best, self._first.peaks.nearest
-        if sample := self._first.surface.sample:
-            return _Depth([replace(best, cut=np.nan)], f"trained on a sample of {sample:,} edges")
-        return _Depth([nearest] if best is nearest or self._is_miniature else [best, nearest], "trained")
+        """Give the first layer's angles."""
+        if not self._first_layer:
+            return _Depth([ScoredAngles(self._units)], "untrained") if self._is_donor else self._transfer(1)
+        surface, _, (best, nearest) = self._first_layer
+        if surface.sample:
+            return _Depth([ScoredAngles(best.angles)], f"trained on a sample of {surface.sample:,} edges")
+        return _Depth([nearest] if best is nearest or self._is_donor else [best, nearest], "trained")
 
-    def _deepen(self, last: _Depth) -> _Depth:
-        layers, best = last.chains[0].angles.shape[1] + 1, last.chains[0]
-        simulator = self._plan(layers)
-        if self._is_thinned and (
-            simulator is None or count_gradients(simulator, self._limits) < AMPLE_GRADIENTS
-        ):
-            nearest = last.chains[-1].angles
-            start = nearest * _SECOND_LAYER if layers == 2 else interpolate(nearest)
-            return self._refine(_Depth([Point(start, np.nan)], f"stretched from p={layers - 1}"))
-        if simulator is None:
-            return _Depth([Point(interpolate(best.angles), np.nan)], "untrained")
-        gradients = count_gradients(simulator, self._limits)
-        step = Deepening(simulator, gradients, self._units, self._weight, self._report(layers))
-        if np.isnan(best.cut):
-            best = replace(best, cut=step.evaluate(np.pad(best.angles, ((0, 0), (0, 1)))).cut)
-        guide = None if gradients >= AMPLE_GRADIENTS or self._is_miniature else self._transfer(layers)
-        chains = step.extend([best, *last.chains[1:]], guide)
-        if guide is None or gradients:
-            return _Depth(chains, "trained" if chains[0].settled else "trained until the work limit")
-        if np.array_equal(chains[0].angles, guide.angles):
-            refined = self._refine(guessed := _Depth(chains, self._transfer_origin))
-            point = chains[0] if refined is guessed else step.evaluate(refined.chains[0].angles)
-            return _Depth([point], refined.origin) if point.cut > chains[0].cut else guessed
-        return _Depth(chains, f"kept from p={layers - 1}, which did better than angles from a smaller graph")
+    def _deepen(self, layers: int) -> _Depth:
+        """Add a layer to the last depth, by climbing from INTERP if the gradients for that can be afforded."""
+        shallower = self._depths[-1].points
+        starts = [interpolate(point.angles) for point in shallower]
+        search = self._plan_search(layers)
+        is_ample = search and search.gradients >= AMPLE_GRADIENTS
+        if self._ansatz.kept_edges and not is_ample:
+            start = starts[-1] * _SECOND_LAYER if layers == 2 else starts[-1]
+            return self._refine(_Depth([ScoredAngles(start)], f"stretched from p={layers - 1}"))
+        if not search:
+            return _Depth([ScoredAngles(starts[0])], "untrained")
+        best = shallower[0]
+        if np.isnan(best.value):
+            best = replace(best, value=search.evaluate(np.pad(best.angles, ((0, 0), (0, 1)))).value)
+        if is_ample or self._is_donor:
+            tops = search.climb_each(starts)
+        elif search.gradients:
+            (guess,) = self._transfer(layers).points
+            start, _ = search.rank([guess.angles, starts[-1]])
+            tops = [search.climb(start, search.gradients, guess.inverse)]
+        else:
+            return self._check_transfer(layers, search, best)
+        points = search.keep_best(tops, best)
+        return _Depth(points, "trained" if points[0].is_settled else "trained until the work limit")
+
+    def _check_transfer(self, layers: int, search: DepthSearch, shallower: ScoredAngles) -> _Depth:
+        """With values but no gradients, take the donor's angles unless they do worse than one layer fewer."""
+        guess = self._transfer(layers)
+        transferred = search.evaluate(guess.points[0].angles)
+        points = search.keep_best([transferred], shallower)
+        if points[0] is not transferred:
+            return _Depth(
+                points, f"kept from p={layers - 1}, which did better than angles from a smaller graph"
+            )
+        refined = self._refine(guess)
+        if refined is not guess:
+            point = search.evaluate(refined.points[0].angles)
+            if point.value > transferred.value:
+                return _Depth([point], refined.origin)
+        return _Depth(points, guess.origin)
+
+    def _climb_beside_mean(self, layers: int) -> _Depth:
+        """Train the CVaR, from its own best point so far and from multiples of the mean's angles."""
+        (on_mean, *_), origin = self._on_mean._find(layers)
+        search = self._plan_search(layers)
+        assert search, "A deeper circuit fits the limits, so this one does."
+        shallower = self._depths[-1].points[0] if self._depths else None
+        # A later start wins a tie, so the best multiple comes last.
+        starts = search.rank(on_mean.angles * _SCALINGS[: search.gradients + 1])[:_SCALED_CLIMBS][::-1]
+        if shallower:
+            starts.insert(0, interpolate(shallower.angles))
+        elif self._first_layer:
+            starts.insert(0, self._first_layer.peaks.best.angles)
+        points = search.keep_best(search.climb_each(starts), shallower)
+        return _Depth(points, f"{origin}; then trained on the CVaR at {self._objective.alpha:g}")
 
     def _refine(self, guess: _Depth) -> _Depth:
-        start, instance = guess.chains[0].angles, make_instance(self._graph, self._ansatz)
-        work = self._limits.training * (1 if self._is_thinned else _REFINING_SHARE)
-        found = refine_guess(instance, self._ansatz, start, self._units, work, self._progress)
-        return (
-            _Depth([Point(found[0], np.nan)], f"{guess.origin}, then trained by {found[1]}")
-            if found
-            else guess
+        """Improve guessed angles on the graph's own light cones, or give them back if that is too much work."""
+        instance = make_instance(self._graph, self._ansatz)
+        work = self._limits.training * (1 if self._ansatz.kept_edges else _REFINING_SHARE)
+        found = refine_guess(
+            instance, self._ansatz, guess.points[0].angles, self._units, work, self._progress
+        )
+        if not found:
+            return guess
+        angles, method = found
+        return _Depth([ScoredAngles(angles)], f"{guess.origin}, then trained by {method}")
+
+    def _transfer(self, layers: int) -> _Depth:
+        """Take the donor's angles and curvature, scaled by the ratio of the two graphs' angles at p=1."""
+        donor = self._donor
+        point = donor._grow(layers).points[0]
+        if self._first_layer and donor._first_layer:
+            factors = self._units / donor._units
+        else:
+            factors = self._plain_units / donor._plain_units
+        inverse = point.inverse
+        if inverse is not None:
+            scales = np.repeat(factors, layers)
+            inverse = inverse * np.outer(scales, scales) * donor._weight / self._weight
+        if donor._first_layer:
+            origin = f"transferred from a similar graph of {donor._graph.order} vertices"
+        else:
+            origin = "estimated from the weights, as no case is small enough to train"
+        return _Depth([ScoredAngles(point.angles * factors, inverse=inverse)], origin)
+
+    def _plan_search(self, layers: int) -> DepthSearch | None:
+        """Give None if no state vector fits the limits at this depth."""
+        try:
+            simulator = self._objective.plan_simulation(self._graph, self._ansatz, layers, self._limits)
+        except BeyondLimitsError:
+            return None
+        stage = f"Training {layers} layers" if self._objective == MEAN else "Training on the CVaR"
+        if self._is_donor:
+            stage += " on a smaller graph"
+        steps = count(1)
+
+        def report(*_: object) -> None:
+            self._progress(stage, next(steps), None)
+
+        return DepthSearch(
+            simulator, count_gradients(simulator, self._limits), self._units, self._weight, report
         )
 
-    def _transferred(self, layers: int) -> _Depth:
-        return _Depth([Point(self._transfer(layers).angles, np.nan)], self._transfer_origin)
-
-    def _transfer(self, layers: int) -> Guide:
-        """Take the miniature's angles, scaled by the ratio of the two graphs' angles at p=1."""
-        small = self._miniature
-        angles = small._reach(layers).chains[0].angles
-        if self._first and small._first:
-            factors = self._units / small._units
-        else:
-            gammas = [natural_gamma(trainer._graph, self._ansatz) for trainer in (self, small)]
-            factors = np.array([[gammas[0] / gammas[1]], [1.0]])
-
-        def inverse() -> Floats | None:
-            scales = np.repeat(factors, layers)
-            simulator = small._plan(layers)
-            if simulator is None:
-                return None
-            measured = measure_inverse(simulator, angles, small._units, self._report(layers))
-            return measured * np.outer(scales, scales) * small._weight
-
-        return Guide(angles * factors, inverse)
-
-    def _plan(self, layers: int) -> Simulator | None:
-        simulator = plan_simulation(self._graph, self._ansatz, layers, self._limits)
-        return None if isinstance(simulator, str) else simulator
-
-    def _report(self, layers: int) -> Progress:
-        stage = f"Training {layers} layers" + (" on a smaller graph" if self._is_miniature else "")
-        steps = count(1)
-        return lambda *_: self._progress(stage, next(steps), None)
+    @cached_property
+    def _first_layer(self) -> FirstLayer | None:
+        with suppress(BeyondLimitsError):
+            return search_first_layer(
+                self._graph, self._ansatz, self._objective, self._limits, self._progress, may_sample=True
+            )
+        return None
 
     @cached_property
-    def _first(self) -> FirstLayer | None:
-        found = search_first_layer(self._graph, self._ansatz, self._limits, self._progress, may_sample=True)
-        return None if isinstance(found, str) else found
+    def _plain_units(self) -> Floats:
+        """A typical gamma above a typical beta, from the weights alone."""
+        return np.array([[natural_gamma(self._graph, self._ansatz)], [_PLAIN_BETA]])
 
     @cached_property
     def _units(self) -> Floats:
-        """A typical gamma above a typical beta."""
-        plain = np.array([[natural_gamma(self._graph, self._ansatz)], [_PLAIN_BETA]])
-        # A peak on an axis gives no scale.
-        return np.maximum(np.abs(self._first.peaks.nearest.angles), plain / 20) if self._first else plain
+        """A typical gamma above a typical beta: those of the mean's first peak, unless that lies on an axis."""
+        first = self._on_mean._first_layer
+        return (
+            np.maximum(np.abs(first.peaks.nearest.angles), self._plain_units / 20)
+            if first
+            else self._plain_units
+        )
 
     @cached_property
-    def _miniature(self) -> "Trainer":
-        plain = replace(self._ansatz, fix_vertex=False, kept_edges=None)
-        small = Trainer(
-            make_miniature(self._graph, plain, self._limits),
-            plain,
-            progress=self._progress,
-            limits=self._limits,
-        )
-        small._is_miniature = True
-        return small
+    def _on_mean(self) -> "Trainer":
+        if self._objective == MEAN:
+            return self
+        return Trainer(self._graph, self._ansatz, progress=self._progress, limits=self._limits)
 
-    @property
-    def _transfer_origin(self) -> str:
-        small = self._miniature
-        if small._first is None:
-            return "estimated from the weights, as no case is small enough to train"
-        return f"transferred from a similar graph of {small._graph.order} vertices"
+    @cached_property
+    def _donor(self) -> "Trainer":
+        plain = replace(self._ansatz, fix_vertex=False, kept_edges=None)
+        graph = make_donor(self._graph, plain, self._limits)
+        donor = Trainer(graph, plain, progress=self._progress, limits=self._limits)
+        donor._is_donor = True
+        return donor

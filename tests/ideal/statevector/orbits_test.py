@@ -20,6 +20,6 @@ def test_orbits_match_brute_force(sizes):
         least = min(tuple(move[colour] for colour in colouring) for move in group)
         masses[least] = masses.get(least, 0) + shares[list(colouring)].prod()
     assert count_orbits(Palette(shares, np.array(sizes)), 5) == len(masses)
-    assert np.sort(list_orbits(Palette(shares, np.array(sizes)), 5).masses) == pytest.approx(
+    assert np.sort(list_orbits(Palette(shares, np.array(sizes)), 5).probabilities) == pytest.approx(
         sorted(masses.values())
     )

@@ -10,7 +10,7 @@ from kcut_hw.ansatz.ansatz import Angles, list_ansatzes, make_ansatz
 from kcut_hw.ansatz.instance import make_instance
 from kcut_hw.ideal.limits import Limits
 from kcut_hw.ideal.statevector.pieces import light_cones
-from kcut_hw.ideal.statevector.simulator import Simulator, choose_method, plan_simulation
+from kcut_hw.ideal.statevector.simulator import StateSimulator, choose_representation, plan_simulation
 from kcut_hw.problem.sources import load_graph
 from tests.oracles import dense_cut, random_graph
 
@@ -45,7 +45,7 @@ def test_light_cones_add_up_to_the_whole(seed, layers, case):
     k, mixer, order = case
     graph, ansatz = random_graph(seed, order, 0.06), make_ansatz(k, None, mixer, fix_vertex=seed % 2 == 1)
     cones = light_cones(make_instance(graph, ansatz), layers)
-    simulator = Simulator([(choose_method(cone, ansatz, Limits()), w) for cone, w in cones], cones=True)
+    simulator = StateSimulator([(choose_representation(cone, ansatz, Limits()), w) for cone, w in cones])
     assert_matches_definition(
         simulator, graph, ansatz, np.random.default_rng(seed).uniform(-1, 1, (2, layers))
     )

@@ -8,7 +8,7 @@ from kcut_hw.ansatz.ansatz import list_ansatzes, make_ansatz
 from kcut_hw.errors import InputError
 from kcut_hw.ideal.evaluation import evaluate_ideal
 from kcut_hw.ideal.limits import Limits
-from kcut_hw.ideal.one_layer.surface import plan_surface
+from kcut_hw.ideal.one_layer.surface import make_surface
 from kcut_hw.ideal.training.trainer import Trainer
 from kcut_hw.problem.graph import Graph
 from kcut_hw.problem.sources import load_graph
@@ -69,13 +69,13 @@ def test_no_point_of_the_stated_range_is_better(seed, ansatz, spread):
     )
     training = train_angles(graph, ansatz, 1)
     gammas = np.linspace(0, float(training.origin.partition(" to ")[2].split()[0]) * 0.999, 1500)
-    brute = plan_surface(graph, ansatz, Limits()).scan(gammas, np.linspace(-np.pi, np.pi, 400))
+    brute = make_surface(graph, ansatz, Limits()).scan(gammas, np.linspace(-np.pi, np.pi, 400))
     assert training.cut >= brute.max() - 1e-8 * np.ptp(brute)
 
 
 def test_the_narrow_ridge_of_a_clique_is_found():
     graph = load_graph(nx.complete_graph(30))
-    brute = plan_surface(graph, make_ansatz(2), Limits()).scan(
+    brute = make_surface(graph, make_ansatz(2), Limits()).scan(
         np.linspace(0, 0.3, 60), np.linspace(0, 0.8, 400)
     )
     assert train_angles(graph, make_ansatz(2), 1).cut >= brute.max() > graph.total_weight / 2

@@ -46,11 +46,11 @@ def test_a_large_case_has_a_value_for_one_layer_alone():
     graph, ansatz = random_graph(1, 60, density=0.1), make_ansatz(3, fix_vertex=True)
     assert evaluate_ideal(graph, ansatz, some_angles(1)).cut is not None
     assert evaluate_ideal(graph, ansatz, some_angles(2)).cut is None
-    assert "not retrained" in train_angles(graph, ansatz, 2, limits=Limits(training=1e9)).origin
+    assert train_angles(graph, ansatz, 2, limits=Limits(training=1e9)).origin.startswith("transferred")
 
 
 @pytest.mark.parametrize("scale", [1, 1000])
-def test_retraining_ends_on_the_peak_of_the_landscape(scale):
+def test_training_ends_on_the_peak_of_the_landscape(scale):
     graph = load_graph([(u, v, scale) for u, v in nx.wheel_graph(5).edges])
     ansatz = make_ansatz(3, fix_vertex=True)
     found, whole = train_angles(graph, ansatz, 1), train_angles(graph, make_ansatz(3), 1)

@@ -1,4 +1,4 @@
-"""One vertex as the simulators see it: the fewest levels that carry its state, and their symmetries."""
+"""One vertex as `levels.py` sees it: the fewest levels that carry its state, and their symmetries."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,7 +13,7 @@ from kcut_hw.ideal.palette import make_palette
 
 
 @dataclass(frozen=True, eq=False)
-class Site:
+class VertexModel:
     """A vertex that starts evenly on its levels and is mixed by rotations between two of them at a time.
 
     Attributes:
@@ -31,6 +31,7 @@ class Site:
 
     @property
     def size(self) -> int:
+        """The number of levels."""
         return len(self.colours)
 
     @property
@@ -40,27 +41,28 @@ class Site:
 
 
 @lru_cache(maxsize=64)
-def make_site(ansatz: Ansatz) -> Site | None:
+def model_vertex(ansatz: Ansatz) -> VertexModel | None:
     """Describe the ansatz by rotations of pairs, or give None if its mixer is not made of them."""
-    encoding, mixer, (shares, kinds) = ansatz.encoding, ansatz.mixer, make_palette(ansatz)
-    if mixer.flips:
-        terms = mixer_generators(mixer, encoding)
+    probabilities, kinds = make_palette(ansatz)
+    if ansatz.mixer.flips:
+        terms = mixer_generators(ansatz.mixer, ansatz.encoding)
         pairs = np.concatenate([np.argwhere(np.triu(term)) for term in terms])
-        return Site(
-            encoding.level_colours, np.ascontiguousarray(pairs), 1.0, _translations(encoding, kinds, terms)
-        )
-    if mixer.per_vertex and shares.tolist() == [0.5, 0.5]:
+        symmetries = _find_symmetries(ansatz.encoding, kinds, terms)
+        return VertexModel(ansatz.encoding.level_colours, np.ascontiguousarray(pairs), 1.0, symmetries)
+    if ansatz.mixer.per_vertex and probabilities.tolist() == [0.5, 0.5]:
         # A Grover mixer merges the levels of each colour, and on two equal halves |s><s| is (1 + X) / 2.
-        return Site(
-            np.arange(2), np.array([[0, 1]]), 0.5, np.array([[0, 1], [1, 0]][: 1 + (kinds[0] == kinds[1])])
-        )
+        symmetries = np.array([[0, 1]] if ansatz.fix_vertex else [[0, 1], [1, 0]])
+        return VertexModel(np.arange(2), np.array([[0, 1]]), 0.5, symmetries)
     return None
 
 
-def _translations(encoding: Encoding, kinds: Ints, terms: list[Floats]) -> Ints:
+def _find_symmetries(encoding: Encoding, kinds: Ints, terms: list[Floats]) -> Ints:
     """Find the maps `level ^ shift` that keep each term, each colour's kind, and which levels share a colour."""
-    levels, colours = encoding.levels, encoding.level_colours
-    kept = [colours[:, None] == colours, np.diag(kinds[colours]), *terms]
-    shifted = [levels ^ shift for shift in levels ^ levels[0]]
-    moves = [np.searchsorted(levels, image) for image in shifted if np.isin(image, levels).all()]
-    return np.array([move for move in moves if all((m[np.ix_(move, move)] == m).all() for m in kept)])
+    levels = encoding.levels
+    colours = encoding.level_colours
+    invariants = [colours[:, None] == colours, np.diag(kinds[colours]), *terms]
+    images = [levels ^ shift for shift in levels ^ levels[0]]
+    moves = [np.searchsorted(levels, image) for image in images if np.isin(image, levels).all()]
+    return np.array(
+        [move for move in moves if all((matrix[np.ix_(move, move)] == matrix).all() for matrix in invariants)]
+    )
