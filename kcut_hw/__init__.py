@@ -10,16 +10,13 @@ from kcut_hw.errors import InputError, KcutError, NotFinishedError
 from kcut_hw.system.forks import guard_forks
 
 if TYPE_CHECKING:
+    from kcut_hw.api.compiling import compile_circuit, predict, resources
+    from kcut_hw.api.noiseless import inspect, simulate
+    from kcut_hw.api.reporting import write_report
+    from kcut_hw.api.running import cancel, collect, run, submit, tune
+    from kcut_hw.api.studying import run_study
     from kcut_hw.problem.sources import load_graph
-    from kcut_hw.report.reporting import write_report
-    from kcut_hw.report.tuning import tune
-    from kcut_hw.workflow.compiling import compile_circuit
-    from kcut_hw.workflow.noiseless import inspect, simulate
-    from kcut_hw.workflow.predicting import predict
-    from kcut_hw.workflow.resources import resources
     from kcut_hw.workflow.result import Result
-    from kcut_hw.workflow.running import cancel, collect, run, submit
-    from kcut_hw.workflow.study.running import run_study
 
 __all__ = [
     "InputError",
@@ -43,19 +40,19 @@ __all__ = [
 
 _HOMES = {
     "Result": "workflow.result",
-    "cancel": "workflow.running",
-    "collect": "workflow.running",
-    "compile_circuit": "workflow.compiling",
-    "inspect": "workflow.noiseless",
+    "cancel": "api.running",
+    "collect": "api.running",
+    "compile_circuit": "api.compiling",
+    "inspect": "api.noiseless",
     "load_graph": "problem.sources",
-    "predict": "workflow.predicting",
-    "resources": "workflow.resources",
-    "run": "workflow.running",
-    "run_study": "workflow.study.running",
-    "simulate": "workflow.noiseless",
-    "submit": "workflow.running",
-    "tune": "report.tuning",
-    "write_report": "report.reporting",
+    "predict": "api.compiling",
+    "resources": "api.compiling",
+    "run": "api.running",
+    "run_study": "api.studying",
+    "simulate": "api.noiseless",
+    "submit": "api.running",
+    "tune": "api.running",
+    "write_report": "api.reporting",
 }
 
 guard_forks()

@@ -2,12 +2,17 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 
 class KcutError(Exception):
-    """The work failed. `advice` is a second line, which a caller that knows more may add or replace."""
+    """The work failed. `advice` is a second line, which a caller that knows more may add or replace.
+
+    If an experiment could not be collected whole, `partial` is the result of the rounds that are in.
+    """
 
     exit_status = 1
+    partial: Any = None
 
     def __init__(self, cause: str, advice: str = "") -> None:
         super().__init__(cause)

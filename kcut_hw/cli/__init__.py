@@ -1,7 +1,7 @@
 """The `kcut-hw` command: parse, call, print.
 
 Words go in, one public function is called, and `report/terminal/` shows its result. Start with `running.py`, and then
-`options.py` and `session.py`, which all commands share. They import their work late, so that `--help` is instant.
+`flags.py`, `calling.py` and `session.py`, which all commands share. Work is imported late, to keep `--help` instant.
 """
 
 import gc
@@ -9,11 +9,15 @@ from typing import Any
 
 import click
 
-from kcut_hw.cli.compiling import compile_command, predict_command
 from kcut_hw.cli.listing import backends_command, profiles_command
-from kcut_hw.cli.noiseless import inspect_command, simulate_command
+from kcut_hw.cli.planning import (
+    compile_command,
+    inspect_command,
+    predict_command,
+    resources_command,
+    simulate_command,
+)
 from kcut_hw.cli.reporting import report_command
-from kcut_hw.cli.resources import resources_command
 from kcut_hw.cli.running import cancel_command, collect_command, run_command, submit_command, tune_command
 from kcut_hw.cli.session import plain_errors
 from kcut_hw.cli.studying import study_command

@@ -3,11 +3,15 @@
 import click
 from click.shell_completion import CompletionItem
 
+COMPLETED = ("backend", "profile", "encoding", "mixer")
+
 
 def complete_name(ctx: click.Context, option: click.Parameter, start: str) -> list[CompletionItem]:
     """Offer the names that begin with `start`. A profile may also be a file."""
     names = [CompletionItem(name) for name in _list_names(str(option.name)) if name.startswith(start)]
-    return names or [CompletionItem(start, type="file")] * (option.name == "profile")
+    if option.name == "profile" and not names:
+        return [CompletionItem(start, type="file")]
+    return names
 
 
 def _list_names(kind: str) -> list[str]:

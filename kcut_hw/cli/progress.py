@@ -20,6 +20,7 @@ _bars: list["Bar"] = []
 
 @contextmanager
 def show_progress() -> Iterator[Progress]:
+    """Give the function that long work within the block reports to."""
     if not sys.stderr.isatty():
         yield _log_lines()
         return
@@ -54,13 +55,15 @@ def progress_paused() -> Iterator[None]:
 
 
 def _log_lines() -> Progress:
-    last, shown = time.monotonic(), ""
+    last = time.monotonic()
+    shown = ""
 
     def report(stage: str, done: int, total: int | None) -> None:
         nonlocal last, shown
         line = f"{stage}: {100 * done // total}%" if total else stage
         if time.monotonic() - last >= (_SECONDS_BETWEEN_REPEATS if line == shown else _SECONDS_BETWEEN_LINES):
-            last, shown = time.monotonic(), line
+            last = time.monotonic()
+            shown = line
             print(line, file=sys.stderr, flush=True)
 
     return report

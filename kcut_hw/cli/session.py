@@ -6,8 +6,9 @@ import os
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
@@ -22,6 +23,18 @@ if TYPE_CHECKING:
 _INTERRUPTED = 130
 # Output that goes to a file or a pipe is not wrapped to a terminal's width.
 _PIPE_WIDTH = 200
+# What shows each type of result, in `report/terminal/`. They go by name, so that only the one in use is imported.
+_TERMINAL_FORMS = {
+    "Inspection": "results:show_inspection",
+    "Simulation": "results:show_simulation",
+    "Compilation": "results:show_compilation",
+    "PredictionResult": "results:show_prediction",
+    "Result": "run:show_result",
+    "Tuning": "run:show_result",
+    "Resources": "resources:show_resources",
+    "Submission": "jobs:show_submission",
+    "StudyEstimate": "study:show_estimate",
+}
 
 
 class _Notices(logging.Handler):
@@ -32,7 +45,8 @@ class _Notices(logging.Handler):
 @contextmanager
 def plain_errors() -> Iterator[None]:
     """Send notices to standard error, and end on a short message where Python would give a traceback."""
-    log, handler = logging.getLogger("kcut_hw"), _Notices()
+    log = logging.getLogger("kcut_hw")
+    handler = _Notices()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     debug = bool(os.environ.get("KCUT_HW_DEBUG"))
@@ -71,15 +85,21 @@ def plain_errors() -> Iterator[None]:
         log.removeHandler(handler)
 
 
-def emit(as_json: bool, data: dict[str, Any], render: Callable[[], "RenderableType"]) -> None:
-    """Print one JSON object, or the report for people."""
+def emit(result: Any, as_json: bool) -> None:
+    """Print a result as one JSON object, or for people."""
     if as_json:
-        click.echo(json.dumps(data, allow_nan=False))
+        emit_json(result.to_dict())
         return
-    show(render())
+    module, function = _TERMINAL_FORMS[type(result).__name__].split(":")
+    show(getattr(import_module(f"kcut_hw.report.terminal.{module}"), function)(result))
+
+
+def emit_json(values: dict[str, Any]) -> None:
+    click.echo(json.dumps(values, allow_nan=False))
 
 
 def show(report: "RenderableType", *, err: bool = False) -> None:
+    """Print for people, with no spaces at the ends of lines, and escapes for what the terminal cannot encode."""
     from rich.console import Console
 
     width = None if (sys.stderr if err else sys.stdout).isatty() else _PIPE_WIDTH

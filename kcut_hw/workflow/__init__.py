@@ -1,6 +1,7 @@
-"""The one pipeline, and the public functions that drive it.
+"""From a request to a result: plans, experiments, the store, consent and payment, and studies.
 
-In goes a `Request` (`request.py`). Start with `pipeline.py`: train, route, bind, predict, sample, analyse.
-`compiling.py`, `resources.py`, `running.py` and `study/` each take it as far as they need, and `noiseless.py` needs no
-device. `store/` keeps runs on disk and names them, and `paid/` stands between a run and a job that costs money.
+In goes a `Request` (`request.py`). `plan/` gives its angles, circuit, ideal value and prediction as they are asked
+for, which is all that `noiseless.py`, `compilation.py`, `predicting.py` and `resources.py` need. To take shots, start
+with `experiment.py`, whose driver serves `running.py` and `tuning/`. `store/` keeps runs on disk and names them,
+`paid/` stands between a run and a job that costs money, and `study/` makes many runs at once.
 """

@@ -21,7 +21,8 @@ from kcut_hw.problem.optimum import Optimum
 from kcut_hw.transpile.binding import Binder
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.region import Region
-from kcut_hw.workflow.noiseless import describe_ansatz, note_thinning
+from kcut_hw.workflow.noiseless import describe_ansatz, note_sparsification
+from kcut_hw.workflow.plan.device import Plan
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,7 @@ class Compilation:
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
-        if self.checked or not self._settled.routing.ours:
-            return self.compiled.circuit
-        template, width = self._settled.unbound[0], len(self._settled.mapping.device.calibration.qubits)
-        return template.write(template.bind(self.angles.gammas + self.angles.betas), width)
+        return self.checked.circuit if self.checked else self._settled.write(self.angles)
 
     def bind(self, gammas: Sequence[float], betas: Sequence[float]) -> "Compilation":
         """Give the same routing with other angles. Its qubits, readout map and `observable` stay as they are."""
@@ -73,18 +71,7 @@ class Compilation:
 
         A level with no colour counts as a uniformly random one, as it does in a run's `raw`.
         """
-        compiled, graph = self.compiled, self.problem.graph
-        readout, measured = compiled.readout, compiled.native.measured
-        decoded, terms = decode_shots(np.zeros((0, len(measured)), bool), readout, self.problem.k), []
-        for (u, v), weight in zip(graph.edges.tolist(), graph.weights.tolist(), strict=True):
-            qubits = [measured[clbit] for clbit in readout[u].clbits + readout[v].clbits]
-            parities = walsh_transform(1 - decoded.chances(v) @ decoded.chances(u).T)
-            for mask in np.flatnonzero(np.abs(parities) > 1e-12).tolist():
-                terms.append(
-                    ("Z" * mask.bit_count(), [qubits[bit] for bit in set_bits(mask)], weight * parities[mask])
-                )
-        scale = 1e-12 * np.abs(graph.weights).max()
-        return SparsePauliOp.from_sparse_list(terms, compiled.width).simplify(atol=scale, rtol=0)
+        return _make_observable(self.problem, self.compiled)
 
     def prepare_binding(self) -> None:
         """Do now what the first `bind` would take long over."""
@@ -105,11 +92,46 @@ class Compilation:
             **describe_circuit(self.compiled),
             **self.region.to_dict(),
             "chosen": describe_choice(self.chosen, None),
-            "notes": [*note_thinning(self.ansatz, self.problem), *self.compiled.notes],
+            "notes": [*note_sparsification(self.ansatz, self.problem), *self.compiled.notes],
         }
 
 
+def compile_plan(plan: Plan) -> Compilation:
+    """Read a plan as far as its circuit."""
+    request, device = plan.request, plan.request.opened.device
+    return Compilation(
+        problem=request.problem,
+        ansatz=request.ansatz,
+        angles=plan.angles,
+        angles_origin=plan.final_training.origin,
+        fixed_vertex=request.routing_task.instance.fixed,
+        backend=device.name,
+        calibration_date=device.calibration.date,
+        profile=request.profile.name,
+        region=request.region,
+        binder=plan.binder,
+        checked=plan.compiled,
+        chosen=plan.chosen,
+    )
+
+
+def _make_observable(problem: Problem, compiled: Compiled) -> SparsePauliOp:
+    """Write each edge's probability of being cut as a sum of parities of its two ends' bits."""
+    graph, readout, measured = problem.graph, compiled.readout, compiled.native.measured
+    decoded = decode_shots(np.zeros((0, len(measured)), bool), readout, problem.k)
+    terms = []
+    for (u, v), weight in zip(graph.edges.tolist(), graph.weights.tolist(), strict=True):
+        qubits = [measured[clbit] for clbit in readout[u].clbits + readout[v].clbits]
+        parities = walsh_transform(1 - decoded.probabilities(v) @ decoded.probabilities(u).T)
+        for mask in np.flatnonzero(np.abs(parities) > 1e-12).tolist():
+            support = [qubits[bit] for bit in set_bits(mask)]
+            terms.append(("Z" * len(support), support, weight * parities[mask]))
+    rounding = 1e-12 * np.abs(graph.weights).max()
+    return SparsePauliOp.from_sparse_list(terms, compiled.width).simplify(atol=rounding, rtol=0)
+
+
 def describe_circuit(compiled: Compiled) -> dict[str, Any]:
+    """Give the JSON keys of a circuit's cost and readout map."""
     readout = [
         {"vertex": e.vertex, "clbits": list(e.clbits), "colours": list(e.colours)} for e in compiled.readout
     ]
@@ -117,6 +139,8 @@ def describe_circuit(compiled: Compiled) -> dict[str, Any]:
 
 
 def describe_choice(chosen: Chosen | None, optimum: Optimum | None) -> dict[str, Any] | None:
+    """Give the JSON key `chosen`. Without an optimum, its predictions have no ratios."""
+
     def describe(tried: Tried) -> dict[str, Any]:
         facts = asdict(tried)
         cut = facts.pop("cut")

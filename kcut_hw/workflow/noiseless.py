@@ -1,26 +1,19 @@
 """What can be said without a device: the optimum and the ideal value."""
 
 import logging
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
-
-import numpy as np
 
 from kcut_hw.analysis.cvar import Cvar, score_cvar
 from kcut_hw.analysis.predicted import describe_ideal
 from kcut_hw.analysis.score import Score, score_cut
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.ansatz.instance import make_instance
-from kcut_hw.ideal.cvar import plan_cvar
-from kcut_hw.ideal.evaluation import Ideal
-from kcut_hw.ideal.training.trainer import Training
-from kcut_hw.problem.graph import Problem, check_colours
-from kcut_hw.problem.optimum import Optimum, find_optimum
-from kcut_hw.problem.sources import GraphSource, load_graph
-from kcut_hw.progress import Progress, silent
-from kcut_hw.workflow.qaoa import EncodingSource, Qaoa, find_ideal, make_qaoa, train
+from kcut_hw.ideal.evaluation import Ideal, evaluate_cvar
+from kcut_hw.problem.graph import Problem
+from kcut_hw.problem.optimum import Optimum
+from kcut_hw.workflow.plan.noiseless import NoiselessPlan
 
 log = logging.getLogger(__name__)
 
@@ -53,12 +46,12 @@ class Inspection:
         return self.describe_problem() | self.describe_baselines()
 
     def describe_baselines(self) -> dict[str, Any]:
-        scores = self.baselines.items()
-        return {
-            "baselines": {
-                name: None if s.cut is None else {"cut": s.cut, "ratio": s.ratio} for name, s in scores
-            }
+        """Give the JSON key `baselines`."""
+        described = {
+            name: None if score.cut is None else {"cut": score.cut, "ratio": score.ratio}
+            for name, score in self.baselines.items()
         }
+        return {"baselines": described}
 
     def describe_problem(self) -> dict[str, Any]:
         graph, optimum = self.problem.graph, self.optimum
@@ -114,6 +107,7 @@ class Simulation(Inspection):
 
 
 def describe_ansatz(ansatz: Ansatz, angles: Angles, origin: str, fixed_vertex: str | None) -> dict[str, Any]:
+    """Give the JSON keys of an ansatz and its angles."""
     return {
         "encoding": ansatz.encoding.name,
         "mixer": ansatz.mixer.name,
@@ -127,6 +121,7 @@ def describe_ansatz(ansatz: Ansatz, angles: Angles, origin: str, fixed_vertex: s
 
 
 def note_fixed_vertex(vertex: str | None) -> tuple[str, ...]:
+    """Give the note that a fixed vertex needs, if there is one."""
     if vertex is None:
         return ()
     return (
@@ -135,60 +130,37 @@ def note_fixed_vertex(vertex: str | None) -> tuple[str, ...]:
     )
 
 
-def note_thinning(ansatz: Ansatz, problem: Problem) -> tuple[str, ...]:
+def note_sparsification(ansatz: Ansatz, problem: Problem) -> tuple[str, ...]:
+    """Give the note that dropped edges need, if there are any."""
     if not ansatz.kept_edges:
         return ()
     return (
-        f"The separator is thinned to {len(ansatz.kept_edges):,} of the {len(problem.graph.edges):,} edges, so this is "
-        "NOT the paper's ansatz. All cuts are of the whole graph.",
+        f"The phase separator is sparsified to {len(ansatz.kept_edges):,} of the {len(problem.graph.edges):,} "
+        "edges, so this is NOT the paper's ansatz. All cuts are of the whole graph.",
     )
 
 
-def simulate_at(qaoa: Qaoa, training: Training, ideal: Ideal, optimum: Optimum) -> Simulation:
-    cvar, angles = None, training.angles
-    if qaoa.cvar:
-        tail = plan_cvar(qaoa.graph, qaoa.ansatz, qaoa.layers, qaoa.cvar)
-        if isinstance(tail, str):
-            log.warning("No noiseless CVaR: %s.", tail)
-        else:
-            cvar = score_cvar(
-                qaoa.problem,
-                optimum,
-                qaoa.cvar,
-                tail.evaluate(np.array([angles.gammas, angles.betas])),
-                None,
-                None,
-            )
-    fixed = make_instance(qaoa.graph, qaoa.ansatz).fixed
-    return Simulation(qaoa.problem, optimum, qaoa.ansatz, angles, training.origin, fixed, ideal, cvar)
+def simulate_plan(plan: NoiselessPlan) -> Simulation:
+    """Read a plan as far as its ideal value."""
+    request = plan.request
+    return Simulation(
+        problem=request.problem,
+        ansatz=request.ansatz,
+        angles=plan.angles,
+        angles_origin=plan.final_training.origin,
+        fixed_vertex=make_instance(request.graph, request.ansatz).fixed,
+        ideal_value=plan.ideal,
+        optimum=plan.optimum,
+        cvar=_find_cvar(plan),
+    )
 
 
-def inspect(graph: GraphSource, k: int, *, progress: Progress = silent) -> Inspection:
-    """Find the best cut of `graph` into `k` colours, or bounds on it."""
-    check_colours(k)
-    problem = Problem(load_graph(graph), k)
-    return Inspection(problem, find_optimum(problem, progress=progress))
-
-
-def simulate(
-    graph: GraphSource,
-    k: int,
-    *,
-    encoding: EncodingSource = None,
-    mixer: str | None = None,
-    fix_vertex: bool = False,
-    layers: int | None = None,
-    gammas: Sequence[float] | None = None,
-    betas: Sequence[float] | None = None,
-    ramp: float | None = None,
-    cvar: float | None = None,
-    progress: Progress = silent,
-) -> Simulation:
-    """Give the noiseless mean cut, at the given angles or at trained ones."""
-    qaoa = make_qaoa(
-        graph, k, encoding=encoding, mixer=mixer, fix_vertex=fix_vertex, layers=layers, gammas=gammas, betas=betas,
-        ramp=ramp, cvar=cvar,
-    )  # fmt: skip
-    training = train(qaoa, progress)
-    ideal = find_ideal(qaoa, training.angles, progress)
-    return simulate_at(qaoa, training, ideal, find_optimum(qaoa.problem, progress=progress))
+def _find_cvar(plan: NoiselessPlan) -> Cvar | None:
+    request = plan.request
+    if not (alpha := request.options["cvar"]):
+        return None
+    found = evaluate_cvar(request.graph, request.ansatz, plan.angles, alpha)
+    if found.cut is None:
+        log.warning("No noiseless CVaR: %s.", found.method)
+        return None
+    return score_cvar(request.problem, plan.optimum, alpha, found.cut, None, None)

@@ -1,185 +1,168 @@
-"""What the user asks for, checked before any long work."""
+"""What the user asks of a device, checked before any long work."""
 
 import os
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import isfinite
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from kcut_hw.ansatz.encodings import DEFAULT_ENCODING, ENCODINGS
 from kcut_hw.ansatz.instance import count_qubits
-from kcut_hw.choice.search_space import SearchSpace, Share, read_share
+from kcut_hw.choice.search_space import SearchSpace
 from kcut_hw.errors import InputError
-from kcut_hw.execution.backends import (
-    LEAST_BUSY,
-    REHEARSAL,
-    Backend,
-    BackendSource,
-    choose_account,
-    open_backend,
-    real_name,
-)
-from kcut_hw.execution.ibm.account import Account, AccountSource
+from kcut_hw.execution.accounts import Account
+from kcut_hw.execution.backends import LEAST_BUSY, REHEARSAL, Backend, choose_account, open_backend, real_name
 from kcut_hw.execution.job import Executor
-from kcut_hw.execution.simulators.simulator import check_engine_name
-from kcut_hw.options import defaults
+from kcut_hw.options.option import Options
 from kcut_hw.options.spelling import option
+from kcut_hw.options.table import DEFAULT_ENGINE, DEFAULT_PROFILE, DEFAULTS
 from kcut_hw.problem.sources import GraphSource
-from kcut_hw.transpile.profile import Profile, ProfileSource, load_profile
-from kcut_hw.transpile.region import WHOLE_CHIP, QubitSource, Region, make_region
+from kcut_hw.transpile.profile import Profile, load_profile
+from kcut_hw.transpile.region import WHOLE_CHIP, Region, make_region
 from kcut_hw.transpile.routing import RoutingTask
-from kcut_hw.workflow.qaoa import Qaoa, check_count, make_qaoa, read_switch
+from kcut_hw.transpile.usable import check_region
+from kcut_hw.workflow.noiseless_request import NoiselessRequest, make_noiseless_request
 
-MOST_SHOTS = 10_000_000
-MOST_SEED = 2**63 - 1
+# What `--auto` may choose. The order is part of a folder's name.
+_CHOOSABLE = ("encoding", "mixer", "fix_vertex", "layers")
 
 
 @dataclass(frozen=True)
-class Request:
+class Request(NoiselessRequest):
     """All that decides a circuit for a device, and a run of it.
 
     Attributes:
+        search_space: what is still to be chosen. Until it is, `ansatz` and `layers` hold the defaults in those places.
         graph_name: for people alone.
         account: only gives access.
         place: the backend, if the caller has opened it. A study's worker then needs no network, and
             `least-busy` stays the device that the circuit was routed for.
-        freedom: what is still to be chosen. Until it is, `qaoa` holds the defaults in those places.
     """
 
-    qaoa: Qaoa
-    backend: BackendSource
     profile: Profile
-    seed: int = defaults.SEED
-    shots: int = defaults.SHOTS
-    engine: str = defaults.ENGINE
-    noise_scale: float = defaults.NOISE_SCALE
-    graph_name: str = "graph"
-    account: Account = field(default_factory=Account, compare=False)
+    region: Region
+    search_space: SearchSpace
+    graph_name: str
+    account: Account = field(compare=False)
     place: Backend | None = field(default=None, compare=False, repr=False)
-    region: Region = WHOLE_CHIP
-    freedom: SearchSpace = field(default_factory=SearchSpace)
-    extrapolate: bool = False
 
-    def __post_init__(self) -> None:
-        check_shots(self.shots)
-        check_seed(self.seed)
-        check_engine_name(self.engine)
-        object.__setattr__(self, "extrapolate", read_switch("extrapolate", self.extrapolate))
-        if self.freedom.is_auto and self.qaoa.angles:
-            raise InputError(
-                f"Given angles belong to one ansatz, so they do not go with {option('auto', True)}."
-            )
-        if self.freedom.share is not None and not self.qaoa.ansatz.mixer.per_vertex:
-            raise InputError(
-                f"{option('keep_edges')} needs a mixer that acts on each vertex, which grover does not."
-            )
-        scale: object = self.noise_scale
-        if not isinstance(scale, Real) or not isfinite(scale) or scale < 0:
-            raise InputError(f"The noise scale must be a number that is not negative, not {scale!r}.")
-        # NumPy's numbers must name the same folder as Python's.
-        for name, kind in (("shots", int), ("seed", int), ("noise_scale", float)):
-            object.__setattr__(self, name, kind(getattr(self, name)))
-        if self.profile.fix_vertex:
-            still = tuple(name for name in self.freedom.open if name != "fix_vertex")
-            object.__setattr__(self, "freedom", replace(self.freedom, open=still))
-            object.__setattr__(
-                self, "qaoa", replace(self.qaoa, ansatz=replace(self.qaoa.ansatz, fix_vertex=True))
-            )
-        if self.region != WHOLE_CHIP and isinstance(self.backend, str) and self.backend.endswith(LEAST_BUSY):
-            raise InputError(f"Qubit numbers belong to one device. Name it in place of {LEAST_BUSY}.")
-        if self.is_paid and (self.engine != defaults.ENGINE or self.noise_scale != 1):
-            raise InputError(
-                f"An engine and a noise scale are for simulated devices, and {self.backend_name} is real. "
-                f"To simulate it, use {option('backend', REHEARSAL + self.backend_name)}."
-            )
+    @property
+    def seed(self) -> int:
+        return int(self.options["seed"])
+
+    @property
+    def shots(self) -> int:
+        return int(self.options["shots"])
 
     @property
     def is_paid(self) -> bool:
-        return real_name(self.backend) is not None
+        return real_name(self.options["backend"]) is not None
 
     @property
     def backend_name(self) -> str:
-        """A real backend's is as it was asked for: `least-busy` stays unresolved."""
-        return real_name(self.backend) or self.opened.device.name
+        """A real backend's name is as it was asked for: `least-busy` stays unresolved."""
+        return real_name(self.options["backend"]) or self.opened.device.name
 
     @property
     def qubits(self) -> int:
         """The qubits that a device must have. Those of one edge do, if edges may be dropped."""
-        if self.freedom and self.freedom.share != 1:
-            return 2 * self.qaoa.ansatz.encoding.qubits
-        return count_qubits(self.qaoa.problem.graph, self.qaoa.ansatz)
+        if self.search_space and self.search_space.share != 1:
+            return 2 * self.ansatz.encoding.qubits
+        return count_qubits(self.graph, self.ansatz)
 
     @cached_property
     def opened(self) -> Backend:
+        source = self.options["backend"]
         return self.place or open_backend(
-            self.backend, account=self.account, profile=self.profile, qubits=self.qubits
+            source, account=self.account, profile=self.profile, qubits=self.qubits
         )
 
     @cached_property
-    def mapping(self) -> RoutingTask:
-        qaoa = self.qaoa
+    def routing_task(self) -> RoutingTask:
         return RoutingTask(
-            qaoa.problem.graph, qaoa.ansatz, qaoa.layers, self.opened.device, self.profile, self.region
+            self.graph, self.ansatz, self.layers, self.opened.device, self.profile, self.region
         )
 
     @property
     def executor(self) -> Executor:
-        return self.opened.make_executor(self.account, self.profile, self.engine, self.noise_scale)
-
-
-def make_request(
-    graph: GraphSource,
-    k: int,
-    *,
-    backend: BackendSource,
-    profile: ProfileSource = defaults.PROFILE,
-    account: AccountSource = None,
-    instance: str | None = None,
-    name: str | None = None,
-    qubits: QubitSource = None,
-    avoid_qubits: QubitSource = None,
-    keep_edges: Share = None,
-    auto: bool = False,
-    **options: Any,
-) -> Request:
-    """Take the keywords of the public functions: those of `make_qaoa`, and the fields of `Request`."""
-    own = {field.name: options.pop(field.name) for field in fields(Request) if field.name in options}
-    own["region"] = make_region(qubits, avoid_qubits)
-    own["freedom"] = make_freedom(keep_edges, auto, options)
-    if "encoding" in own["freedom"].open and (mixer := options.get("mixer")):
-        options["encoding"] = next(
-            (name for name in (DEFAULT_ENCODING, *ENCODINGS) if mixer in ENCODINGS[name].mixers), None
+        options = self.options
+        return self.opened.make_executor(
+            self.account, self.profile, options["engine"], options["noise_scale"]
         )
-    qaoa, access = make_qaoa(graph, k, **options), choose_account(backend, account, instance)
-    return Request(
-        qaoa, backend, load_profile(profile), graph_name=name or name_graph(graph), account=access, **own
-    )
+
+    @property
+    def job_profile(self) -> Profile:
+        """The settings that the job is sent with. What the options imply for them does not enter a folder's name."""
+        return (
+            self.profile.for_extrapolation() if self.is_paid and self.options["extrapolate"] else self.profile
+        )
+
+    def vary(self, **changes: Any) -> "Request":
+        """Give a request with some fields changed and nothing left to choose, on the same opened backend."""
+        return replace(self, **{"place": self.opened, "search_space": SearchSpace(), **changes})
+
+    def screen(self) -> None:
+        """Refuse, before any long work, a run that cannot fit its device or its executor."""
+        if self.search_space:
+            check_region(self.opened.device, self.profile, self.region)
+        else:
+            self.routing_task.require_room()
+            self.executor.screen(self.routing_task, self.shots)
 
 
-def make_freedom(keep_edges: Share, auto: bool, given: dict[str, Any]) -> SearchSpace:
-    if not read_switch("auto", auto):
-        return SearchSpace(read_share(keep_edges))
-    names = ("encoding", "mixer", "fix_vertex", "layers")
-    return SearchSpace(
-        read_share(keep_edges),
-        True,
-        tuple(
-            name for name in names if given.get(name) is None or (name == "fix_vertex" and not given[name])
-        ),
+def make_request(graph: GraphSource, k: int, **checked: Any) -> Request:
+    """Read the graph and the profile, and turn the options into what they stand for.
+
+    Raises:
+        InputError: if a file cannot be read, or the options do not go together.
+    """
+    options = {**DEFAULTS, **checked}
+    profile = load_profile(DEFAULT_PROFILE if options["profile"] is None else options["profile"])
+    options["fix_vertex"] |= profile.fix_vertex
+    search_space = _make_search_space(options)
+    if "encoding" in search_space.open:
+        options["encoding"] = _find_encoding_for(options["mixer"])
+    request = Request(
+        **vars(make_noiseless_request(graph, k, **options)),
+        profile=profile,
+        region=make_region(options["qubits"], options["avoid_qubits"]),
+        search_space=search_space,
+        graph_name=options["name"] or name_graph(graph),
+        account=choose_account(options["backend"], options["account"], options["instance"]),
     )
+    _check_combination(request)
+    return request
 
 
 def name_graph(source: GraphSource) -> str:
+    """Give what reports call a graph, unless the user names it."""
     if not isinstance(source, str | os.PathLike):
         return "graph"
     return "standard input" if source == "-" else Path(source).name
 
 
-def check_shots(shots: int) -> None:
-    check_count("The number of shots", shots, 1, MOST_SHOTS)
+def _make_search_space(options: Options) -> SearchSpace:
+    left_open = [name for name in _CHOOSABLE if options["auto"] and options[name] is DEFAULTS[name]]
+    return SearchSpace(options["keep_edges"], options["auto"], tuple(left_open))
 
 
-def check_seed(seed: int) -> None:
-    check_count("The seed", seed, 0, MOST_SEED)
+def _find_encoding_for(mixer: object) -> str | None:
+    suited = (name for name in (DEFAULT_ENCODING, *ENCODINGS) if mixer in ENCODINGS[name].mixers)
+    return next(suited, None) if isinstance(mixer, str) else None
+
+
+def _check_combination(request: Request) -> None:
+    options, backend = request.options, request.options["backend"]
+    if options["auto"] and request.angles:
+        raise InputError(f"Given angles belong to one ansatz, so they do not go with {option('auto', True)}.")
+    if options["keep_edges"] and not request.ansatz.mixer.per_vertex:
+        raise InputError(
+            f"{option('keep_edges')} needs a mixer that acts on each vertex, which grover does not."
+        )
+    if request.region != WHOLE_CHIP and isinstance(backend, str) and backend.endswith(LEAST_BUSY):
+        raise InputError(f"Qubit numbers belong to one device. Name it in place of {LEAST_BUSY}.")
+    if request.is_paid and (options["engine"] != DEFAULT_ENGINE or options["noise_scale"] != 1):
+        raise InputError(
+            f"An engine and a noise scale are for simulated devices, and {request.backend_name} is real. "
+            f"To simulate it, use {option('backend', REHEARSAL + request.backend_name)}."
+        )

@@ -1,7 +1,5 @@
 """A finished run, as users get it."""
 
-import csv
-import io
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,13 +10,11 @@ from kcut_hw.analysis.mitigation import choose_method
 from kcut_hw.analysis.predicted import describe_prediction, describe_sparsification, score_prediction
 from kcut_hw.analysis.remarks import Reason, Remark
 from kcut_hw.analysis.score import Score, score_cut
-from kcut_hw.execution.ibm.jobs import CANCELLED
 from kcut_hw.execution.job import Samples
+from kcut_hw.execution.provider import JobState
 from kcut_hw.ideal.evaluation import Ideal
-from kcut_hw.system.files import write_atomically
-from kcut_hw.system.wording import keep_as_text
 from kcut_hw.workflow.compilation import Compilation, describe_choice
-from kcut_hw.workflow.noiseless import Simulation, note_fixed_vertex, note_thinning
+from kcut_hw.workflow.noiseless import Simulation, note_fixed_vertex, note_sparsification
 from kcut_hw.workflow.notebook import tabulate_result
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.record import RunRecord
@@ -160,7 +156,7 @@ def analyse_run(run: Run, samples: Samples) -> Result:
         extrapolate=record.extrapolate,
     )
     notes = [
-        *note_thinning(record.ansatz, problem),
+        *note_sparsification(record.ansatz, problem),
         *note_fixed_vertex(record.fixed_vertex),
         *record.compiled.notes,
         *record.notes,
@@ -203,7 +199,7 @@ def remark_on_job(run: Run, samples: Samples) -> list[Remark]:
         remarks.append(Remark(Reason.SHOTS_MISSING, returned=len(samples.shots), asked=record.shots))
     if not ledger.is_billed:
         remarks.append(Remark(Reason.NOT_BILLED))
-    if ran := [job_id for job_id, status in ledger.duplicates.items() if status != CANCELLED]:
+    if ran := [job_id for job_id, status in ledger.duplicates.items() if status != JobState.CANCELLED]:
         remarks.append(Remark(Reason.DUPLICATE_RAN, job_ids=", ".join(ran)))
     return remarks
 
@@ -216,13 +212,3 @@ def with_own_labels(result: AnyResult, labels: tuple[Any, ...]) -> AnyResult:
 
     polished = replace(result.polished, best=relabel(result.polished.best))
     return replace(result, best=relabel(result.best), polished=polished)
-
-
-def write_colouring(result: Result, path: Path) -> None:
-    """Write the best polished colouring. Labels are quoted, and none can be taken for a formula."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(["vertex", "colour"])
-    names = map(keep_as_text, result.problem.graph.names)
-    writer.writerows(zip(names, result.polished.best.colouring.values(), strict=True))
-    write_atomically(path, text.getvalue().encode(errors="backslashreplace"))

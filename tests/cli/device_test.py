@@ -197,7 +197,7 @@ def test_the_same_command_finds_its_folder_whatever_has_changed_at_ibm(service, 
     service.devices["ibm_standin"].queue = 1000
     service.devices["ibm_standin"].set_gate_error(0.02)
     with monkeypatch.context() as patch:
-        patch.delattr("kcut_hw.workflow.running.plan_run")
+        patch.delattr("kcut_hw.workflow.running.record_plan")
         assert call_json(command) == call_json(command.removesuffix("--yes")) == first
     assert len(service.jobs) == 1
     assert call_json(f"{command} --out repeat")["backend"] == "ibm_wide"

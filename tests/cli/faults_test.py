@@ -6,7 +6,6 @@ import os
 import shutil
 import signal
 import threading
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -21,16 +20,6 @@ STATUS = "GET /jobs/[^/]+"
 
 def ids(jobs):
     return [job.id for job in jobs]
-
-
-@contextmanager
-def heeding_ctrl_c():
-    """A test run that was started in the background ignores SIGINT, and its children inherit that."""
-    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, inherited)
 
 
 def saved():
@@ -168,8 +157,7 @@ def test_two_processes_on_one_folder_submit_once(service):
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 def test_ctrl_c_leaves_the_job_alive_and_says_how_to_go_on(service):
     call_json(SUBMIT)
-    with heeding_ctrl_c():
-        process = start("collect r")
+    process = start("collect r")
     assert "is queued" in process.stderr.readline()
     process.send_signal(signal.SIGINT)
     message = process.communicate()[1]
@@ -185,8 +173,7 @@ def test_ctrl_c_while_the_client_repeats_its_request_leaves_jobs_that_cancel_fin
 
     service.fail("POST /jobs", 503, times=1, accepted=True)
     service.fail("POST /jobs", HANG, times=1, accepted=True, action=press)
-    with heeding_ctrl_c():
-        done = call(RUN)
+    done = call(RUN)
     assert (done.exit_code, len(service.paid_for)) == (130, 2)
     assert "A job may have been sent" in done.stderr
     assert (call_json("cancel r")["status"], service.paid_for) == ("cancelled", [])

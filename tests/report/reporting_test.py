@@ -14,11 +14,11 @@ from matplotlib.figure import Figure
 
 import kcut_hw
 from kcut_hw.analysis.score import Score
+from kcut_hw.api.reporting import read_page
 from kcut_hw.cli import main
 from kcut_hw.report.figures.chart import render_chart
 from kcut_hw.report.pages.run import make_run_page
 from kcut_hw.report.pages.runs import make_runs_page
-from kcut_hw.report.reporting import read_page
 from kcut_hw.report.summary.run import summarise_run
 from tests.report.subjects import FILE_NAME, SHOWN_LABELS, Markup, read_shots
 from tests.standin.harness import SUBMIT, call, call_failing, call_json

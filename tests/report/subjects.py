@@ -3,7 +3,8 @@
 import json
 from html.parser import HTMLParser
 
-from kcut_hw.workflow.running import open_run
+from kcut_hw.execution.accounts import Account
+from kcut_hw.workflow.store.run import Run
 from kcut_hw.workflow.store.shots import read_samples
 from kcut_hw.workflow.study.table import Numbers, Row
 
@@ -28,7 +29,7 @@ def write_inputs(folder):
 
 
 def read_shots(result):
-    return read_samples(open_run(result.folder))
+    return read_samples(Run(result.folder, result.record, Account()))
 
 
 def make_row(ratio, *, stderr=0.01, source="simulated", gates=10, **place):

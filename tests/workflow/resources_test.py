@@ -11,9 +11,9 @@ from kcut_hw.cli import main
 from kcut_hw.errors import KcutError
 from kcut_hw.report.resource_files import format_csv, format_markdown
 from kcut_hw.report.terminal.resources import show_resources
+from kcut_hw.report.terminal.results import show_compilation
 from kcut_hw.report.terminal.run import show_result
-from kcut_hw.report.terminal.summaries import show_compilation
-from kcut_hw.workflow import resources as module
+from kcut_hw.workflow.plan import device
 from tests.devices import exact_cut
 from tests.noise.exact import FIXED
 from tests.oracles import build_graph
@@ -41,10 +41,10 @@ def test_rows_that_are_too_wide_or_fail_do_not_stop_the_rest():
 
 
 def test_the_command_reports_a_failure_in_every_row(monkeypatch, tmp_path):
-    def fail(*_):
+    def fail(*_, **__):
         raise KcutError("Broken.")
 
-    monkeypatch.setattr(module, "compile_request", fail)
+    monkeypatch.setattr(device, "route_circuit", fail)
     line = f"resources regular:n=4,d=3 -k 2 --backend fake_manila --json --out {tmp_path / 'table.md'}"
     data = json.loads(CliRunner().invoke(main, line.split()).stdout)
     assert data["recommended"] is None

@@ -35,8 +35,3 @@ def show_table(table: ReportTable, *, left: Collection[str] = ()) -> Table:
 def plain(text: object, style: str = "") -> Text:
     """Make any text safe to print."""
     return Text(printable(text), style)
-
-
-def table(columns: Collection[str], rows: Collection[Collection[str]]) -> Table:
-    """An older way to `show_table`."""
-    return show_table(ReportTable([dict(zip(columns, row, strict=True)) for row in rows]))

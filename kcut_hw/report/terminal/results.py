@@ -15,7 +15,7 @@ from kcut_hw.report.wording.sources import label_device
 if TYPE_CHECKING:
     from kcut_hw.workflow.compilation import Compilation
     from kcut_hw.workflow.noiseless import Inspection, Simulation
-    from kcut_hw.workflow.predicting import Forecast
+    from kcut_hw.workflow.predicting import PredictionResult
 
 
 def show_inspection(inspection: "Inspection") -> RenderableType:
@@ -46,12 +46,12 @@ def show_compilation(compilation: "Compilation") -> RenderableType:
     return fact_list(_compilation_facts(compilation, compilation.backend))
 
 
-def show_prediction(found: "Forecast") -> RenderableType:
+def show_prediction(found: "PredictionResult") -> RenderableType:
     """Show what one of our circuits should give, and then the circuit."""
     assert found.ours
     simulation, compilation = found.ours
-    scale = found.request.noise_scale
-    sparsification = summarise_sparsification(simulation, found.compiled.readout, None)
+    scale = found.noise_scale
+    sparsification = summarise_sparsification(simulation, found.compiled.readout, found.full_ideal_value)
     scores = {
         **list_ideals(found.ideal, sparsification),
         "predicted": found.predicted,

@@ -17,7 +17,7 @@ from kcut_hw.system.wording import format_seconds
 from kcut_hw.workflow.study.table import TABLE, Numbers, Row, Study
 
 if TYPE_CHECKING:
-    from kcut_hw.workflow.study.estimate import Estimate
+    from kcut_hw.workflow.study.estimate import StudyEstimate
 
 _MOST_ROWS = 40
 _MOST_REASONS = 10
@@ -42,7 +42,7 @@ def show_study(study: Study, folder: Path) -> RenderableType:
     return Group(show_table(narrow, left=["mitigated"]), "", fact_list(facts))
 
 
-def show_estimate(estimate: "Estimate") -> RenderableType:
+def show_estimate(estimate: "StudyEstimate") -> RenderableType:
     """Show every cell, and the work and the time that the missing ones need."""
     table: list[TableRow] = [
         {

@@ -5,19 +5,7 @@ import time
 from collections.abc import Iterator
 
 from kcut_hw.errors import KcutError, NotFinishedError, ServiceError
-from kcut_hw.execution.ibm.jobs import (
-    CANCELLED,
-    DONE,
-    ENDED,
-    LOST,
-    QUEUED,
-    RUNNING,
-    SentJob,
-    Usage,
-    cancel_job,
-    fetch_properties,
-    fetch_usage,
-)
+from kcut_hw.execution.provider import ENDED, LOST, JobState, SentJob, Usage
 from kcut_hw.progress import Progress, silent
 from kcut_hw.system.files import write_atomically
 from kcut_hw.workflow.paid.find import find_job, list_jobs, pointing_to_job
@@ -44,10 +32,10 @@ def poll_run(run: Run) -> Submission:
     with hold_folder(run.folder):
         if not (run.folder / SHOTS).exists():
             job = _require_job(run)
-            if job.status == DONE:
-                keep_samples(run, job.id)
+            if job.status == JobState.DONE:
+                keep_samples(run, run.provider.fetch(run.job, job.id))
             if job.status in ENDED:
-                _keep_accounts(run, _PAUSES_FOR_ACCOUNTING if job.status == DONE else ())
+                _keep_accounts(run, _PAUSES_FOR_ACCOUNTING if job.status == JobState.DONE else ())
     return read_submission(run)
 
 
@@ -62,10 +50,10 @@ def await_shots(run: Run, *, wait: bool = True, progress: Progress = silent) -> 
         shown, puzzling = None, 0
         for state in _polls(run, wait):
             require_alive(run, state)
-            if state.status == DONE:
+            if state.status == JobState.DONE:
                 return
             news = f"Job {state.job_ids[0]} on {state.backend} {_describe(state.status)}"
-            puzzling = 0 if state.status in (QUEUED, RUNNING) else puzzling + 1
+            puzzling = 0 if state.status in (JobState.QUEUED, JobState.RUNNING) else puzzling + 1
             if not wait or puzzling == _MOST_PUZZLING_POLLS:
                 raise NotFinishedError(f"{news}. Try {run.command('collect')} later.")
             if news != shown:
@@ -98,13 +86,13 @@ def cancel_run(run: Run) -> Submission:
     with hold_folder(run.folder):
         job = _require_job(run)
         if job.status not in ENDED:
-            if cancel_job(run.account, job):
-                update_ledger(run.folder, status=CANCELLED)
+            if run.provider.cancel(job):
+                update_ledger(run.folder, status=JobState.CANCELLED)
             else:
                 job = _require_job(run)
         require_no_duplicates(run)
     state = read_submission(run)
-    if state.status == DONE:
+    if state.status == JobState.DONE:
         raise KcutError(f"Job {job.id} has already finished. Get its result with {run.command('collect')}.")
     if state.status not in LOST:
         raise KcutError(f"IBM's service would not cancel job {job.id}, which {_describe(job.status)}.")
@@ -136,7 +124,7 @@ def _polls(run: Run, wait: bool) -> Iterator[Submission]:
         except ServiceError as error:
             failures += 1
             # Only a connection that has worked is waited for. Having no network at all is reported at once.
-            if not (wait and error.passing and run.account.has_listed_jobs) or failures == _MOST_FAILED_POLLS:
+            if not (wait and error.passing and run.provider.has_answered) or failures == _MOST_FAILED_POLLS:
                 raise
             if failures == 1:
                 log.warning("%s The job is not affected; trying again.", error.summary)
@@ -148,18 +136,22 @@ def _polls(run: Run, wait: bool) -> Iterator[Submission]:
 
 
 def _describe(status: str) -> str:
-    return f"is {status}" if status in (QUEUED, RUNNING) else f"has the unknown status {status}"
+    return (
+        f"is {status}"
+        if status in (JobState.QUEUED, JobState.RUNNING)
+        else f"has the unknown status {status}"
+    )
 
 
 def _keep_accounts(run: Run, pauses: tuple[float, ...]) -> bool:
     """Save the bill and the calibration at the time of the job. Failing to must not hide the result."""
     try:
         jobs = list_jobs(run, with_cancelled=True)
-        if jobs and jobs[0].status == DONE:
+        if jobs and jobs[0].status == JobState.DONE:
             _keep_properties(run, jobs[0])
         for pause in (0, *pauses) if jobs else ():
             time.sleep(pause)
-            usages = [fetch_usage(run.account, job) for job in jobs]
+            usages = [run.provider.usage(job) for job in jobs]
             if bill := _add_up(jobs, usages):
                 update_ledger(run.folder, **bill, timestamps=usages[0].timestamps)
                 return True
@@ -171,7 +163,7 @@ def _keep_accounts(run: Run, pauses: tuple[float, ...]) -> bool:
 def _keep_properties(run: Run, job: SentJob) -> None:
     path = run.folder / PROPERTIES
     try:
-        if not path.exists() and (content := fetch_properties(run.account, job)):
+        if not path.exists() and (content := run.provider.properties(job)):
             write_atomically(path, content)
     except KcutError as error:
         log.warning("%s", error)
@@ -181,7 +173,9 @@ def _add_up(jobs: list[SentJob], usages: list[Usage]) -> dict[str, float]:
     """Give the total in each unit that all charges come in."""
     # A job that was cancelled in the queue costs nothing, and may never be counted.
     charged = [
-        usage for job, usage in zip(jobs, usages, strict=True) if job.status != CANCELLED or usage.has_run
+        usage
+        for job, usage in zip(jobs, usages, strict=True)
+        if job.status != JobState.CANCELLED or usage.has_run
     ]
     amounts = {unit: [getattr(usage, unit) for usage in charged] for unit in ("seconds", "resource_units")}
     return {f"qpu_{unit}": float(sum(each)) for unit, each in amounts.items() if None not in each}

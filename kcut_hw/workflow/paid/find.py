@@ -6,20 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from kcut_hw.errors import JobLostError, KcutError, NotFinishedError, ServiceError
-from kcut_hw.execution.ibm.jobs import (
-    CANCELLED,
-    DONE,
-    ENDED,
-    FAILED,
-    GONE,
-    LOST,
-    QUEUED,
-    RUNNING,
-    TIMED_OUT,
-    SentJob,
-    cancel_job,
-    find_jobs,
-)
+from kcut_hw.execution.provider import ENDED, LOST, JobState, SentJob
 from kcut_hw.workflow.store.folder import JOB
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger, update_ledger
 from kcut_hw.workflow.store.run import Run
@@ -31,7 +18,14 @@ SECONDS_TO_SHOW = 20
 _SECONDS_BETWEEN_LOOKS = 2
 _MOST_FAILED_LOOKS = 3
 # Of several jobs, the one that has been paid for most is kept. A status that is not known ranks 3.
-_WORTH = {DONE: 0, RUNNING: 1, QUEUED: 2, FAILED: 4, TIMED_OUT: 4, CANCELLED: 5}
+_WORTH: dict[str, int] = {
+    JobState.DONE: 0,
+    JobState.RUNNING: 1,
+    JobState.QUEUED: 2,
+    JobState.FAILED: 4,
+    JobState.TIMED_OUT: 4,
+    JobState.CANCELLED: 5,
+}
 
 
 def list_jobs(run: Run, known: str | None = None, *, with_cancelled: bool = False) -> list[SentJob]:
@@ -39,11 +33,11 @@ def list_jobs(run: Run, known: str | None = None, *, with_cancelled: bool = Fals
     ledger = read_ledger(run.folder) or BLANK
     known = known or ledger.job_id
     gone = [
-        job_id for job_id, status in ledger.duplicates.items() if status == CANCELLED and not with_cancelled
+        job_id
+        for job_id, status in ledger.duplicates.items()
+        if status == JobState.CANCELLED and not with_cancelled
     ]
-    jobs = find_jobs(
-        run.account, run.instance["crn"], run.record.tag, known=known, skip=[*gone, *ledger.superseded]
-    )
+    jobs = run.provider.find(run.record.tag, known, skip=[*gone, *ledger.superseded])
     return sorted(jobs, key=lambda job: (_WORTH.get(job.status, 3), job.id != ledger.job_id))
 
 
@@ -119,8 +113,8 @@ def find_job(run: Run) -> SentJob | None:
             "If you are sure that none was sent, delete that file."
         )
     if ledger.job_id:
-        if ledger.status != DONE:
-            update_ledger(run.folder, status=GONE)
+        if ledger.status != JobState.DONE:
+            update_ledger(run.folder, status=JobState.GONE)
         raise JobLostError(
             f"IBM's service no longer has job {ledger.job_id}. To run again, {run.fresh_start}."
         )
@@ -135,11 +129,9 @@ def pointing_to_job(run: Run) -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt as interrupt:
-        ledger, collect, cancel = (
-            read_ledger(run.folder) or BLANK,
-            run.command("collect"),
-            run.command("cancel"),
-        )
+        ledger = read_ledger(run.folder) or BLANK
+        collect = run.command("collect")
+        cancel = run.command("cancel")
         if ledger.in_doubt:
             interrupt.add_note(
                 f"A job may have been sent, even twice. Run {collect} soon to keep one, or {cancel} to keep none."
@@ -159,14 +151,16 @@ def pointing_to_job(run: Run) -> Iterator[None]:
 
 def _name_job(run: Run) -> str | None:
     ledger = read_ledger(run.folder) or BLANK
-    return f"Job {ledger.job_id}" if ledger.job_id else "Any job that was sent" if ledger.in_doubt else None
+    if ledger.job_id:
+        return f"Job {ledger.job_id}"
+    return "Any job that was sent" if ledger.in_doubt else None
 
 
 def _seconds_of_doubt(failed_at: float | None) -> float:
+    """Give how much longer a request that failed at this time may yet show a job."""
     # Another machine's clock may be ahead of this one's.
-    return SECONDS_TO_SHOW - (
-        0 if failed_at is None else min(max(time.time() - failed_at, 0), SECONDS_TO_SHOW)
-    )
+    passed = 0 if failed_at is None else max(time.time() - failed_at, 0)
+    return max(SECONDS_TO_SHOW - passed, 0)
 
 
 def _cancel_duplicate(run: Run, job: SentJob) -> str | None:
@@ -174,10 +168,10 @@ def _cancel_duplicate(run: Run, job: SentJob) -> str | None:
     if job.status in ENDED:
         return job.status
     try:
-        if not cancel_job(run.account, job):
+        if not run.provider.cancel(job):
             return None
     except ServiceError as error:
         log.warning("%s It is a duplicate, and will be charged for if it runs.", error)
         return job.status
     log.info("Cancelled job %s, a duplicate that a repeated request made.", job.id)
-    return CANCELLED
+    return JobState.CANCELLED

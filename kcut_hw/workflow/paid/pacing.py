@@ -31,6 +31,7 @@ def await_turn(service: str) -> None:
 
 @contextmanager
 def counting_submission(service: str) -> Iterator[None]:
+    """Count the block as one submission, whether or not it succeeds."""
     try:
         yield
     finally:
@@ -39,7 +40,7 @@ def counting_submission(service: str) -> Iterator[None]:
 
 def outwait_limit(call: Callable[[], T], *, many: bool) -> T:
     """Give the outcome of `call`, repeating it while the service asks for a pause. It must be safe to repeat."""
-    for pause in _PAUSES + _MORE_PAUSES * many:
+    for pause in _PAUSES + _MORE_PAUSES if many else _PAUSES:
         try:
             return call()
         except ServiceError as error:

@@ -5,18 +5,18 @@ from pathlib import Path
 from typing import Any
 
 from kcut_hw.errors import JobLostError
-from kcut_hw.execution.ibm.jobs import CANCELLED, DONE, FAILED, GONE, TIMED_OUT
+from kcut_hw.execution.provider import JobState
 from kcut_hw.options.spelling import option
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.run import Run
 from kcut_hw.workflow.store.shots import read_samples
 
 NOT_SENT = "not sent"
-_FATES = {
-    FAILED: "failed",
-    CANCELLED: "was cancelled",
-    TIMED_OUT: "timed out: IBM stopped it at its max_execution_time",
-    GONE: "is no longer known to IBM's service",
+_FATES: dict[str, str] = {
+    JobState.FAILED: "failed",
+    JobState.CANCELLED: "was cancelled",
+    JobState.TIMED_OUT: "timed out: IBM stopped it at its max_execution_time",
+    JobState.GONE: "is no longer known to IBM's service",
 }
 
 
@@ -48,22 +48,23 @@ class Submission:
 
 def read_submission(run: Run) -> Submission:
     """Read the folder alone, without asking the service."""
-    folder, record, ledger = run.folder, run.record, read_ledger(run.folder) or BLANK
+    folder, record = run.folder, run.record
     if samples := read_samples(run):
-        return Submission(folder, record.backend, samples.job_ids, DONE)
+        return Submission(folder, record.backend, samples.job_ids, JobState.DONE.value)
     if record.simulated:
         return Submission(folder, record.backend, (), "unfinished")
+    ledger = read_ledger(folder) or BLANK
     job_ids = (ledger.job_id,) if ledger.job_id else ()
     return Submission(folder, record.backend, job_ids, ledger.status or NOT_SENT, ledger.reason)
 
 
 def require_alive(run: Run, state: Submission) -> None:
     """Raise `JobLostError` if the job has ended without a result."""
-    if state.status in _FATES:
-        may_not_have_run = state.status in (FAILED, CANCELLED)
-        reason = f": {state.reason}" if state.reason and may_not_have_run else ""
-        resend = f"If it never ran, repeat the command that sent it with {option('resend', True)}. "
-        raise JobLostError(
-            f"Job {', '.join(state.job_ids)} on {state.backend} {_FATES[state.status]}{reason}.",
-            f"It is never sent again by itself. {resend * may_not_have_run}To pay for a new job, {run.fresh_start}.",
-        )
+    if state.status not in _FATES:
+        return
+    news = f"Job {', '.join(state.job_ids)} on {state.backend} {_FATES[state.status]}"
+    advice = "It is never sent again by itself."
+    if state.status in (JobState.FAILED, JobState.CANCELLED):
+        news += f": {state.reason}" if state.reason else ""
+        advice += f" If it cost nothing, repeat the command that sent it with {option('resend', True)}."
+    raise JobLostError(f"{news}.", f"{advice} To pay for a new job, {run.fresh_start}.")

@@ -18,7 +18,6 @@ from kcut_hw.errors import InputError, KcutError
 from kcut_hw.execution.job import Job
 from kcut_hw.options.spelling import option
 from kcut_hw.system.files import write_atomically
-from kcut_hw.transpile.native import write_circuit
 from kcut_hw.workflow.store.form import restore_record, store_record
 from kcut_hw.workflow.store.record import FORMAT, RunRecord
 
@@ -26,6 +25,20 @@ log = logging.getLogger(__name__)
 
 RECORD, CIRCUITS, SHOTS, RESULT = "run.json", "circuits.qpy", "shots.npz", "result.json"
 JOB, PROPERTIES, TUNING = "job.json", "properties.json", "tune.json"
+# The finished parts of a simulation that is under way.
+BATCHES = "batches"
+FINAL_ROUND = "final"
+
+
+def list_round_folders(folder: Path) -> list[Path]:
+    """Give the run folders of an experiment's rounds, in no order."""
+    paths = [*folder.glob("round-*"), folder / FINAL_ROUND]
+    return [path for path in paths if (path / RECORD).is_file()]
+
+
+def holds_runs(folder: Path) -> bool:
+    """Tell whether this is the folder of a run or of any other experiment."""
+    return (folder / RECORD).is_file() or (folder / TUNING).is_file() or bool(list_round_folders(folder))
 
 
 def find_run(folder: Path, request: str) -> RunRecord | None:
@@ -51,6 +64,10 @@ def find_run(folder: Path, request: str) -> RunRecord | None:
             raise InputError(
                 f"{folder} holds {name} of another run. Choose a new folder with {option('out')}."
             )
+    if list_round_folders(folder):
+        raise InputError(
+            f"{folder} holds the rounds of another run. Choose a new folder with {option('out')}."
+        )
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise InputError(
@@ -94,13 +111,26 @@ def keep_record(folder: Path, record: RunRecord) -> RunRecord:
     """Write `run.json` into a held folder, or give the one that another process wrote for the same request."""
     if stored := find_run(folder, record.request):
         return stored
-    write_durably(folder / RECORD, to_json(store_record(record), inf_nan_mode="null"))
+    write_record(folder / RECORD, record)
     return record
 
 
+def write_record(path: Path, record: RunRecord) -> None:
+    write_durably(path, to_json(store_record(record), inf_nan_mode="null"))
+
+
+def refuse_later_format(path: Path, newest: int) -> None:
+    """Raise a `KcutError` if a JSON file states a later format. One that is damaged is left to its reader."""
+    try:
+        stored = int(json.loads(path.read_bytes())["format"])
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return
+    if stored > newest:
+        raise KcutError(f"{path} has format {stored}, from a later kcut-hw. Upgrade to read it.")
+
+
 def write_circuits(folder: Path, job: Job) -> None:
-    circuits = [write_circuit(native, len(job.calibration.qubits)) for native in job.natives]
-    write_atomically(folder / CIRCUITS, qpy_bytes(circuits))
+    write_atomically(folder / CIRCUITS, qpy_bytes(job.write_circuits()))
 
 
 def read_record(folder: Path, name: str = RECORD) -> RunRecord:
@@ -114,22 +144,14 @@ def read_record(folder: Path, name: str = RECORD) -> RunRecord:
     if not path.is_file():
         raise InputError(f"{folder} is not a run folder: it has no {name}.")
     try:
-        stored = json.loads(path.read_bytes())
-        if isinstance(stored, dict) and isinstance(stored.get("format"), int) and stored["format"] > FORMAT:
-            raise KcutError(
-                f"{path} has format {stored['format']}, from a later kcut-hw. Upgrade to read it."
-            )
-        record = restore_record(stored)
+        record = restore_record(path.read_bytes())
         if [entry.vertex for entry in record.compiled.readout] != list(record.problem.graph.names):
             raise ValueError("its readout map and its graph differ")
         if record.simulated != (record.destination is None):
             raise ValueError("it is unclear whether the run is simulated")
-    except ValidationError as error:
-        first = error.errors()[0]
-        reason = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
-        raise damaged(path, reason, _restore_record(folder)) from error
     except (OSError, ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
-        raise damaged(path, str(error), _restore_record(folder)) from error
+        refuse_later_format(path, FORMAT)
+        raise damaged(path, _describe_damage(error), _advise_restoring(folder)) from error
     return record
 
 
@@ -159,7 +181,14 @@ def damaged(path: Path, reason: str, remedy: str) -> KcutError:
     return KcutError(f"{path} is damaged ({reason[:120]}), and nothing was changed. {remedy}.")
 
 
-def _restore_record(folder: Path) -> str:
+def _describe_damage(error: Exception) -> str:
+    if not isinstance(error, ValidationError):
+        return str(error)
+    first = error.errors()[0]
+    return f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
+
+
+def _advise_restoring(folder: Path) -> str:
     with suppress(OSError, ValueError, LookupError, TypeError):
         if job_id := json.loads((folder / JOB).read_bytes())["job_id"]:
             return f"Restore it from a copy. Its job is {job_id}"

@@ -4,6 +4,7 @@ Only what is listed here is written, so a class may gain a field without changin
 it, give it a default for the files that lack it, and raise `FORMAT` if an older reader would go wrong without it.
 """
 
+import json
 from typing import Any
 
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
@@ -14,6 +15,8 @@ from kcut_hw.circuits.gates import Gate
 from kcut_hw.execution.job import Destination
 from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.noise.prediction.result import Losses, OnHardware, Prediction
+from kcut_hw.options.option import Naming
+from kcut_hw.options.table import DEFAULTS, REQUEST_OPTIONS, select_named
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.transpile.blueprint import Block, Blueprint
 from kcut_hw.transpile.compiled import Compiled, Cost
@@ -23,13 +26,14 @@ from kcut_hw.transpile.readout import VertexReadout
 from kcut_hw.transpile.region import Region
 from kcut_hw.workflow.store.record import DEFERRED, RunRecord, StoredGraph, Variant
 
-# A key is also the name of the attribute that holds its value.
+# A stored key never changes. These are the attributes that have another name than their key.
+_ATTRIBUTES = {"freedom": "search_space", "misread": "readout_errors"}
 _TABLES: dict[type, str] = {
     RunRecord: (
         "format request tag created versions graph_name graph k optimum ansatz angles angles_origin ideal "
         "fixed_vertex prediction prediction_deferred seed shots backend simulated destination engine noise_model "
-        "noise_scale own_noise profile region calibration compiled notes freedom chosen ramp cvar "
-        "extrapolate variants round full_ideal"
+        "noise_scale own_noise profile region calibration compiled notes freedom chosen "
+        "variants round full_ideal"
     ),
     StoredGraph: "labels edges weights",
     Optimum: "value proven upper_bound colouring",
@@ -61,29 +65,33 @@ _TABLES: dict[type, str] = {
     Blueprint: "wires blocks measured",
     Block: "role wires gates vertex holds",
 }
-_ATTRIBUTES = {"misread": "readout_errors"}
 # Gates are many, so they are stored as lists.
 _LISTS: dict[type, str] = {NativeGate: "name qubits angles", Gate: "name wires angle slope"}
 
 
 def store_record(record: RunRecord) -> dict[str, Any]:
-    stored: dict[str, Any] = _store(record)
-    return stored
+    """Give the content of `run.json`. Each stored option has its keyword as a key of its own."""
+    return {**_store(record), **record.options}
 
 
-def restore_record(stored: dict[str, Any]) -> RunRecord:
+def restore_record(content: bytes) -> RunRecord:
     """Read any format up to the current one.
 
     Raises:
         ValueError: if a key is missing or a value has the wrong type.
     """
-    if stored.get("format", 1) == 1:
-        stored["format"] = 1
+    stored = json.loads(content, object_hook=_name_attributes)
+    if stored.setdefault("format", 1) == 1:
         stored["ansatz"]["fix_vertex"] = stored.get("fixed_vertex") is not None
         stored["prediction_deferred"] = stored.get("prediction", {}).get("method") == DEFERRED.method
-    for qubit in stored["calibration"]["qubits"]:
-        qubit["readout_errors"] = qubit.pop("misread")
+    # A run from before an option existed had it at its default.
+    options = select_named({**DEFAULTS, **stored}, Naming.IF_SET)
+    stored["options"] = {key: REQUEST_OPTIONS[key].check(value, key) for key, value in options.items()}
     return RunRecord.model_validate(stored)
+
+
+def _name_attributes(table: dict[str, Any]) -> dict[str, Any]:
+    return {_ATTRIBUTES.get(key, key): value for key, value in table.items()}
 
 
 def _store(value: Any) -> Any:

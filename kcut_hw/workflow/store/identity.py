@@ -1,7 +1,7 @@
 """What names a run. The same name finds the same folder, and so keeps a job from being paid for twice.
 
-Every part is spelt out here, and none follows from the shape of a class. A new option must add nothing while it is
-at its default. tests/workflow/store/identity_test.py pins the released names.
+Every part is spelt out, here or by an option's `naming` in the table, and none follows from the shape of a class.
+A new option must add nothing while it is at its default. tests/workflow/store/identity_test.py pins the released names.
 """
 
 import re
@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from kcut_hw.ansatz.ansatz import Ansatz
-from kcut_hw.options import defaults
+from kcut_hw.options.option import Naming
+from kcut_hw.options.table import DEFAULT_PROFILE, select_named, select_set
 from kcut_hw.problem.graph import Graph
 from kcut_hw.system.keyed import digest
 from kcut_hw.transpile.device import Calibration
@@ -17,11 +18,13 @@ from kcut_hw.transpile.profile import load_profile
 from kcut_hw.workflow.request import Request
 from kcut_hw.workflow.store.record import store_labels
 
-# A later key of profiles must not go here, where it would rename every simulated run. Add it only where it is set.
+# A later key of profiles must not go here, where it would rename every simulated run.
 _SETTINGS = (
     "effort", "qiskit_seeds", "qiskit_level", "fix_vertex", "train_with_noise", "max_gate_error",
     "max_readout_error", "dynamical_decoupling", "twirl_gates", "twirl_measurements", "fractional_gates",
 )  # fmt: skip
+# These change only jobs on real devices.
+_LATER_SETTINGS = ("rep_delay",)
 
 
 def identify_request(request: Request) -> str:
@@ -29,50 +32,29 @@ def identify_request(request: Request) -> str:
 
     For a real device it needs no network, and holds nothing that changes while a job waits.
     """
-    qaoa, settings = request.qaoa, identify_settings(request)
-    device: dict[str, Any] = {"backend": request.backend_name, "calibration": None}
-    if request.is_paid:
-        # An upgrade may change a default, and must not lead to a second job.
-        usual = load_profile(defaults.PROFILE)
-        settings = {key: value for key, value in settings.items() if value != getattr(usual, key)}
-    else:
-        device["calibration"] = identify_calibration(request.opened.device.calibration)
-        if request.opened.own_noise is not None:
-            device["own_noise"] = request.opened.own_noise
+    angles, space = request.angles, request.search_space
+    # For a choice, the words that were given count, and not what they led to.
+    additions = {"keep_edges": space.share, "auto": list(space.open) if space.is_auto else None}
+    additions |= request.region.to_dict()
     return digest(
-        graph=identify_graph(qaoa.problem.graph),
-        ansatz=_identify_ansatz(qaoa.ansatz),
-        layers=qaoa.layers,
-        angles=qaoa.angles and {"gammas": qaoa.angles.gammas, "betas": qaoa.angles.betas},
-        profile=settings,
-        shots=request.shots,
-        seed=request.seed,
-        engine=request.engine,
-        noise_scale=request.noise_scale,
-        **device,
-        **{key: qubits for key, qubits in request.region.to_dict().items() if qubits},
-        **_identify_additions(request),
+        graph=identify_graph(request.graph),
+        ansatz=_identify_ansatz(request.ansatz),
+        layers=request.layers,
+        angles=angles and {"gammas": angles.gammas, "betas": angles.betas},
+        profile=_identify_settings(request),
+        **_identify_device(request),
+        **select_named(request.options, Naming.ALWAYS),
+        **select_set(request.options),
+        **{key: value for key, value in additions.items() if value is not None},
     )
-
-
-def _identify_additions(request: Request) -> dict[str, Any]:
-    """These are the words that were given, and not what they led to."""
-    freedom = request.freedom
-    parts = {
-        "ramp": request.qaoa.ramp,
-        "cvar": request.qaoa.cvar,
-        "keep_edges": freedom.share,
-        "auto": list(freedom.open) if freedom.is_auto else None,
-        "extrapolate": request.extrapolate or None,
-    }
-    return {key: value for key, value in parts.items() if value is not None}
 
 
 def name_folder(request: Request, identity: str) -> Path:
     """Give the run folder for a user who names none."""
     backend = re.sub(r"[^\w-]+", "-", request.backend_name)
-    is_rehearsal = not request.is_paid and request.opened.is_rehearsal
-    return Path("runs") / f"k{request.qaoa.problem.k}-{'aer-' * is_rehearsal}{backend}-{identity[:10]}"
+    if not request.is_paid and request.opened.is_rehearsal:
+        backend = f"aer-{backend}"
+    return Path("runs") / f"k{request.problem.k}-{backend}-{identity[:10]}"
 
 
 def name_cell(identity: str) -> str:
@@ -84,13 +66,29 @@ def identify_graph(graph: Graph) -> dict[str, Any]:
     return {"labels": store_labels(graph), "edges": graph.edges.tolist(), "weights": graph.weights.tolist()}
 
 
-def identify_settings(request: Request) -> dict[str, Any]:
-    """A fixed vertex counts as a setting, whether a profile or an option asked for it."""
+def _identify_settings(request: Request) -> dict[str, Any]:
     settings = {key: getattr(request.profile, key) for key in _SETTINGS}
-    return settings | {"fix_vertex": request.qaoa.ansatz.fix_vertex}
+    # A fixed vertex counts as a setting, whether a profile or an option asked for it.
+    settings["fix_vertex"] = request.ansatz.fix_vertex
+    if not request.is_paid:
+        return settings
+    # An upgrade may change a default, and must not lead to a second job.
+    usual = load_profile(DEFAULT_PROFILE)
+    settings |= {key: getattr(request.profile, key) for key in _LATER_SETTINGS}
+    return {key: value for key, value in settings.items() if value != getattr(usual, key)}
+
+
+def _identify_device(request: Request) -> dict[str, Any]:
+    device: dict[str, Any] = {"backend": request.backend_name, "calibration": None}
+    if not request.is_paid:
+        device["calibration"] = identify_calibration(request.opened.device.calibration)
+        if request.opened.own_noise is not None:
+            device["own_noise"] = request.opened.own_noise
+    return device
 
 
 def identify_calibration(calibration: Calibration) -> dict[str, Any]:
+    """Spell out a calibration under the keys that released names were made with."""
     return {
         "qubits": [
             {"t1": q.t1, "t2": q.t2, "misread": q.readout_errors, "readout_seconds": q.readout_seconds}

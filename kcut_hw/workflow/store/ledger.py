@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from kcut_hw.execution.ibm.jobs import ENDED
+from kcut_hw.execution.provider import ENDED
 from kcut_hw.workflow.store.folder import JOB, write_durably
 
 

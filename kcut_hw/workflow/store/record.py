@@ -55,9 +55,10 @@ class RunRecord(BaseModel):
         own_noise: what the user's own noise model does to the job.
         calibration: the device's data as it was used, before `noise_scale`.
         destination: where the job goes; None if it is simulated here.
-        extrapolate: whether the job also holds the folded circuit.
-        variants: the job's further circuits, in a round of tuning.
-        round: the number of that round, or 0.
+        search_space: what was left to be chosen.
+        options: those that the option table names `IF_SET`, as they were requested.
+        variants: the job's further circuits, at other angles.
+        round: its number within an experiment of several rounds, or 0.
     """
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
@@ -93,13 +94,22 @@ class RunRecord(BaseModel):
     calibration: Calibration
     compiled: Compiled
     notes: tuple[str, ...] = ()
-    freedom: SearchSpace = SearchSpace()
+    search_space: SearchSpace = SearchSpace()
     chosen: Chosen | None = None
-    ramp: float | None = None
-    cvar: float | None = None
-    extrapolate: bool = False
+    options: dict[str, Any]
     variants: tuple[Variant, ...] = ()
     round: int = 0
+
+    @property
+    def cvar(self) -> float | None:
+        """The share of the best cuts whose mean is the objective, if that is not the mean of all."""
+        alpha: float | None = self.options["cvar"]
+        return alpha
+
+    @property
+    def extrapolate(self) -> bool:
+        """Whether the job also holds the folded circuit."""
+        return bool(self.options["extrapolate"])
 
     @property
     def source(self) -> Source:
@@ -123,6 +133,7 @@ def store_graph(graph: Graph) -> StoredGraph:
 
 
 def store_labels(graph: Graph) -> list[Any]:
+    """Give the vertices' labels as JSON can hold them."""
     # A tuple of odd parts could come back with another text, and the readout map goes by the text.
     stored = map(_store_label, graph.labels)
     return [

@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 import zlib
+from collections.abc import Sequence
 from contextlib import suppress
 from math import isclose
 
@@ -12,7 +13,6 @@ import numpy as np
 from kcut_hw.analysis.decode import decode_shots, score_shots
 from kcut_hw.errors import KcutError
 from kcut_hw.execution.job import Samples
-from kcut_hw.progress import Progress, silent
 from kcut_hw.workflow.store.folder import RESULT, SHOTS, damaged, write_durably
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.run import Run
@@ -22,9 +22,9 @@ _UNREADABLE = (
 )  # fmt: skip
 
 
-def keep_samples(run: Run, job_id: str, progress: Progress = silent) -> None:
-    """Fetch the shots of the run's job from its executor, and write them. The caller holds the folder."""
-    samples, *others = run.executor.fetch(run.job, job_id, progress)
+def keep_samples(run: Run, circuits: Sequence[Samples]) -> None:
+    """Write the samples of each circuit of the run's job. The caller holds the folder."""
+    samples, *others = circuits
     arrays = {f"calibration_{index}": shots for index, shots in enumerate(samples.calibration)}
     arrays |= {f"other_{index}": other.shots for index, other in enumerate(others)}
     arrays |= {
@@ -53,7 +53,8 @@ def read_samples(run: Run) -> Samples | None:
     try:
         with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as stored:
             checks = tuple(stored[f"calibration_{index}"] for index in range(len(stored["prepared"])))
-            job_ids, group = tuple(stored["job_ids"].tolist()), max(int(stored["group"]), 1)
+            job_ids = tuple(stored["job_ids"].tolist())
+            group = max(int(stored["group"]), 1)
             others = tuple(
                 stored[f"other_{index}"] for index in range(record.extrapolate + len(record.variants))
             )
@@ -67,16 +68,19 @@ def read_samples(run: Run) -> Samples | None:
         for a in (samples.shots, samples.prepared, *checks, *others)
     ):
         raise damaged(path, f"it does not hold shots of {width} bits", remedy)
-    if not (tag == record.tag if tag or record.format > 1 else _fits_format_1(run, samples)):
+    is_untagged = tag is None and record.format == 1
+    is_own = _fits_format_1(run, samples) if is_untagged else tag == record.tag
+    if not is_own:
         raise KcutError(f"{path} holds the shots of another run, and nothing was changed. {remedy}.")
     return samples
 
 
 def _fits_format_1(run: Run, samples: Samples) -> bool:
     """Those shots bear no tag, so they are held against all else that the folder knows of them."""
-    record, ledger = run.record, read_ledger(run.folder) or BLANK
+    record = run.record
+    ledger = read_ledger(run.folder) or BLANK
     if record.simulated:
-        if (samples.job_ids, len(samples.shots)) != ((run.executor.submit(run.job),), record.shots):
+        if (samples.job_ids, len(samples.shots)) != ((run.simulator.name_job(run.job),), record.shots):
             return False
     elif ledger.job_id and {ledger.job_id, *ledger.duplicates}.isdisjoint(samples.job_ids):
         return False

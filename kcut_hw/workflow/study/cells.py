@@ -4,39 +4,31 @@ import pickle
 import shutil
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import product
+from math import prod
 from pathlib import Path
+from typing import Any
 
-from kcut_hw.ansatz.ansatz import make_ansatz
-from kcut_hw.choice.search_space import AUTO
 from kcut_hw.errors import InputError, KcutError
+from kcut_hw.execution.accounts import Account
 from kcut_hw.execution.backends import LEAST_BUSY, Backend, open_backend, real_name
-from kcut_hw.execution.ibm.account import Account
-from kcut_hw.options import defaults
-from kcut_hw.problem.graph import Problem
-from kcut_hw.progress import Progress, silent
+from kcut_hw.options.kinds import AUTO
+from kcut_hw.options.option import Naming, Options
+from kcut_hw.options.table import DEFAULT_ENGINE, DEFAULT_LAYERS, DEFAULTS, REQUEST_OPTIONS
 from kcut_hw.system.files import write_atomically
-from kcut_hw.system.keyed import digest
 from kcut_hw.transpile.profile import Profile
-from kcut_hw.workflow.qaoa import Qaoa
-from kcut_hw.workflow.request import Request, make_freedom
-from kcut_hw.workflow.steps import screen
+from kcut_hw.transpile.region import Region
+from kcut_hw.workflow.request import Request, make_request
 from kcut_hw.workflow.store.folder import RECORD
-from kcut_hw.workflow.store.identity import identify_calibration, identify_request, name_cell
+from kcut_hw.workflow.store.identity import identify_request, name_cell
 from kcut_hw.workflow.study.grid import Grid
 from kcut_hw.workflow.study.table import CELLS, SKIPPED, Row
 
 
 @dataclass(frozen=True, eq=False)
 class SharedBackend:
-    """A backend as it was opened once for the whole study, ready to be named in keys and sent to workers."""
+    """A backend as it was opened once for the whole study, ready to be sent to workers."""
 
     backend: Backend
-
-    @cached_property
-    def key(self) -> str:
-        device = self.backend.device
-        return digest(name=device.name, calibration=identify_calibration(device.calibration))
 
     @cached_property
     def packed(self) -> bytes:
@@ -64,32 +56,20 @@ def cell_folder(out: Path, name: str) -> Path:
     return out / CELLS / name
 
 
-def list_cells(
-    grid: Grid, out: Path | None, account: Account, *, local: bool = True, progress: Progress = silent
-) -> list[Cell]:
-    """Give every cell in the grid's order. With `local`, what this machine cannot simulate is skipped.
+def list_cells(grid: Grid, out: Path | None, account: Account, options: Options) -> list[Cell]:
+    """Give every cell in the grid's order. `options` are those of `run_study`.
+
+    Without a cluster of the user's own, what this machine cannot simulate is skipped.
 
     Raises:
         InputError: if the account has no such device.
     """
-    maker, places, cells = _CellMaker(grid, out, account, local), list(product(*grid.axes)), list[Cell]()
-    for graph, k, (encoding, mixer), fix_vertex, (
-        share,
-        ramp,
-        cvar,
-    ), layers, backend, region, profile, scale, seed in places:
-        progress("Listing the cells", len(cells), len(places))
-        row = Row(
-            graph=graph, k=k, encoding=encoding, mixer=mixer, layers=layers or (encoding != AUTO) * defaults.LAYERS,
-            keep_edges=share, ramp=ramp, cvar=cvar, backend=backend, profile=profile,
-            noise_scale=scale, seed=seed, fix_vertex=fix_vertex or grid.profiles[profile].fix_vertex, region=region,
-        )  # fmt: skip
-        try:
-            request = maker.ask(row)
-        except InputError as error:
-            cells.append(_skip(row, error))
-        else:
-            cells.append(maker.make(row, request))
+    maker = _CellMaker(grid, out, account, options)
+    total = prod(map(len, grid.axes.values()))
+    cells = []
+    for done, place in enumerate(grid.list_places()):
+        options["progress"]("Listing the cells", done, total)
+        cells.append(maker.make(place))
     return cells
 
 
@@ -101,34 +81,20 @@ def explain(state: str, reason: object) -> str:
 class _CellMaker:
     """Makes cells, and remembers what many of them have in common."""
 
-    def __init__(self, grid: Grid, out: Path | None, account: Account, local: bool) -> None:
-        self._grid, self._out, self._account, self._local = grid, out, account, local
-        self._ansatz, self._open = cache(make_ansatz), cache(self._open_anew)
+    def __init__(self, grid: Grid, out: Path | None, account: Account, options: Options) -> None:
+        self._grid = grid
+        self._out = out
+        self._account = account
+        self._options = options
+        self._open = cache(self._open_anew)
         self._misfits: dict[tuple[object, ...], InputError | None] = {}
 
-    def ask(self, row: Row) -> Request:
-        grid, is_auto = self._grid, row.encoding == AUTO
-        ansatz = self._ansatz(
-            row.k, *((None, None) if is_auto else (row.encoding, row.mixer)), row.fix_vertex
-        )
-        qaoa = Qaoa(
-            Problem(grid.graphs[row.graph], row.k),
-            ansatz,
-            row.layers or defaults.LAYERS,
-            None,
-            row.ramp,
-            row.cvar,
-        )
-        freedom = make_freedom(
-            row.keep_edges, is_auto, {"fix_vertex": row.fix_vertex, "layers": row.layers or None}
-        )
-        engine = defaults.ENGINE if real_name(row.backend) else grid.engine
-        return Request(
-            qaoa, row.backend, grid.profiles[row.profile], row.seed, grid.shots, engine, row.noise_scale, row.graph,
-            self._account, region=row.region, freedom=freedom, extrapolate=grid.extrapolate,
-        )  # fmt: skip
-
-    def make(self, row: Row, request: Request) -> Cell:
+    def make(self, place: dict[str, Any]) -> Cell:
+        row = self._make_row(place)
+        try:
+            request = self._make_request(place)
+        except InputError as error:
+            return _skip(row, error)
         # A job that was paid for counts whatever has become of its device, and needs no network once it is in.
         if request.is_paid and self._is_started(cell := Cell(row, request, identify_request(request))):
             return cell
@@ -146,15 +112,41 @@ class _CellMaker:
         misfit = self._misfits[key]
         return _skip(row, misfit) if misfit else replace(cell, backend=shared)
 
+    def _make_row(self, place: dict[str, Any]) -> Row:
+        encoding, mixer = place["ansatz"]
+        # An axis that rows have no field for is an extra, unless it is at its default.
+        shown = {
+            key: value for key, value in place.items() if key in Row.model_fields or _is_extra(key, value)
+        }
+        shown["layers"] = place["layers"] or (0 if encoding == AUTO else DEFAULT_LAYERS)
+        shown["fix_vertex"] |= self._grid.profiles[place["profile"]].fix_vertex
+        return Row(
+            **shown, encoding=encoding, mixer=mixer, region=Region(place["qubits"], place["avoid_qubits"])
+        )
+
+    def _make_request(self, place: dict[str, Any]) -> Request:
+        options = {keyword: value for keyword, value in place.items() if keyword in DEFAULTS}
+        options |= {
+            "name": place["graph"],
+            "profile": self._grid.profiles[place["profile"]],
+            "yes": self._options["yes"],
+        }
+        encoding, mixer = place["ansatz"]
+        options |= {"auto": True} if encoding == AUTO else {"encoding": encoding, "mixer": mixer}
+        if real_name(place["backend"]):
+            options["engine"] = DEFAULT_ENGINE
+        request = make_request(self._grid.graphs[place["graph"]], place["k"], **options)
+        return replace(request, account=self._account)
+
     def _is_started(self, cell: Cell) -> bool:
         return self._out is not None and (cell_folder(self._out, cell.name) / RECORD).exists()
 
     def _find_misfit(self, request: Request) -> InputError | None:
         try:
-            if self._local or request.freedom:
-                screen(request)
+            if self._options["scheduler"] and not request.search_space:
+                request.routing_task.require_room()
             else:
-                request.mapping.require_room()
+                request.screen()
         except InputError as error:
             return error
         return None
@@ -166,6 +158,13 @@ class _CellMaker:
             # A wrong name or key stops the study here. A device that only does not suit this cell does not.
             open_backend(name, account=self._account)
             return error
+
+
+def _is_extra(keyword: str, value: object) -> bool:
+    own = REQUEST_OPTIONS.get(keyword)
+    return bool(
+        own and own.study and own.study.is_axis and own.naming is Naming.IF_SET and value != own.default
+    )
 
 
 def _skip(row: Row, reason: InputError) -> Cell:

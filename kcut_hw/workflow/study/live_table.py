@@ -27,7 +27,8 @@ class LiveTable:
         for place, cell in enumerate(cells):
             if cell.request:
                 self._places[cell.name].append(place)
-        self._open, self._told = set(self._places), set[str]()
+        self._open = set(self._places)
+        self._told: set[str] = set()
         self._changed, self._next_writing = True, 0.0
 
     @property
@@ -57,7 +58,8 @@ class LiveTable:
     def write(self) -> None:
         start = monotonic()
         write_study(self._out, self.study)
-        self._changed, self._next_writing = False, start + _PAUSE_PER_WRITING_TIME * (monotonic() - start)
+        self._changed = False
+        self._next_writing = start + _PAUSE_PER_WRITING_TIME * (monotonic() - start)
 
     def write_if_due(self) -> None:
         if self._changed and monotonic() >= self._next_writing:

@@ -13,16 +13,9 @@ NUMBERS = "row.json"
 
 
 def keep_numbers(result: Result) -> Numbers:
-    record, cost, cvar, kept = (
-        result.record,
-        result.record.compiled.cost,
-        result.cvar,
-        result.ansatz.kept_edges,
-    )
-    extrapolated, ran = (
-        result.extrapolated,
-        f"{record.ansatz.label}{', fixed vertex' * record.ansatz.fix_vertex}, p={record.angles.layers}",
-    )
+    """Give a cell's numbers, and write them into its folder."""
+    record, cvar, extrapolated = result.record, result.cvar, result.extrapolated
+    cost, kept = record.compiled.cost, result.ansatz.kept_edges
     baselines: dict[str, Any] = {f"{name}_ratio": score.ratio for name, score in result.baselines.items()}
     numbers = Numbers(
         source=result.record.source,
@@ -48,7 +41,7 @@ def keep_numbers(result: Result) -> Numbers:
         polished_ratio=result.polished.ratio,
         polished_random_ratio=score_cut(result.polished.random_cut, result.optimum).ratio,
         kept_edges=len(kept) if kept else None,
-        ran=ran + " (not the paper's ansatz)" * bool(kept) if record.freedom else None,
+        ran=_describe_ansatz(result) if record.search_space else None,
         cvar_ratio=cvar.ratio if cvar else None,
         cvar_stderr=cvar.stderr if cvar else None,
         cvar_random_ratio=score_cut(cvar.random_cut, result.optimum).ratio if cvar else None,
@@ -58,6 +51,13 @@ def keep_numbers(result: Result) -> Numbers:
     )
     write_atomically(result.folder / NUMBERS, numbers.model_dump_json(indent=1).encode())
     return numbers
+
+
+def _describe_ansatz(result: Result) -> str:
+    ansatz = result.ansatz
+    fixed = ", fixed vertex" if ansatz.fix_vertex else ""
+    caveat = " (not the paper's ansatz)" if ansatz.kept_edges else ""
+    return f"{ansatz.label}{fixed}, p={result.angles.layers}{caveat}"
 
 
 def read_numbers(folder: Path) -> Numbers | None:

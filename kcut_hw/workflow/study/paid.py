@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from kcut_hw.errors import InputError, JobLostError, KcutError, NotFinishedError, ServiceError
-from kcut_hw.execution.ibm.jobs import DONE, LOST
+from kcut_hw.execution.provider import LOST, JobState
 from kcut_hw.progress import Progress
 from kcut_hw.workflow.paid.collect import await_shots, poll_run, require_no_duplicates
+from kcut_hw.workflow.paid.consent import Consent
 from kcut_hw.workflow.paid.pacing import TOO_MANY_REQUESTS
-from kcut_hw.workflow.paid.send import Consent, send_runs
+from kcut_hw.workflow.paid.send import send_runs
 from kcut_hw.workflow.paid.status import NOT_SENT, read_submission, require_alive
-from kcut_hw.workflow.pipeline import finish_run
+from kcut_hw.workflow.sampling import conclude_run, take_shots
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.run import Run
 from kcut_hw.workflow.study.cluster.worker import Fault, describe_fault
@@ -29,7 +30,7 @@ def send_cells(runs: Sequence[Run], table: LiveTable, consent: Consent, progress
     """
     fault, sent = None, []
     try:
-        send_runs(runs, consent, progress)
+        send_runs(runs, consent.require, progress, resend=consent.resend)
     except InputError:
         raise
     except KcutError as error:
@@ -62,11 +63,11 @@ def _settle(run: Run, table: LiveTable, wait: bool, progress: Progress) -> bool:
             await_shots(run, progress=progress)
         state = poll_run(run)
         require_alive(run, state)
-        if state.status != DONE:
+        if state.status != JobState.DONE:
             require_no_duplicates(run)
             table.postpone(name, f"job {', '.join(state.job_ids)} is {state.status}")
             return False
-        table.finish(name, keep_numbers(finish_run(run, progress)))
+        table.finish(name, keep_numbers(conclude_run(take_shots(run, progress))))
     except NotFinishedError as news:
         table.postpone(name, str(news))
     except KcutError as error:

@@ -1,78 +1,56 @@
 """Run a study, or go on with one."""
 
 import logging
-import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 
 from kcut_hw.errors import KcutError
-from kcut_hw.execution.ibm.account import Account, AccountSource
-from kcut_hw.progress import Progress, silent
-from kcut_hw.workflow.paid.quote import Confirm
-from kcut_hw.workflow.paid.send import Consent
-from kcut_hw.workflow.pipeline import finish_run, plan_run
+from kcut_hw.execution.accounts import Account
+from kcut_hw.options.option import Options
+from kcut_hw.progress import Progress
+from kcut_hw.workflow.paid.consent import Consent
+from kcut_hw.workflow.sampling import conclude_run, take_shots
 from kcut_hw.workflow.store.folder import RECORD, find_run, hold_folder, read_record
 from kcut_hw.workflow.store.identity import name_cell
 from kcut_hw.workflow.store.run import Run, attach
 from kcut_hw.workflow.study.cells import Cell, cell_folder, list_cells
-from kcut_hw.workflow.study.cluster.pool import Pool, check_cluster_options, open_pool
+from kcut_hw.workflow.study.cluster.pool import WorkerPool, open_pool
 from kcut_hw.workflow.study.cluster.schedule import run_tasks
 from kcut_hw.workflow.study.cluster.worker import Fault, describe_fault
-from kcut_hw.workflow.study.file import StudySource
+from kcut_hw.workflow.study.file import StudyFile
 from kcut_hw.workflow.study.grid import read_grid
 from kcut_hw.workflow.study.live_table import LiveTable
 from kcut_hw.workflow.study.numbers import keep_numbers, read_numbers
 from kcut_hw.workflow.study.paid import collect_cells, send_cells
 from kcut_hw.workflow.study.sharing import MissingCell, SharedWork, list_missing
 from kcut_hw.workflow.study.table import CELLS, Study, check_study_folder
+from kcut_hw.workflow.study.tasks import plan_cell
 
 log = logging.getLogger(__name__)
 
 
-def run_study(
-    file: StudySource,
-    out: str | os.PathLike[str],
-    *,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    account: AccountSource = None,
-    instance: str | None = None,
-    wait: bool = True,
-    yes: bool = False,
-    confirm: Confirm | None = None,
-    resend: bool = False,
-    progress: Progress = silent,
-) -> Study:
-    """Run the cells of a study file that the folder `out` lacks, and give the whole table.
-
-    A cell that fails or is skipped says so in its row. The work is done on the Dask cluster at `scheduler`, or
-    by `workers` local processes: by default one for each core, and with 0 in this process. Jobs on real
-    devices take `yes`, `confirm` and `resend` as in `run`, and are waited for unless `wait` is off.
-
-    Raises:
-        InputError: if the file is wrong, or consent is missing.
-    """
-    check_cluster_options(workers, scheduler)
-    folder, grid = Path(out), read_grid(file)
+def conduct_study(file: StudyFile, folder: Path, options: Options) -> Study:
+    """Run the cells that the folder lacks, and give the whole table. `options` are those of `run_study`."""
+    grid = read_grid(file)
     check_study_folder(folder)
-    access, consent = Account(account, instance), Consent(yes, confirm, resend)
-    find_cells = partial(list_cells, grid, folder, access, local=not scheduler, progress=progress)
-    with _holding(folder, find_cells) as cells:
-        table, missing = LiveTable(folder, grid.title, cells), list_missing(cells)
+    account = Account(options["account"], options["instance"])
+    progress = options["progress"]
+    with _holding(folder, partial(list_cells, grid, folder, account, options)) as cells:
+        table = LiveTable(folder, grid.title, cells)
+        missing = list_missing(cells)
         _mention_unlisted(folder, cells)
         with _keeping_table(table):
             with ExitStack() as stack:
-                pool = cache(lambda: stack.enter_context(open_pool(workers, scheduler, len(missing))))
-                stages = _Stages(folder, table, pool, yes, progress)
+                start_pool = partial(open_pool, options["workers"], options["scheduler"], len(missing))
+                work = _Work(folder, table, cache(lambda: stack.enter_context(start_pool())), progress)
                 # Paid cells go first: the question comes early, and their jobs queue while the rest is simulated.
-                runs = stages.pick_up(cells) + stages.plan_paid(
-                    [cell for cell in missing if cell.request.is_paid]
-                )
-                sent = send_cells(runs, table, consent, progress)
-                stages.compute([cell for cell in missing if not cell.request.is_paid])
-            collect_cells(sent, table, progress, wait=wait)
+                runs = work.pick_up(cells)
+                runs += work.plan_paid([cell for cell in missing if cell.request.is_paid])
+                sent = send_cells(runs, table, Consent.of(options), progress)
+                work.compute([cell for cell in missing if not cell.request.is_paid])
+            collect_cells(sent, table, progress, wait=options["wait"])
     return table.study
 
 
@@ -109,14 +87,17 @@ def _keeping_table(table: LiveTable) -> Iterator[None]:
     table.write()
 
 
-class _Stages:
-    """The stages of one call. The pool is only started once there is a task for it."""
+class _Work:
+    """The steps of one call. The pool is only started once there is a task for it."""
 
     def __init__(
-        self, out: Path, table: LiveTable, pool: Callable[[], Pool], yes: bool, progress: Progress
+        self, out: Path, table: LiveTable, pool: Callable[[], WorkerPool], progress: Progress
     ) -> None:
-        self._out, self._table, self._pool, self._progress = out, table, pool, progress
-        self._shared = SharedWork(out, patient=yes)
+        self._out = out
+        self._table = table
+        self._pool = pool
+        self._progress = progress
+        self._shared = SharedWork(out)
 
     def pick_up(self, cells: Sequence[Cell]) -> list[Run]:
         """Enter the cells that have a folder, and give those on real devices that are not settled."""
@@ -134,24 +115,26 @@ class _Stages:
     def _pick_up_one(self, name: str, account: Account) -> list[Run]:
         folder = cell_folder(self._out, name)
         if not ((numbers := read_numbers(folder)) and numbers.is_final):
-            run = attach(folder, read_record(folder), account, is_cell=True)
+            run = attach(folder, read_record(folder), account, is_part=True)
             if name_cell(run.record.request) != name:
                 raise KcutError(f"{folder} holds another run than this cell's. Move it away.")
             if not run.record.simulated:
                 return [run]
-            numbers = keep_numbers(finish_run(run, self._progress))
+            numbers = keep_numbers(conclude_run(take_shots(run, self._progress)))
         self._table.finish(name, numbers)
         return []
 
     def plan_paid(self, cells: Sequence[MissingCell]) -> list[Run]:
-        if twins := len(cells) - len({cell.routes for cell in cells}):
+        """Give the runs of the paid cells that could be planned. Nothing is sent."""
+        if twins := len(cells) - len({cell.needs.get("routing", cell.name) for cell in cells}):
             log.warning(
                 "%d of the paid cells have the same circuit as another, as when encodings coincide at k=4. "
                 "Each gets a job of its own.", twins,
             )  # fmt: skip
-        faults, runs = self.compute(cells), []
+        faults = self.compute(cells)
+        runs = []
         for cell in cells:
-            fault = next((faults[key] for key in cell.needs if key in faults), None)
+            fault = next((faults[key] for key in cell.needs.values() if key in faults), None)
             try:
                 runs += [] if fault else [self._plan_one(cell)]
             except KcutError as error:
@@ -166,8 +149,8 @@ class _Stages:
             stored = find_run(folder, cell.identity)
         except KcutError as error:
             raise KcutError(f"{folder} has lost its run.json. Restore it from a copy.") from error
-        record = stored or plan_run(cell.request, self._progress, self._shared.gather(cell), patient=False)
-        return Run(folder, record, cell.request.account, is_cell=True)
+        record = stored or plan_cell(cell.request, self._shared.gather(cell), self._progress)
+        return Run(folder, record, cell.request.account, is_part=True)
 
     def compute(self, cells: Sequence[MissingCell]) -> dict[str, Fault]:
         """Do the shared work of these cells, and sample those that are simulated. Give what failed, by key."""

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,12 +9,13 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from kcut_hw.choice.search_space import AUTO, Share
 from kcut_hw.errors import InputError, KcutError
+from kcut_hw.options.kinds import AUTO
 from kcut_hw.options.spelling import option
 from kcut_hw.system.files import write_atomically
 from kcut_hw.system.wording import keep_as_text
 from kcut_hw.transpile.region import WHOLE_CHIP, Region
+from kcut_hw.workflow.store.folder import refuse_later_format
 from kcut_hw.workflow.store.record import Source
 
 FORMAT = 1
@@ -102,16 +102,17 @@ class Row(BaseModel):
     """One cell. `status` is `done`, or `pending`, `skipped` or `failed` with the reason after a colon.
 
     `folder` is relative to the study's folder, and is set once the cell has one. `layers` is 0 if it is to be chosen.
+    An option of a study that has no field here is an extra field, where it is set, and gets a column of its own.
     """
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
 
     graph: str
     k: int
     encoding: str
     mixer: str
     fix_vertex: bool = False
-    keep_edges: Share = None
+    keep_edges: float | Literal["auto"] | None = None
     ramp: float | None = None
     cvar: float | None = None
     layers: int
@@ -126,12 +127,17 @@ class Row(BaseModel):
 
     @property
     def ansatz(self) -> str:
-        parts = [
-            AUTO if self.encoding == AUTO else f"{self.encoding}+{self.mixer}",
-            *["fixed vertex"] * self.fix_vertex,
-        ]
-        settings = ("thinned to", self.keep_edges), ("ramp", self.ramp), ("CVaR", self.cvar)
-        return ", ".join([*parts, *(f"{name} {value}" for name, value in settings if value is not None)])
+        """The ansatz in words, with all options that vary it."""
+        parts = [AUTO if self.encoding == AUTO else f"{self.encoding}+{self.mixer}"]
+        if self.fix_vertex:
+            parts.append("fixed vertex")
+        settings = {"sparsified to": self.keep_edges, "ramp": self.ramp, "CVaR": self.cvar, **self._extras}
+        parts += [f"{name} {value}" for name, value in settings.items() if value is not None]
+        return ", ".join(parts)
+
+    @property
+    def _extras(self) -> dict[str, Any]:
+        return self.model_extra or {}
 
     @property
     def depth(self) -> str:
@@ -151,7 +157,7 @@ class Row(BaseModel):
         """Give the row's value for each column of `results.csv`."""
         values = vars(self) | self.region.to_dict() | (vars(self.numbers) if self.numbers else {})
         values["layers"] = self.layers or None
-        return {column: values.get(column) for column in (*_COLUMNS, *_RARE_COLUMNS)}
+        return {column: values.get(column) for column in (*_COLUMNS, *_RARE_COLUMNS)} | self._extras
 
 
 class Study(BaseModel):
@@ -185,7 +191,7 @@ def read_study(folder: Path) -> Study:
         KcutError: if it is damaged, or of a later format.
     """
     path = folder / MANIFEST
-    _refuse_later_format(path)
+    refuse_later_format(path, FORMAT)
     try:
         return Study.model_validate_json(path.read_bytes())
     except (OSError, ValueError) as error:
@@ -197,7 +203,7 @@ def check_study_folder(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"Cannot keep a study in {folder}: it is a file.")
     if (folder / MANIFEST).exists():
-        _refuse_later_format(folder / MANIFEST)
+        refuse_later_format(folder / MANIFEST, FORMAT)
     elif not (folder / CELLS).is_dir():
         for name in ("run.json", TABLE):
             if (folder / name).exists():
@@ -206,22 +212,17 @@ def check_study_folder(folder: Path) -> None:
                 )
 
 
-def _refuse_later_format(path: Path) -> None:
-    try:
-        stored = int(json.loads(path.read_bytes())["format"])
-    except (OSError, ValueError, LookupError, TypeError, RecursionError):
-        return
-    if stored > FORMAT:
-        raise KcutError(f"{path} has format {stored}, from a later kcut-hw. Upgrade to read it.")
-
-
 def _tabulate(rows: Sequence[Row]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     values = [row.to_dict() for row in rows]
-    columns = [*_COLUMNS, *(column for column in _RARE_COLUMNS if any(row[column] for row in values))]
+    filled = {
+        column for row in values for column, value in row.items() if value is not None and value is not False
+    }
+    every = dict.fromkeys(column for row in values for column in row)
+    columns = [column for column in every if column in _COLUMNS or column in filled]
     writer.writerow(columns)
-    writer.writerows([_as_text(row[column]) for column in columns] for row in values)
+    writer.writerows([_as_text(row.get(column)) for column in columns] for row in values)
     return text.getvalue().encode()
 
 

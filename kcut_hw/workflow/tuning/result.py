@@ -13,18 +13,13 @@ from kcut_hw.analysis.mitigation import estimate_mitigated
 from kcut_hw.analysis.remarks import Reason, Remark
 from kcut_hw.analysis.score import NO_SCORE, Outcome, Score, judge_gain, score_cut, score_estimate
 from kcut_hw.ansatz.ansatz import Angles
-from kcut_hw.execution.ibm.account import Account
 from kcut_hw.execution.job import Samples
-from kcut_hw.progress import Progress
 from kcut_hw.system.seeds import derive_seed
-from kcut_hw.workflow.paid.collect import complete_accounts
-from kcut_hw.workflow.pipeline import finish_run, sample
 from kcut_hw.workflow.result import Result, remark_on_job
-from kcut_hw.workflow.store.folder import keep_result
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.record import RunRecord
 from kcut_hw.workflow.store.run import Run
-from kcut_hw.workflow.tuning.folder import open_rounds, read_course, require_all_rounds
+from kcut_hw.workflow.tuning.folder import read_manifest
 
 _VERDICTS = {
     Outcome.BETTER: "Tuning raised the {}, by more than two standard errors.",
@@ -124,46 +119,30 @@ def read_round(record: RunRecord, samples: Samples) -> Round:
     return Round(samples.job_ids, tuple(readings))
 
 
-def collect_tuning(folder: Path, account: Account, progress: Progress, *, wait: bool) -> Tuning:
-    """Bring in what has been sent. Nothing is ever sent.
-
-    Raises:
-        NotFinishedError: if a round is still to be sent.
-    """
-    runs = open_rounds(folder, account)
-    samples = [sample(run, progress, wait=wait) for run in runs]
-    require_all_rounds(folder, runs)
-    for run in runs[:-1]:
-        complete_accounts(run)
-    tuning = join_rounds(folder, runs, samples, finish_run(runs[-1], progress))
-    keep_result(folder, tuning.to_dict(), changed=True)
-    return tuning
-
-
 def join_rounds(folder: Path, runs: list[Run], samples: list[Samples], last: Result) -> Tuning:
     """Make a tuning of the jobs whose shots are in, in their order. `last` is the result of the last of them."""
-    course = read_course(folder)
+    manifest = read_manifest(folder)
     values = {field.name: getattr(last, field.name) for field in fields(Result)}
     rounds = []
     for run, own in zip(runs, samples, strict=True):
         rounds.append(read_round(run.record, own))
         values["remarks"] += tuple(remark_on_job(run, own))
 
-    if last.record.round > course.rounds:
+    if last.record.round > manifest.rounds:
         values["end"], values["start"] = rounds.pop().readings
         end, start = (_estimate_objective(last.record, samples[-1], number) for number in (0, 1))
         gain = subtract(end, start)
         values["gain"] = score_estimate(gain, last.optimum)
         values["outcome"] = judge_gain(gain.value, gain.error, end.value)
     else:
-        values["remarks"] += (Remark(Reason.TUNING_UNFINISHED, done=len(runs), planned=course.rounds + 1),)
+        values["remarks"] += (Remark(Reason.TUNING_UNFINISHED, done=len(runs), planned=manifest.rounds + 1),)
 
     for unit in ("qpu_seconds", "qpu_resource_units"):
         amounts = [getattr(read_ledger(run.folder) or BLANK, unit) for run in runs]
         values[unit] = None if None in amounts else sum(amounts)
     values["folder"] = folder
     values["job_ids"] = tuple(job_id for own in samples for job_id in own.job_ids)
-    return Tuning(**values, rounds=tuple(rounds), planned_jobs=course.rounds + 1, has_grid=course.grid)
+    return Tuning(**values, rounds=tuple(rounds), planned_jobs=manifest.rounds + 1, has_grid=manifest.grid)
 
 
 def _estimate_objective(record: RunRecord, samples: Samples, number: int) -> Estimate:

@@ -1,21 +1,22 @@
 """Paid jobs from the library: consent, backend objects, and many runs in one batch."""
 
 import traceback
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from qiskit_ibm_runtime import QiskitRuntimeService
 
 import kcut_hw
-from kcut_hw.execution.ibm.account import Account
-from kcut_hw.progress import silent
-from kcut_hw.transpile.profile import load_profile
+from kcut_hw.execution.accounts import Account
 from kcut_hw.workflow.paid.collect import poll_run
-from kcut_hw.workflow.paid.send import Consent, send_runs
+from kcut_hw.workflow.paid.consent import Consent
+from kcut_hw.workflow.paid.send import send_runs
 from kcut_hw.workflow.paid.status import read_submission
-from kcut_hw.workflow.qaoa import make_qaoa
-from kcut_hw.workflow.request import Request
-from kcut_hw.workflow.running import prepare_run
+from kcut_hw.workflow.request import make_request
+from kcut_hw.workflow.running import SingleRun
+from kcut_hw.workflow.store.folder import find_run
+from kcut_hw.workflow.store.run import Run
 from tests.standin.service import KEY
 
 SMALL = {
@@ -29,15 +30,17 @@ SMALL = {
 
 
 def prepare(count, backend="ibm_standin", instance=None):
-    account, qaoa = Account(instance=instance), make_qaoa("g.txt", 2, gammas=[0.4], betas=[0.3])
-    requests = [
-        Request(qaoa, backend, load_profile("p.toml"), seed, 100, account=account) for seed in range(count)
-    ]
-    return [prepare_run(request, None, silent, patient=False) for request in requests]
+    account, runs = Account(instance=instance), []
+    for seed in range(count):
+        request = make_request("g.txt", 2, **SMALL | {"backend": backend, "seed": seed, "out": None})
+        single = SingleRun(replace(request, account=account))
+        record = find_run(single.folder, single.identity) or single.plan_round([])
+        runs.append(Run(single.folder, record, account))
+    return runs
 
 
 def submit_runs(runs, **consent):
-    send_runs(runs, Consent(**consent))
+    send_runs(runs, Consent(**consent).require)
     return list(map(read_submission, runs))
 
 
@@ -47,7 +50,7 @@ def submit_runs(runs, **consent):
     ids=["none", "yes is text", "the answer is text", "refused"],
 )
 def test_nothing_is_sent_without_consent(service, consent):
-    with pytest.raises(kcut_hw.InputError, match=r"othing was sent"):
+    with pytest.raises(kcut_hw.InputError, match=r"othing was sent|`yes` must be True or False"):
         kcut_hw.run("g.txt", 2, **SMALL, **consent)
     assert (service.jobs, Path("r").exists()) == ([], False)
 

@@ -33,6 +33,15 @@ RELEASED = [
     ({"backend": MADE_UP, "fix_vertex": True, "engine": "fast", "noise_scale": 0.5}, "k3-made_up-2a6464deda"),
     ({"backend": "fake_fez"}, "k3-fake_fez-a82d208861"),
     ({"backend": "fake_sherbrooke", "profile": "fast"}, "k3-fake_sherbrooke-42039b5a9c"),
+    ({"backend": "ibm_fez", "ramp": 0.0, "layers": 3}, "k3-ibm_fez-0db5c84d2b"),
+    ({"backend": "ibm_fez", "cvar": 0.2}, "k3-ibm_fez-46b7b6a9cd"),
+    ({"backend": "ibm_fez", "keep_edges": 0.5}, "k3-ibm_fez-bc65d51bb7"),
+    ({"backend": "ibm_fez", "keep_edges": "auto"}, "k3-ibm_fez-f85d2c8060"),
+    ({"backend": "ibm_fez", "auto": True}, "k3-ibm_fez-474dd49b92"),
+    ({"backend": "ibm_fez", "auto": True, "mixer": "x", "layers": 2}, "k3-ibm_fez-cb3d693286"),
+    ({"backend": "ibm_fez", "auto": True, "fix_vertex": True}, "k3-ibm_fez-8e610954ce"),
+    ({"backend": "ibm_fez", "extrapolate": True}, "k3-ibm_fez-cf33730f51"),
+    ({"backend": "ibm_fez", "qubits": "0-20", "avoid_qubits": [3]}, "k3-ibm_fez-ac60800a1b"),
 ]
 
 
@@ -63,7 +72,13 @@ def test_a_new_field_changes_no_name():
 
     request = make_request(GRAPH, 3, backend=MADE_UP)
     device = replace(request.opened.device, calibration=extend(request.opened.device.calibration))
-    later = replace(
-        request, qaoa=replace(request.qaoa, ansatz=extend(request.qaoa.ansatz)), place=Backend(device)
-    )
-    assert (later.qaoa.ansatz.new, later.opened.device.calibration.new, name(later)) == (1, 1, name(request))
+    later = replace(request, ansatz=extend(request.ansatz), place=Backend(device))
+    assert (later.ansatz.new, later.opened.device.calibration.new, name(later)) == (1, 1, name(request))
+
+
+def test_a_repetition_delay_names_a_paid_folder_only_where_it_is_set():
+    profiles = [
+        load_profile("default").model_copy(update={"rep_delay": delay}) for delay in (None, 0.0, 1e-3)
+    ]
+    names = [name(make_request(GRAPH, 3, backend="ibm_fez", profile=profile)).name for profile in profiles]
+    assert (names[0], len(set(names))) == (RELEASED[0][1], 3)

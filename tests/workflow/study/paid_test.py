@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import kcut_hw
-from kcut_hw.workflow.study import steps
+from kcut_hw.workflow.plan import device
 from tests.standin.harness import call, call_failing, call_json, set_profile
 from tests.standin.server import DROP
 from tests.standin.service import OPEN_BATCH_SECONDS
@@ -135,11 +135,11 @@ def test_a_failed_job_or_a_damaged_folder_stops_no_other_cell_and_is_not_paid_fo
 
 
 def test_least_busy_stays_the_device_that_was_routed_for(service, monkeypatch):
-    def route_slowly(*args, route=steps.route, **options):
+    def route_slowly(*args, route=device.route_circuit, **options):
         service.devices["ibm_standin"].queue = 100
         return route(*args, **options)
 
-    monkeypatch.setattr(steps, "route", route_slowly)
+    monkeypatch.setattr(device, "route_circuit", route_slowly)
     write_study(backends=["least-busy"], seeds=[1, 2])
     for _ in range(2):
         assert call(SEND).exit_code == 3

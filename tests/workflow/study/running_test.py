@@ -9,8 +9,8 @@ import pytest
 
 import kcut_hw
 from kcut_hw.transpile import routing
-from kcut_hw.workflow import pipeline
-from kcut_hw.workflow.study import steps
+from kcut_hw.workflow.plan import noiseless
+from kcut_hw.workflow.study import tasks
 from tests.oracles import dense_cut
 from tests.standin.harness import call, call_failing, call_json
 from tests.studies import STUDY, read_states, read_table, stamp_cells, write_study
@@ -33,12 +33,12 @@ def count_calls(monkeypatch, *places):
 
 
 def break_sampling(monkeypatch, seed, error):
-    def plan(request, *arguments, **options):
+    def plan(request, *arguments, plan_cell=tasks.plan_cell):
         if request.seed == seed:
             raise error
-        return pipeline.plan_run(request, *arguments, **options)
+        return plan_cell(request, *arguments)
 
-    monkeypatch.setattr(steps, "plan_run", plan)
+    monkeypatch.setattr(tasks, "plan_cell", plan)
 
 
 def test_a_cell_is_the_run_that_its_row_describes():
@@ -63,16 +63,16 @@ def test_a_cell_is_the_run_that_its_row_describes():
 
 
 def test_shared_work_is_done_once_and_kept_for_a_longer_list(monkeypatch):
-    places = [(steps, name) for name in ("find_optimum", "Trainer", "plan_run")]
-    calls = count_calls(monkeypatch, *places, (pipeline, "find_optimum"), (routing, "_ask_qiskit"))
+    places = [(noiseless, "find_optimum"), (noiseless, "Trainer"), (tasks, "plan_cell")]
+    calls = count_calls(monkeypatch, *places, (routing, "_ask_qiskit"))
     # At k=2 the two encodings coincide.
     write_study(ansatz=["subspace", "balanced"], noise_scale=[0.5, 1], seeds=[1, 2])
     call_json(STUDY)
-    assert calls == {"find_optimum": 1, "Trainer": 1, "_ask_qiskit": 2, "plan_run": 8}
+    assert calls == {"find_optimum": 1, "Trainer": 1, "_ask_qiskit": 2, "plan_cell": 8}
     calls.clear()
     write_study(ansatz=["subspace", "balanced"], noise_scale=[0.5, 1, 2], seeds=[1, 2])
     assert call_json(STUDY)["done"] == 12
-    assert calls == {"plan_run": 4}
+    assert calls == {"plan_cell": 4}
 
 
 def test_a_study_that_grew_in_steps_gives_the_table_of_an_unbroken_one():

@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import kcut_hw
-from kcut_hw.workflow.tuning import rounds
+from kcut_hw.workflow import experiment
+from kcut_hw.workflow.tuning.rounds import TuningExperiment
 from tests.noise.exact import QUICK
-from tests.standin.harness import SMALL, call, call_failing, call_json
+from tests.standin.harness import SMALL, call, call_failing, call_json, set_profile
 from tests.standin.service import OPEN
 
 GRAPH, TUNE = "regular:n=4,d=3,weights=uniform", f"tune {SMALL} --rounds 2 --out t"
@@ -78,7 +79,7 @@ def test_the_allowance_must_cover_all_rounds(service):
 
 
 def test_a_kill_a_503_and_a_lost_round_pay_nothing_twice(service, monkeypatch):
-    service.statuses, sample = ["Completed"], rounds.sample
+    service.statuses, sample = ["Completed"], experiment.take_shots
     service.fail("POST /jobs", 503, times=1, accepted=True)
 
     def stop_at_the_second(run, *arguments, **options):
@@ -88,10 +89,10 @@ def test_a_kill_a_503_and_a_lost_round_pay_nothing_twice(service, monkeypatch):
         return sample(run, *arguments, **options)
 
     with monkeypatch.context() as patch:
-        patch.setattr(rounds, "sample", stop_at_the_second)
+        patch.setattr(experiment, "take_shots", stop_at_the_second)
         assert call(f"{TUNE} --yes").exit_code == 130
     sent = len(service.jobs)
-    assert call("collect t --no-wait").exit_code == call("report t --out p.html").exit_code == 3
+    assert (call("collect t --no-wait").exit_code, call("report t --out p.html").exit_code) == (3, 0)
     assert call_json("cancel t")["status"] == "cancelled"
     assert "--resend" in call_failing(f"{TUNE} --yes", 1)
     assert len(service.jobs) == sent
@@ -105,7 +106,9 @@ def test_a_kill_a_503_and_a_lost_round_pay_nothing_twice(service, monkeypatch):
 def test_a_stored_tuning_opens_and_goes_on(tmp_path, monkeypatch, service):
     shutil.copytree(Path(__file__).parents[2] / "samples" / "tune-format-1", "t")
     stored = json.loads(Path("t/result.json").read_text())
-    assert call_json("collect t")["gain"] == pytest.approx(stored["gain"], abs=1e-5)
+    found = call_json("collect t")
+    assert (found["gammas"], found["betas"]) == (stored["gammas"], stored["betas"])
+    assert found["gain"]["cut"] == pytest.approx(stored["gain"]["cut"], abs=1e-5)
     shutil.rmtree("t/final")
     assert "Repeat the tune command" in call("collect t").stderr
     (shots,) = Path("t").glob("*/shots.npz")
@@ -113,3 +116,68 @@ def test_a_stored_tuning_opens_and_goes_on(tmp_path, monkeypatch, service):
     again = call_json(f"tune {SMALL} --backend fake_manila --rounds 1 --out t")
     assert (shots.stat().st_mtime_ns, again["job_ids"][0]) == (written, stored["job_ids"][0])
     assert Path("t/final/shots.npz").exists()
+
+
+WIDE = f"{TUNE} --backend ibm_wide --yes"
+
+
+def stop_before(number, monkeypatch, command):
+    """Run the command until it is about to plan the round of this number."""
+    plan_round = TuningExperiment.plan_round
+
+    def plan(self, done):
+        if len(done) + 1 == number:
+            raise KeyboardInterrupt
+        return plan_round(self, done)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(TuningExperiment, "plan_round", plan)
+        assert call(command).exit_code == 130
+
+
+@pytest.mark.parametrize("effort", [0, 0.003], ids=["Qiskit's route", "ours"])
+@pytest.mark.parametrize("is_resumed", [False, True])
+def test_a_tuning_is_routed_again_when_a_coupler_dies_between_rounds(
+    service, monkeypatch, effort, is_resumed
+):
+    set_profile(effort=effort)
+    service.statuses, dead = ["Completed"], service.kill_coupler_after(0)
+    if is_resumed:
+        stop_before(2, monkeypatch, WIDE)
+    done = call(f"{WIDE} --json")
+    found = json.loads(done.stdout)
+    assert "Routing again" in done.stderr
+    assert any("routed again" in note for note in found["notes"])
+    assert done.stderr.count("at most") == 1
+    assert found["job_ids"] == [job.id for job in service.jobs]
+    assert [dead[0] in job.couplers for job in service.jobs] == [True, False, False]
+    assert call_json("collect t") == call_json(WIDE) == found
+
+
+def test_a_round_that_was_planned_and_lost_for_free_is_routed_again_and_kept(service, monkeypatch):
+    service.statuses = ["Completed"]
+    stop_before(2, monkeypatch, WIDE)
+    service.statuses = ["Cancelled"]
+    assert call(WIDE).exit_code == 1
+    dead = min(service.jobs[1].couplers)
+    service.devices["ibm_wide"].set_gate_error(1, dead)
+    service.statuses = ["Completed"]
+    assert len(call_json(f"{WIDE} --resend")["job_ids"]) == len(service.paid_for) == 3
+    assert dead not in service.jobs[-1].couplers
+    assert len(list(Path("t/round-2").glob("replaced-*/run.json"))) == 1
+
+
+def test_the_rounds_that_are_in_are_collected_and_reported(service, monkeypatch):
+    service.statuses = ["Completed"]
+    stop_before(3, monkeypatch, WIDE)
+    ids = [job.id for job in service.jobs]
+    with pytest.raises(kcut_hw.NotFinishedError, match="2 of the 3 jobs") as caught:
+        kcut_hw.collect("t")
+    assert (list(caught.value.partial.job_ids), caught.value.partial.verdict) == (ids, None)
+    shown, as_json = call("collect t"), call("collect t --json")
+    assert (shown.exit_code, as_json.exit_code) == (3, 3)
+    assert all(job_id in shown.stdout for job_id in ids)
+    assert [each["job_ids"] for each in json.loads(as_json.stdout)["rounds"]] == [[job_id] for job_id in ids]
+    assert call("report t --out p.html").exit_code == 0
+    assert all(job_id in Path("p.html").read_text() for job_id in ids)
+    assert len(service.jobs) == 2

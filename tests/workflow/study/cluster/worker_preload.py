@@ -6,8 +6,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from kcut_hw.workflow.pipeline import plan_run
-from kcut_hw.workflow.study import steps
+from kcut_hw.workflow.study import tasks
+from kcut_hw.workflow.study.tasks import plan_cell
 
 FATAL_CELL = 2
 
@@ -32,10 +32,10 @@ def take_turn():
 def plan_or_die(*args, **options):
     if take_turn() == FATAL_CELL:
         os.kill(os.getpid(), signal.SIGKILL)
-    return plan_run(*args, **options)
+    return plan_cell(*args, **options)
 
 
 def dask_setup(worker):
     """Dask imports this file twice, but calls this once."""
     sys.addaudithook(refuse_client_files)
-    steps.plan_run = plan_or_die
+    tasks.plan_cell = plan_or_die

@@ -18,20 +18,20 @@ from kcut_hw.transpile.router.model.network import Route
 from kcut_hw.transpile.router.portfolio.heuristics import HOPPING
 from kcut_hw.transpile.router.route import Router
 from kcut_hw.transpile.routing import Routing
+from kcut_hw.workflow.plan.device import predict_circuit
 from kcut_hw.workflow.request import make_request
-from kcut_hw.workflow.steps import predict
 
 
 def warm_kernels(*, predicting: bool) -> None:
     request = make_request([(0, 1)], 3, backend="fake_manila")
-    mapping, calibration = request.mapping, request.opened.device.calibration
+    mapping, calibration = request.routing_task, request.opened.device.calibration
     router = Router(mapping.instance, mapping.ansatz, mapping.usable, calibration, effort=0.0, seed=0)
     search = prepare_hopping(router.make_spec("start"))
     found = search and search.run(HOPPING[0], Query(np.arange(mapping.qubits), width=1))
     if found and predicting:
         routing = Routing(Route(router.qubits, router.graph, found[0]), ())
         compiled = Binder(mapping, routing).bind(Angles((1.0,), (1.0,)))
-        predict(request.qaoa.problem, compiled, calibration, 0, silent)
+        predict_circuit(request.problem, compiled, calibration, 0, silent)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,63 @@
+"""The command that repeats a stored run."""
+
+import shlex
+from typing import Any
+
+from kcut_hw.execution.backends import REHEARSAL
+from kcut_hw.options.option import list_options
+from kcut_hw.options.spelling import spell_flag
+from kcut_hw.options.table import RunOptions
+from kcut_hw.transpile.profile import list_profiles
+from kcut_hw.transpile.region import spell_qubits
+from kcut_hw.workflow.store.record import RunRecord
+
+
+def spell_command(record: RunRecord) -> str:
+    """Give a `kcut-hw run` that makes the same circuit and job. A profile of the user's is called profile.toml."""
+    # A name that starts with a dash would be taken for a flag.
+    graph = f"./{record.graph_name}" if record.graph_name.startswith("-") else record.graph_name
+    words = ["kcut-hw", "run", graph, "-k", str(record.k)]
+    options = _recall_options(record)
+    for keyword in list_options(RunOptions):
+        value = options.get(keyword)
+        if value is True:
+            words.append(spell_flag(keyword))
+        elif value is not None and value is not False:
+            words += [spell_flag(keyword), str(value)]
+    return shlex.join(words)
+
+
+def _recall_options(record: RunRecord) -> dict[str, Any]:
+    space, region = record.search_space, record.region
+    is_rehearsal = record.simulated and record.backend.startswith("ibm_")
+    options = {
+        **record.options,
+        "encoding": record.ansatz.encoding.name,
+        "mixer": record.ansatz.mixer.name,
+        "fix_vertex": record.ansatz.fix_vertex,
+        "backend": REHEARSAL + record.backend if is_rehearsal else record.backend,
+        "profile": record.profile["name"] if _has_shipped_profile(record) else "profile.toml",
+        "qubits": region.allowed and spell_qubits(region.allowed),
+        "avoid_qubits": region.avoided and spell_qubits(region.avoided),
+        "keep_edges": space.share,
+        "auto": space.is_auto,
+        "shots": record.shots,
+        "seed": record.seed,
+    }
+    if record.simulated:
+        options |= {"engine": record.engine, "noise_scale": record.noise_scale}
+    if space.needs_predictions:
+        # Kept edges have no flag of their own. The words that chose them, and the angles with them, do so again.
+        options["layers"] = record.angles.layers
+    else:
+        options["gammas"] = ",".join(map(repr, record.angles.gammas))
+        options["betas"] = ",".join(map(repr, record.angles.betas))
+        options["ramp"] = None
+    return {keyword: value for keyword, value in options.items() if keyword not in space.open}
+
+
+def _has_shipped_profile(record: RunRecord) -> bool:
+    shipped = list_profiles()
+    if record.extrapolate and not record.simulated:
+        shipped += [profile.for_extrapolation() for profile in shipped]
+    return record.profile in [profile.model_dump() for profile in shipped]
