@@ -96,16 +96,16 @@ def test_folders_of_every_format_give_their_stored_numbers(tmp_path, sample):
     found = kcut_hw.collect(tmp_path / "run").to_dict()
     assert found["fixed_vertex"] is None or kcut_hw.collect(tmp_path / "run").ansatz.fix_vertex
     assert found["polished"]["cut"] >= found["raw"]["cut"] <= found["baselines"]["local_search"]["cut"]
-    for key, value in stored.items():
-        if key == "mitigation":
-            continue
-        own = (
-            {name: found[key][name] for name in value}
-            if key in ("ideal", "predicted") and value
-            else found[key]
-        )
-        assert own == (
-            pytest.approx(value, abs=1e-5)
-            if key in ("mitigated", "lead_kept", "raw", "postselected")
-            else value
-        )
+    stored.pop("mitigation", None)
+    assert_holds(found, stored)
+
+
+def assert_holds(found, stored, key=None):
+    """Later releases may add keys. M3 works in single precision, and any other number may move in its last bits."""
+    if isinstance(stored, dict):
+        for name, value in stored.items():
+            assert_holds(found[name], value, key or name)
+    elif isinstance(stored, float):
+        assert found == pytest.approx(stored, abs=1e-5 if key in ("mitigated", "lead_kept") else 1e-12), key
+    else:
+        assert found == stored, key

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from kcut_hw.workflow.study.file import read_study_file
+from kcut_hw.workflow.study.file import KEYWORDS, read_study_file
 from kcut_hw.workflow.study.grid import read_grid
 from tests.standin.harness import call_failing, call_json
 from tests.studies import STUDY, write_study
@@ -25,13 +25,13 @@ ROOT = Path(__file__).parents[3]
         ({"engine": "air"}, "Did you mean aer"),
         ({"graphs": ["regulr:n=4,d=3"]}, "Did you mean regular"),
         ({"graphs": ["absent.txt"]}, "absent.txt: No such file"),
-        ({"k": ["3"]}, "k: '3' is not a whole number"),
-        ({"k": [2, True]}, "k: True is not a whole number"),
+        ({"k": ["3"]}, "k must be a whole number of at least 2, not '3'"),
+        ({"k": [2, True]}, "at least 2, not True"),
         ({"k": [1]}, "k: "),
-        ({"layers": [0]}, "layers: p must be a whole number from 1"),
+        ({"layers": [0]}, "layers: A value must be a whole number from 1"),
         ({"seeds": []}, "seeds: The list is empty"),
-        ({"noise_scale": [-1]}, "noise_scale: -1 is not a number of 0 or more"),
-        ({"shots": [100, 200]}, "shots: [100, 200] is not a whole number"),
+        ({"noise_scale": [-1]}, "noise_scale: A value must be a finite number of 0 or more, not -1"),
+        ({"shots": [100, 200]}, "shots: A value must be a whole number from 1 to 10,000,000, not [100, 200]"),
     ],
     ids=lambda value: str(value)[:30],
 )
@@ -81,8 +81,12 @@ def test_a_file_reads_the_same_however_it_was_saved_and_wherever_it_is_read_from
     Path("p.toml").rename("my study/p.toml")
     text = "# café\r\ngraphs = 'Zoë 1.txt'\r\n\r\nk = [3, 2, 3,]\r\nbackends = [' fake_manila']\r\nprofiles = 'p.toml'"
     Path("my study/s.toml").write_bytes(text.encode(codec))
-    grid = read_grid("my study/s.toml")
-    assert (grid.k, grid.backends, grid.profiles["p.toml"].qiskit_level) == ((3, 2), ("fake_manila",), 1)
+    grid = read_grid(read_study_file("my study/s.toml"))
+    assert (grid.axes["k"], grid.axes["backend"], grid.profiles["p.toml"].qiskit_level) == (
+        (3, 2),
+        ("fake_manila",),
+        1,
+    )
     assert grid.graphs["Zoë 1.txt"].weights.tolist() == [3, 1, -1]
 
 
@@ -114,13 +118,13 @@ def test_the_estimate_knows_that_a_sparse_graph_is_cheap_to_simulate():
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/**/*.toml")), ids=lambda path: path.name)
 def test_the_examples_are_valid(path):
-    grid = read_grid(path)
-    assert all(name.startswith("fake_") for name in grid.backends)
+    grid = read_grid(read_study_file(path))
+    assert all(name.startswith("fake_") for name in grid.axes["backend"])
 
 
 def test_the_manual_shows_the_example_and_names_every_key_and_column():
     page = (ROOT / "docs/studies.md").read_text(encoding="utf-8")
     assert (ROOT / "examples/noisy-study.toml").read_text().partition("\n")[2] in page
     write_study()
-    names = [*read_study_file("s.toml").settings, *call_json(f"{STUDY} --out o")["rows"][0]]
+    names = [*KEYWORDS, "graphs", "k", "ansatz", "title", *call_json(f"{STUDY} --out o")["rows"][0]]
     assert [name for name in names if f"`{name}`" not in page] == []
