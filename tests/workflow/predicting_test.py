@@ -20,9 +20,10 @@ def test_it_says_what_a_run_says_and_the_same_of_that_circuit_when_it_is_given(t
     said, run = ours.to_dict(), kcut_hw.run(graph, 2, shots=50, out=tmp_path, **options).to_dict()
     assert said == {key: run[key] for key in said}
     assert said["ideal"]["cut"] == pytest.approx(dense_cut(graph, ours.ours[0].ansatz, ours.ours[0].angles))
-    given = kcut_hw.predict(
-        graph, 2, backend=BACKEND, circuit=ours.circuit, readout=said["readout"][::-1]
-    ).to_dict()
+    own = {"backend": BACKEND, "circuit": ours.circuit, "readout": said["readout"][::-1]}
+    given = kcut_hw.predict(graph, 2, profile=QUICK, **own).to_dict()
+    # With no profile, the circuit counts as not decoupled.
+    assert kcut_hw.predict(graph, 2, **own).to_dict()["on_hardware"]["cut"] < given["on_hardware"]["cut"]
     assert (given.keys(), given["encoding"], given["gammas"]) == (said.keys(), None, None)
     for key in ("ideal", "predicted", "on_hardware"):
         assert given[key]["cut"] == pytest.approx(said[key]["cut"], abs=2e-3)
