@@ -5,15 +5,12 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from kcut_hw.analysis.cvar import Cvar, score_cvar
 from kcut_hw.analysis.predicted import describe_ideal
 from kcut_hw.analysis.score import Score, score_cut
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.ansatz.instance import make_instance
-from kcut_hw.ideal.cvar import plan_cvar
-from kcut_hw.ideal.evaluation import Ideal
+from kcut_hw.ideal.evaluation import Ideal, evaluate_cvar
 from kcut_hw.problem.graph import Problem
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.workflow.plan.noiseless import NoiselessPlan
@@ -162,9 +159,7 @@ def _find_cvar(plan: NoiselessPlan) -> Cvar | None:
     request = plan.request
     if not (alpha := request.options["cvar"]):
         return None
-    tail = plan_cvar(request.graph, request.ansatz, request.layers, alpha)
-    angles = np.array([plan.angles.gammas, plan.angles.betas])
-    found = Ideal(None, tail) if isinstance(tail, str) else Ideal(tail.evaluate(angles), "")
+    found = evaluate_cvar(request.graph, request.ansatz, plan.angles, alpha)
     if found.cut is None:
         log.warning("No noiseless CVaR: %s.", found.method)
         return None

@@ -9,7 +9,7 @@ import numpy as np
 from kcut_hw.ansatz.ansatz import Angles, make_ramp
 from kcut_hw.ideal.evaluation import Ideal, evaluate_ideal
 from kcut_hw.ideal.limits import DEFAULT_LIMITS, Limits
-from kcut_hw.ideal.training.tail_training import train_tail
+from kcut_hw.ideal.objective import make_objective
 from kcut_hw.ideal.training.trainer import Trainer, Training
 from kcut_hw.options.spelling import option
 from kcut_hw.options.table import DEFAULTS
@@ -55,16 +55,17 @@ class NoiselessPlan:
             heaviest = float(np.abs(request.graph.weights).max())
             angles = make_ramp(delta, request.layers, request.ansatz.mixer, heaviest)
             return Training(angles, f"a linear ramp with DELTA {delta:g}")
-        found, alpha = self._find_trainer().train(request.layers), request.options["cvar"]
-        return train_tail(request.graph, request.ansatz, alpha, found, self.progress) if alpha else found
+        return self._find_trainer().train(request.layers)
 
     def _find_trainer(self) -> Trainer:
         request = self.request
-        objective = None
+        objective = make_objective(request.options["cvar"])
         trainers = {} if self.trainers is None else self.trainers
         key = request.graph, request.ansatz.content, objective
         if key not in trainers:
-            trainers[key] = Trainer(request.graph, request.ansatz, progress=self.progress, limits=self.limits)
+            trainers[key] = Trainer(
+                request.graph, request.ansatz, objective=objective, progress=self.progress, limits=self.limits
+            )
         return trainers[key]
 
     @Stage

@@ -8,7 +8,7 @@ from kcut_hw.analysis.ascent import design_round, find_peak
 from kcut_hw.analysis.cvar import draw_random_cvar
 from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.ideal.training.landscape import scan_landscape
-from kcut_hw.ideal.training.miniature import natural_gamma
+from kcut_hw.ideal.weights import natural_gamma
 from kcut_hw.noise.prediction.scoring import mix_fully
 from kcut_hw.progress import Progress
 from kcut_hw.system.seeds import derive_seed
