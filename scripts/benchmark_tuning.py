@@ -22,6 +22,7 @@ from kcut_hw.analysis.mitigation import estimate_mitigated
 from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.arrays import Floats
 from kcut_hw.execution.job import Job
+from kcut_hw.execution.simulators.simulator import Simulator
 from kcut_hw.progress import silent
 from kcut_hw.system.seeds import derive_seed
 from kcut_hw.workflow import steps
@@ -80,7 +81,7 @@ def compare(layers: int, seeds: int) -> None:
 
     def measure(point: Floats, rng: np.random.Generator) -> float:
         bound = compilation.bind(*vars(scale(point)).values()).compiled
-        (samples,) = request.executor.fetch(Job((bound,), noise, SHOTS, int(rng.integers(2**31))), "", silent)
+        (samples,) = Simulator("fast").sample(Job((bound,), noise, SHOTS, int(rng.integers(2**31))))
         return (estimate_mitigated(problem, bound.readout, samples).value - problem.random_cut) / most
 
     most, start, ours = lead(compilation.angles), np.full(best.size, 0.5), []

@@ -46,6 +46,7 @@ class Decoded:
     """The shots of one circuit, by vertex.
 
     Attributes:
+        readout: the classical bits of each vertex.
         levels: for each vertex, the number that its bits spell in each shot.
         tables: for each vertex, the colour of each level.
     """
@@ -97,9 +98,6 @@ class Decoded:
         return {v for v, table in enumerate(self.tables) if table.max() != _NO_COLOUR}
 
     chances = probabilities
-
-    def draw_colourings(self, rng: np.random.Generator) -> Ints:
-        return np.concatenate(list(self.draw_colourings_in_batches(rng)))
 
 
 class CutColourings(NamedTuple):

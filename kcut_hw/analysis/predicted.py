@@ -34,7 +34,7 @@ def warn_of_weak_signal(problem: Problem, prediction: Prediction, shots: int) ->
             f" The device should give a raw mean cut from {real.low:.3g} to {real.high:.3g}, "
             f"and random colouring gives {problem.random_cut:.3g}."
         )
-    if lead <= 2 * (prediction.stderr or 0.0) + prediction.truncation:
+    if lead <= prediction.error:
         return f"The predicted ratio is not above that of random colouring by more than its own error.{span}"
 
     # Under random colouring, any two edges are cut independently.

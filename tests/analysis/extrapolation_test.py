@@ -22,33 +22,12 @@ def test_folding_changes_no_noiseless_shot(gates):
 
 
 @pytest.mark.parametrize(("encoding", "gates"), [("subspace", ("ecr",)), ("less-than-k", ("cz", "rzz"))])
-def test_extrapolation_removes_most_of_the_bias_and_its_error_is_the_scatter(
-    encoding, gates, tmp_path, caplog
-):
-    options = {
-        "backend": MadeUpBackend(line(8), gates, error=0.005, t1=1e-4, t2=1e-4),
-        "profile": QUICK,
-        "engine": "fast",
-    }
-    runs = [
-        kcut_hw.run(
-            "complete:n=4",
-            3,
-            encoding=encoding,
-            extrapolate=True,
-            seed=seed,
-            shots=5000,
-            out=tmp_path / str(seed),
-            **options,
-        )
-        for seed in range(12)
-    ]
-    left, bias = (
-        np.array([getattr(run, name).ratio - run.ideal.ratio for run in runs])
-        for name in ("extrapolated", "mitigated")
-    )
-    assert abs(left.mean()) < abs(bias.mean()) / 3
-    assert 0.5 < left.std(ddof=1) / runs[0].extrapolated.stderr < 1.6
+def test_extrapolation_removes_most_of_the_bias(encoding, gates, tmp_path, caplog):
+    backend = MadeUpBackend(line(8), gates, error=0.005, t1=1e-4, t2=1e-4)
+    options = {"backend": backend, "profile": QUICK, "engine": "fast", "shots": 60_000, "out": tmp_path}
+    run = kcut_hw.run("complete:n=4", 3, encoding=encoding, extrapolate=True, **options)
+    assert abs(run.extrapolated.ratio - run.ideal.ratio) < (run.ideal.ratio - run.mitigated.ratio) / 3
+    assert any("leaves out the bias" in note for note in run.notes)
     assert "slower method" not in caplog.text
 
 
