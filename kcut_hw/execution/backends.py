@@ -10,12 +10,12 @@ from qiskit.providers import BackendV2
 from kcut_hw.errors import InputError, unknown_name
 from kcut_hw.execution.ibm.account import Account, AccountSource, is_of_client
 from kcut_hw.execution.ibm.devices import find_device, find_least_busy, has_fractional_gates, read_device
-from kcut_hw.execution.ibm.executor import IbmExecutor
+from kcut_hw.execution.ibm.provider import IbmProvider
 from kcut_hw.execution.ibm.snapshots import fake_names, read_fake
 from kcut_hw.execution.job import Errors, Executor
 from kcut_hw.execution.simulators.own_noise import name_noisy_gates, read_own_noise
 from kcut_hw.execution.simulators.simulator import Simulator
-from kcut_hw.options import defaults
+from kcut_hw.options.table import DEFAULT_PROFILE
 from kcut_hw.transpile.describe import describe_device
 from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.profile import Profile, load_profile
@@ -56,9 +56,9 @@ class Backend:
     is_foreign: bool = False
     own_noise: Errors | None = None
 
-    def make_provider(self, account: Account, profile: Profile) -> IbmExecutor:
+    def make_provider(self, account: Account, profile: Profile) -> IbmProvider:
         """Give the `Provider` of a real device."""
-        return IbmExecutor(account, self.device.name, self.fractional, profile.model_dump())
+        return IbmProvider(account, self.device.name, self.fractional, profile.model_dump())
 
     def make_executor(self, account: Account, profile: Profile, engine: str, noise_scale: float) -> Executor:
         """Give what plans this backend's jobs. The engine and the noise scale are for simulations alone."""
@@ -114,7 +114,7 @@ def open_backend(
 
     if name := real_name(source.removeprefix(REHEARSAL)):
         account = account or Account()
-        profile = profile or load_profile(defaults.PROFILE)
+        profile = profile or load_profile(DEFAULT_PROFILE)
         if name == LEAST_BUSY:
             remote = find_least_busy(account, profile, qubits)
         else:

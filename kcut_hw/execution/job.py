@@ -164,9 +164,3 @@ class Executor(Protocol):
 
     def plan(self, job: Job, *, patient: bool) -> JobPlan:
         """Refuse what is over a limit, or would keep a user who is not `patient` waiting for hours."""
-
-    def submit(self, job: Job) -> str:
-        """Hand the job over, and give its id."""
-
-    def fetch(self, job: Job, job_id: str, progress: Any) -> tuple[Samples, ...]:
-        """Give the samples of each circuit."""

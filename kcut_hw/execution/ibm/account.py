@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import sys
 from collections.abc import Callable
@@ -84,15 +83,6 @@ class Account:
     def list_instances(self) -> list[dict[str, Any]]:
         """Give the `crn`, `name`, `plan` and `pricing_type` of each instance that the account can see."""
         return list(self.ask("list the account's instances", self.service.instances))
-
-    def find_instance(self, destination: Any) -> dict[str, str]:
-        for instance in self.list_instances():
-            if hashlib.sha256(instance["crn"].encode()).hexdigest()[:16] == destination.instance:
-                return instance
-        raise InputError(
-            "This run belongs to an IBM instance that this account cannot see. "
-            f"Use the account that it was made with ({option('account')})."
-        )
 
     def _explain_login(self, error: Exception) -> KcutError:
         from qiskit_ibm_runtime.accounts import AccountNotFoundError, InvalidAccountError

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 from kcut_hw.errors import InputError, KcutError, unknown_name
 from kcut_hw.execution.ibm.account import Account
 from kcut_hw.execution.ibm.private import instance_of
-from kcut_hw.execution.provider import Allowance as Allowance
-from kcut_hw.execution.provider import DeviceStatus as DeviceStatus
+from kcut_hw.execution.provider import Allowance, DeviceStatus
 from kcut_hw.transpile.describe import describe_device
 from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.profile import Profile
@@ -97,11 +96,6 @@ def has_fractional_gates(backend: IBMBackend) -> bool:
     return not FRACTIONAL_GATES.isdisjoint(backend.configuration().basis_gates)
 
 
-def identify(backend: IBMBackend) -> tuple[str, str, bool]:
-    """Give a key that is equal for backend objects whose jobs can share a batch."""
-    return instance_of(backend), backend.name, has_fractional_gates(backend)
-
-
 def read_device(account: Account, backend: IBMBackend, *, refresh: bool = False) -> Device:
     """Read the calibration. The client keeps its first copy for ever, unless told to `refresh`."""
 
@@ -122,19 +116,16 @@ def read_status(account: Account, backend: IBMBackend) -> DeviceStatus:
     return DeviceStatus(status.status_msg if status.operational else "offline", status.pending_jobs)
 
 
-def read_allowance(account: Account, backend: IBMBackend) -> Allowance:
+def read_allowance(backend: IBMBackend) -> Allowance:
     """Read what is left on the instance that the backend's jobs are charged to."""
-
-    def read() -> Allowance:
-        # `usage` answers for the instance that the client used last.
-        if account.service.active_instance() != instance_of(backend):
-            account.service.backends(backend.name, instance=instance_of(backend))
-        usage = account.service.usage()
-        left = [_read_remainder(usage, unit) for unit in ("seconds", "ru")]
-        is_spent = any(amount is not None and amount <= 0 for amount in left)
-        return Allowance(bool(usage.get("usage_limit_reached")) or is_spent, *left)
-
-    return account.ask("read the remaining allowance", read)
+    service = backend.service
+    # `usage` answers for the instance that the client used last.
+    if service.active_instance() != instance_of(backend):
+        service.backends(backend.name, instance=instance_of(backend))
+    usage = service.usage()
+    left = [_read_remainder(usage, unit) for unit in ("seconds", "ru")]
+    is_spent = any(amount is not None and amount <= 0 for amount in left)
+    return Allowance(bool(usage.get("usage_limit_reached")) or is_spent, *left)
 
 
 def _read_remainder(usage: dict[str, Any], unit: str) -> float | None:

@@ -1,4 +1,7 @@
-"""Jobs that IBM's service has: finding and cancelling them, and reading their bills. Nothing here costs anything."""
+"""Jobs that IBM's service has: finding and cancelling them, and reading their bills.
+
+The provider calls these within `Account.ask`. None of them costs anything.
+"""
 
 from __future__ import annotations
 
@@ -10,16 +13,10 @@ from kcut_hw.errors import KcutError
 from kcut_hw.execution.ibm.account import Account
 from kcut_hw.execution.ibm.faults import shorten
 from kcut_hw.execution.ibm.private import read_reason
-from kcut_hw.execution.provider import ENDED as ENDED
-from kcut_hw.execution.provider import LOST as LOST
-from kcut_hw.execution.provider import JobState
-from kcut_hw.execution.provider import SentJob as SentJob
-from kcut_hw.execution.provider import Usage as Usage
+from kcut_hw.execution.provider import LOST, JobState, SentJob, Usage
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import RuntimeJobV2
-
-QUEUED, RUNNING, DONE, FAILED, CANCELLED, TIMED_OUT, GONE = map(str, JobState)
 
 _STATES = {
     "INITIALIZING": JobState.QUEUED,
@@ -35,49 +32,52 @@ _STATES = {
 _RAN_TOO_LONG = 1305
 
 
-def find_jobs(
-    account: Account, crn: str, tag: str, *, known: str | None, skip: Container[str]
-) -> list[SentJob]:
+def find_jobs(account: Account, crn: str, tag: str, known: str | None, skip: Container[str]) -> list[SentJob]:
     """Give the instance's jobs with this tag, oldest first, and the job `known` even if it is not listed."""
-
-    def find() -> list[SentJob]:
-        # This call also points the client at the instance, where `_open_job` then looks.
-        listed = account.service.jobs(job_tags=[tag], instance=crn, limit=None, descending=False)
-        account.has_listed_jobs = True
-        # Surplus jobs get cancelled, so the service's filter is not taken on trust.
-        handles = {
-            job.job_id(): job for job in listed if tag in (job.tags or ()) and job.job_id() not in skip
-        }
-        jobs = [_read_job(handle, account.secret, listed=True) for handle in handles.values()]
-        if known and known not in handles and (handle := _open_job(account, known, tag)):
-            jobs.append(_read_job(handle, account.secret, listed=False))
-        return jobs
-
-    return account.ask("look up the job", find)
+    # This call also points the client at the instance, where `_open_job` then looks.
+    listed = account.service.jobs(job_tags=[tag], instance=crn, limit=None, descending=False)
+    account.has_listed_jobs = True
+    # Surplus jobs get cancelled, so the service's filter is not taken on trust.
+    handles = {job.job_id(): job for job in listed if tag in (job.tags or ()) and job.job_id() not in skip}
+    jobs = [_read_job(handle, account.secret, listed=True) for handle in handles.values()]
+    if known and known not in handles and (handle := _open_job(account, known, tag)):
+        jobs.append(_read_job(handle, account.secret, listed=False))
+    return jobs
 
 
-def cancel_job(account: Account, job: SentJob) -> bool:
+def cancel_job(job: SentJob) -> bool:
     """Cancel a job, or give False if it has ended meanwhile."""
     from qiskit_ibm_runtime.exceptions import RuntimeInvalidStateError
 
-    def cancel() -> bool:
-        try:
-            job.handle.cancel()
-        except RuntimeInvalidStateError:
-            return False
-        return True
-
-    return account.ask(f"cancel job {job.id}", cancel)
+    try:
+        job.handle.cancel()
+    except RuntimeInvalidStateError:
+        return False
+    return True
 
 
-def fetch_usage(account: Account, job: SentJob) -> Usage:
+def read_usage(job: SentJob) -> Usage:
     """Read a job's bill. The client's own `usage` gives 0 both for a free job and for one not counted yet."""
-    return account.ask(f"read the usage of job {job.id}", lambda: _read_usage(job, job.handle.metrics()))
+    metrics = job.handle.metrics()
+    bill = metrics.get("usage") or {}
+    is_counted = bill.get("status", "pending") != "pending"
+    seconds, units = (
+        float(bill[key]) if is_counted and bill.get(key) is not None else None
+        for key in ("qpu_charge_time_seconds", "value")
+    )
+    timestamps = {event: str(time) for event, time in (metrics.get("timestamps") or {}).items() if time}
+
+    is_charged = bool(seconds or units)
+    has_run = is_charged or "running" in timestamps
+    # After an error of its own, IBM reports a charge of zero even for a job that ran.
+    is_waived = job.status == JobState.FAILED and 0 in (seconds, units) and not is_charged
+    is_free = is_counted and job.status in LOST and (is_waived or not has_run)
+    return Usage(is_counted, seconds, units, timestamps, has_run, is_free)
 
 
-def fetch_properties(account: Account, job: SentJob) -> bytes | None:
+def read_properties(job: SentJob) -> bytes | None:
     """Give IBM's calibration data from when the job ran, as JSON."""
-    properties = account.ask("read the calibration at the time of the job", job.handle.properties)
+    properties = job.handle.properties()
     return None if properties is None else json.dumps(properties.to_dict(), default=_as_text).encode()
 
 
@@ -113,23 +113,6 @@ def _read_job(handle: RuntimeJobV2, secret: str, *, listed: bool) -> SentJob:
             status = JobState.TIMED_OUT
     reason = shorten(reason, secret) if reason and status in LOST else None
     return SentJob(handle.job_id(), status, reason, listed, handle)
-
-
-def _read_usage(job: SentJob, metrics: dict[str, Any]) -> Usage:
-    bill = metrics.get("usage") or {}
-    is_counted = bill.get("status", "pending") != "pending"
-    seconds, units = (
-        float(bill[key]) if is_counted and bill.get(key) is not None else None
-        for key in ("qpu_charge_time_seconds", "value")
-    )
-    timestamps = {event: str(time) for event, time in (metrics.get("timestamps") or {}).items() if time}
-
-    is_charged = bool(seconds or units)
-    has_run = is_charged or "running" in timestamps
-    # After an error of its own, IBM reports a charge of zero even for a job that ran.
-    is_waived = job.status == JobState.FAILED and 0 in (seconds, units) and not is_charged
-    is_free = is_counted and job.status in LOST and (is_waived or not has_run)
-    return Usage(is_counted, seconds, units, timestamps, has_run, is_free)
 
 
 def _as_text(value: Any) -> str:

@@ -7,6 +7,7 @@ import logging
 from collections.abc import Container, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlparse
 
@@ -88,7 +89,7 @@ class IbmProvider:
         return ServiceInstance(found["name"], found["plan"])
 
     def allowance(self) -> Allowance:
-        return devices.read_allowance(self.account, self.backend)
+        return self.account.ask("read the remaining allowance", partial(devices.read_allowance, self.backend))
 
     def status(self) -> DeviceStatus:
         return devices.read_status(self.account, self.backend)
@@ -114,7 +115,7 @@ class IbmProvider:
             yield None
             return
         # The client's own `with` would also draw in jobs that are meant for other devices.
-        batch = self.account.ask(f"open a batch on {self.name}", lambda: Batch(self.backend))
+        batch = self.account.ask(f"open a batch on {self.name}", partial(Batch, self.backend))
         try:
             yield batch
         finally:
@@ -127,16 +128,21 @@ class IbmProvider:
         return self._make_call(job).send(batch)
 
     def find(self, tag: str, known: str | None = None, skip: Container[str] = ()) -> list[SentJob]:
-        return jobs.find_jobs(self.account, self._find_instance()["crn"], tag, known=known, skip=skip)
+        crn = self._find_instance()["crn"]
+        return self.account.ask(
+            "look up the job", partial(jobs.find_jobs, self.account, crn, tag, known, skip)
+        )
 
     def cancel(self, job: SentJob) -> bool:
-        return jobs.cancel_job(self.account, job)
+        return self.account.ask(f"cancel job {job.id}", partial(jobs.cancel_job, job))
 
     def usage(self, job: SentJob) -> Usage:
-        return jobs.fetch_usage(self.account, job)
+        return self.account.ask(f"read the usage of job {job.id}", partial(jobs.read_usage, job))
 
     def properties(self, job: SentJob) -> bytes | None:
-        return jobs.fetch_properties(self.account, job)
+        return self.account.ask(
+            "read the calibration at the time of the job", partial(jobs.read_properties, job)
+        )
 
     def fetch(self, job: Job, job_id: str) -> tuple[Samples, ...]:
         result = self.account.ask(

@@ -11,7 +11,7 @@ from qiskit import QuantumCircuit
 
 from kcut_hw.errors import InputError
 from kcut_hw.execution.job import CALIBRATION_CIRCUITS
-from kcut_hw.execution.provider import JobShape as JobShape
+from kcut_hw.execution.provider import JobShape
 from kcut_hw.system.wording import format_seconds
 
 if TYPE_CHECKING:

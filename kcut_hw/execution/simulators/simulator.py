@@ -9,7 +9,7 @@ import numpy as np
 
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.instance import make_instance
-from kcut_hw.errors import InputError, unknown_name
+from kcut_hw.errors import InputError
 from kcut_hw.execution.job import Errors, Job, JobPlan, Samples
 from kcut_hw.execution.provider import Provider
 from kcut_hw.execution.simulators.aer import AerEngine, require_memory
@@ -18,8 +18,8 @@ from kcut_hw.execution.simulators.fast import FastEngine, require_state
 from kcut_hw.execution.simulators.own_noise import note_gaps, select_errors
 from kcut_hw.ideal.limits import count_states
 from kcut_hw.noise.shots.order import Load, measure_load, plan_steps
-from kcut_hw.options import defaults
 from kcut_hw.options.spelling import option
+from kcut_hw.options.table import DEFAULT_ENGINE
 from kcut_hw.problem.graph import Graph
 from kcut_hw.progress import Progress, silent
 from kcut_hw.system.seeds import derive_seed
@@ -29,7 +29,6 @@ from kcut_hw.transpile.routing import RoutingTask
 
 log = logging.getLogger(__name__)
 
-ENGINES = ("auto", "aer", "fast")
 # Estimated seconds of one core, set by what a user will wait for. Up to the first, Aer's fuller model is preferred.
 _QUICK_FOR_AER = 10
 _WORTH_CHECKPOINTS = 10
@@ -50,8 +49,8 @@ class Simulator:
         foreign: the name of a backend that may be another vendor's real device.
     """
 
-    engine: str = defaults.ENGINE
-    noise_scale: float = defaults.NOISE_SCALE
+    engine: str = DEFAULT_ENGINE
+    noise_scale: float = 1.0
     own_noise: Errors | None = None
     rehearsed: Provider | None = None
     foreign: str | None = None
@@ -125,12 +124,6 @@ class Simulator:
         job_ids = (_name_job(job, engines[0]),)
         return tuple(Samples(bits, calibration, job.prepared, job_ids) for bits in shots)
 
-    def submit(self, job: Job) -> str:
-        return self.name_job(job)
-
-    def fetch(self, job: Job, job_id: str, progress: Progress) -> tuple[Samples, ...]:
-        return self.sample(job, progress)
-
     def _choose_engines(self, job: Job) -> list[Engine]:
         """Give an engine for each circuit, all of one kind."""
         noise = scale_noise(job.calibration, self.noise_scale)
@@ -142,12 +135,6 @@ class Simulator:
             return aer
         seconds = _add_seconds(aer, job.shots)
         return aer if seconds <= _QUICK_FOR_AER or seconds <= _add_seconds(fast, job.shots) else fast
-
-
-def check_engine_name(name: str) -> None:
-    """Refuse an engine that does not exist."""
-    if name not in ENGINES:
-        raise unknown_name("engine", name, ENGINES)
 
 
 def estimate_load(task: RoutingTask) -> Load:

@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
+import kcut_hw
 from kcut_hw.execution.job import Job
 from kcut_hw.execution.simulators import aer, fast, simulator
 from kcut_hw.execution.simulators.simulator import Simulator
 from tests.devices import MadeUpBackend, line, opposite_circuits
+from tests.noise.exact import QUICK
 
 SHOTS = 60
 
@@ -77,3 +79,19 @@ def test_a_folder_that_cannot_be_written_does_not_stop_a_simulation(job, small_b
     small_batches(13)
     (tmp_path / "file").touch()
     assert np.array_equal(sample("fast", job, tmp_path / "file")[0], unbroken)
+
+
+def test_a_run_that_was_stopped_is_collected_from_its_batches(small_batches, tmp_path):
+    def stop(stage, done, total):
+        if stage == "Sampling" and done > SHOTS / 2:
+            raise KeyboardInterrupt
+
+    options = {"backend": "fake_manila", "profile": QUICK, "engine": "fast", "shots": SHOTS}
+    unbroken = kcut_hw.run("complete:n=3", 2, out=tmp_path / "unbroken", **options)
+    small_batches(13)
+    with pytest.raises(KeyboardInterrupt):
+        kcut_hw.run("complete:n=3", 2, out=tmp_path / "stopped", progress=stop, **options)
+    assert len(list((tmp_path / "stopped/batches").iterdir())) == 2
+    resumed = kcut_hw.collect(tmp_path / "stopped")
+    assert np.array_equal(*(np.load(run.folder / "shots.npz")["shots"] for run in (resumed, unbroken)))
+    assert not (tmp_path / "stopped/batches").exists()

@@ -52,7 +52,7 @@ BY_QISKIT = [
 
 
 def take(compiled, calibration, shots=30_000, seed=1):
-    return Simulator("fast").fetch(Job((compiled,), calibration, shots, seed), "", silent)[0]
+    return Simulator("fast").sample(Job((compiled,), calibration, shots, seed), silent)[0]
 
 
 @pytest.mark.parametrize("case", CASES + BY_QISKIT, ids=lambda case: "-".join(map(str, case[:6])))
