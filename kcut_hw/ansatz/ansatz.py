@@ -119,10 +119,10 @@ def make_ramp(delta: float, layers: int, mixer: Mixer, heaviest: float) -> Angle
     A Grover mixer is a projector, whose eigenvalues are half as far apart as a flip's. So its betas are doubled.
     """
     steps = range(1, layers + 1)
-    return Angles(
-        tuple(2 * delta * step / (layers * heaviest) for step in steps),
-        tuple((2 if mixer.grover else 1) * delta * (layers - step + 1) / layers for step in steps),
-    )
+    first_beta = 2 * delta if mixer.grover else delta
+    gammas = tuple(2 * delta * step / (layers * heaviest) for step in steps)
+    betas = tuple(first_beta * step / layers for step in reversed(steps))
+    return Angles(gammas, betas)
 
 
 def list_ansatzes(k: int) -> list[Ansatz]:

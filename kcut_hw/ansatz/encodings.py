@@ -11,6 +11,7 @@ from kcut_hw.ansatz.walsh import walsh_transform
 from kcut_hw.errors import InputError, unknown_name
 from kcut_hw.problem.graph import check_colours
 
+# The levels of each colour.
 Classes = list[list[int]]
 
 # The paper's choice: these pairs of levels (2i, 2i + 1) share a colour.
@@ -18,6 +19,7 @@ _PAPER_PAIRS = {5: (0, 2, 3), 6: (0, 2)}
 
 
 def _level_count(k: int) -> int:
+    """Give the levels of the fewest qubits that hold k colours."""
     return 1 << (k - 1).bit_length()
 
 
@@ -34,12 +36,15 @@ def _one_hot(k: int) -> Classes:
 
 
 def _balanced(k: int) -> Classes:
-    """Merge pairs of neighbouring levels: the paper's, or else those whose separator has fewest parities."""
+    """Merge pairs of neighbouring levels: the paper's, or else those whose phase separator has fewest parities."""
     pairs = _level_count(k) // 2
 
     def merge(merged: tuple[int, ...]) -> Classes:
-        halves = [[[2 * i, 2 * i + 1]] if i in merged else [[2 * i], [2 * i + 1]] for i in range(pairs)]
-        return [levels for half in halves for levels in half]
+        classes: Classes = []
+        for pair in range(pairs):
+            even = 2 * pair
+            classes += [[even, even + 1]] if pair in merged else [[even], [even + 1]]
+        return classes
 
     if k in _PAPER_PAIRS:
         return merge(_PAPER_PAIRS[k])
@@ -49,6 +54,7 @@ def _balanced(k: int) -> Classes:
 
 
 def _count_cross_parities(classes: Classes) -> int:
+    """Count the parities of an edge's phase that have bits of both vertices."""
     colours = encode_classes(classes).level_colours
     same = (colours[:, None] == colours).astype(np.float64)
     return int(np.count_nonzero(walsh_transform(same).reshape(same.shape)[1:, 1:]))

@@ -26,6 +26,7 @@ def lx_flips(encoding: Encoding) -> tuple[Flip, ...] | None:
     flips = [flip for bit in range(encoding.qubits) for flip in _widest_flips(encoding, bit)]
     if not _connects(flips, levels):
         return None
+    # Drop the dearest terms that can be spared, until few enough are left to try every subset.
     for flip in sorted(flips, key=lambda flip: -len(flip.conditions)):
         rest = [other for other in flips if other != flip]
         if len(flips) > _EXHAUSTIVE_CANDIDATES and _connects(rest, levels):
@@ -56,14 +57,14 @@ def _widest_flips(encoding: Encoding, bit: int) -> list[Flip]:
 
 
 def _cx_cost(flips: Iterable[Flip]) -> int:
+    """A flip with c conditions is a walk through 2**c parities."""
     return sum(1 << len(flip.conditions) for flip in flips if flip.conditions)
 
 
 def _connects(flips: Sequence[Flip], levels: list[int]) -> bool:
-    reached, frontier = {levels[0]}, {levels[0]}
-    while frontier:
-        frontier = {
-            level ^ flip.mask for level in frontier for flip in flips if flip.acts_on(level)
-        } - reached
-        reached |= frontier
+    """Tell whether these flips lead from one of the levels to all others."""
+    reached = levels[:1]
+    # The list grows while it is read, as in a breadth-first search.
+    for level in reached:
+        reached += {level ^ flip.mask for flip in flips if flip.acts_on(level)}.difference(reached)
     return len(reached) == len(levels)

@@ -59,10 +59,11 @@ def mixer_generators(mixer: Mixer, encoding: Encoding) -> list[Floats]:
     levels = encoding.levels
     if mixer.grover:
         return [np.outer(encoding.start[levels], encoding.start[levels])]
-    return [
-        np.array([[flip.acts_on(b) and a == b ^ flip.mask for b in levels.tolist()] for a in levels], float)
-        for flip in mixer.flips
-    ]
+    generators = []
+    for flip in mixer.flips:
+        is_moved = [flip.acts_on(level) for level in levels.tolist()]
+        generators.append(np.where(levels[:, None] == levels ^ flip.mask, is_moved, 0.0))
+    return generators
 
 
 def mixer_matrix(mixer: Mixer, encoding: Encoding, beta: float) -> Complexes:

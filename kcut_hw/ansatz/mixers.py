@@ -25,6 +25,7 @@ def _lx(encoding: Encoding) -> Mixer | None:
 
 
 def _xy(encoding: Encoding) -> Mixer | None:
+    """Exchange neighbours on the ring of a one-hot vertex: the even pairs, the odd ones, and then the closing one."""
     size = encoding.qubits
     if encoding.levels.tolist() != [1 << bit for bit in range(size)]:
         return None

@@ -10,6 +10,7 @@ def walsh_transform(values: Floats) -> Floats:
     coefficients = np.array(values, dtype=np.float64).ravel()
     half = 1
     while half < coefficients.size:
+        # One butterfly step, on the pairs that differ in the bit of value `half`.
         even, odd = coefficients.reshape(-1, 2, half).transpose(1, 0, 2)
         coefficients = np.stack([even + odd, even - odd], axis=1).ravel() / 2
         half *= 2

@@ -1,30 +1,20 @@
 """Gate lists: the light form in which pieces are synthesised before they become Qiskit circuits."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-import stim
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.quantum_info import Operator, Pauli
 
 from kcut_hw.arrays import Complexes
 
-PAULIS = {
-    "x": np.array([[0, 1], [1, 0]], dtype=np.complex128),
-    "y": np.array([[0, -1j], [1j, 0]], dtype=np.complex128),
-    "z": np.array([[1, 0], [0, -1]], dtype=np.complex128),
-}
+STANDARD = get_standard_gate_name_mapping()
+PAULIS: dict[str, Complexes] = {axis: Pauli(axis.upper()).to_matrix() for axis in "xyz"}
 ROTATIONS = ("rx", "ry", "rz")
-_CLIFFORD_MATRICES = PAULIS | {
-    "h": (PAULIS["x"] + PAULIS["z"]) / np.sqrt(2),
-    "s": np.diag([1, 1j]),
-    "sdg": np.diag([1, -1j]),
-    "cx": np.eye(4, dtype=np.complex128)[[0, 3, 2, 1]],
-    "cz": np.diag([1, 1, 1, -1]).astype(np.complex128),
-}
 _INVERSES = {"s": "sdg", "sdg": "s"}
-TABLEAUS = {
-    name: stim.Tableau.from_named_gate(name.upper().replace("DG", "_DAG")) for name in _CLIFFORD_MATRICES
-}
 
 
 class Gate(NamedTuple):
@@ -37,6 +27,11 @@ class Gate(NamedTuple):
     wires: tuple[int, ...]
     angle: float = 0.0
     slope: float = 0.0
+
+    @property
+    def arguments(self) -> tuple[float, ...]:
+        """What Qiskit's gate of this name takes: the angle of a rotation, and otherwise nothing."""
+        return (self.angle,) if self.name.startswith("r") else ()
 
 
 Gates = tuple[Gate, ...]
@@ -51,7 +46,7 @@ def place(gates: Iterable[Gate], wires: Sequence[int] | Mapping[int, int], t: fl
     return tuple(Gate(g.name, tuple(wires[w] for w in g.wires), g.angle + g.slope * t) for g in gates)
 
 
-def move(gates: Iterable[Gate], wires: Mapping[int, int]) -> Gates:
+def move(gates: Iterable[Gate], wires: Sequence[int] | Mapping[int, int]) -> Gates:
     """Put a piece on `wires`, and leave its angles open."""
     return tuple(Gate(g.name, tuple(wires[w] for w in g.wires), g.angle, g.slope) for g in gates)
 
@@ -64,30 +59,30 @@ def count_two_qubit(gates: Iterable[Gate]) -> int:
     return sum(len(gate.wires) == 2 for gate in gates)
 
 
+def append_gates(circuit: QuantumCircuit, gates: Iterable[Gate]) -> None:
+    """Append gates whose angles are fixed."""
+    for gate in gates:
+        getattr(circuit, gate.name)(*gate.arguments, *gate.wires)
+
+
 def gate_matrix(gate: Gate) -> Complexes:
     """Give the matrix of a gate whose angle is fixed. Its first wire is the least significant bit."""
-    if gate.name == "rzz":
-        return np.diag(np.exp(-0.5j * gate.angle * np.array([1, -1, -1, 1])))
-    if gate.name not in ROTATIONS:
-        return _CLIFFORD_MATRICES[gate.name]
-    half = gate.angle / 2
-    return np.asarray(np.cos(half) * np.eye(2) - 1j * np.sin(half) * PAULIS[gate.name[1]])
+    return standard_matrix(gate.name, gate.arguments)
 
 
-def apply_gates(gates: Iterable[Gate], states: Complexes) -> Complexes:
-    """Apply gates whose angles are fixed to each column of `states`."""
-    width = len(states).bit_length() - 1
-    tensor = states.reshape((2,) * width + (-1,))
-    for gate in gates:
-        axes = [width - 1 - wire for wire in reversed(gate.wires)]
-        front = np.moveaxis(tensor, axes, range(len(axes)))
-        product = gate_matrix(gate) @ front.reshape(1 << len(axes), -1)
-        tensor = np.moveaxis(product.reshape(front.shape), range(len(axes)), axes)
-    return tensor.reshape(states.shape)
+@lru_cache(maxsize=4096)
+def standard_matrix(name: str, angles: tuple[float, ...] = ()) -> Complexes:
+    """Give the matrix of one of Qiskit's standard gates. Its first qubit is the least significant bit."""
+    return np.array(STANDARD[name].base_class(*angles))
 
 
-def gates_matrix(gates: Iterable[Gate], width: int) -> Complexes:
-    return apply_gates(gates, np.eye(1 << width, dtype=np.complex128))
+# The same mixer stands on many vertices.
+@lru_cache(maxsize=64)
+def gates_matrix(gates: Gates, width: int) -> Complexes:
+    """Give the unitary of gates whose angles are fixed. Wire 0 is the least significant bit."""
+    circuit = QuantumCircuit(width)
+    append_gates(circuit, gates)
+    return np.asarray(Operator(circuit).data)
 
 
 def set_bits(mask: int) -> list[int]:

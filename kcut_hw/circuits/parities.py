@@ -35,8 +35,7 @@ def characters(masks: Sequence[int], levels: Ints) -> Floats:
 def fit_parities(levels: Ints, values: Floats) -> dict[int, float]:
     """Write `values` on `levels`, up to a constant, as a sum of few parities of few bits."""
     masks = sorted(range(1, 1 << int(levels.max()).bit_length()), key=int.bit_count)
-    rows = characters(masks, levels)
-    centred = rows - rows.mean(axis=1, keepdims=True)
+    centred = _centred_characters(masks, levels)
     scale = float(np.abs(values).max()) or 1.0
     target = (values - values.mean()) / scale
     kept = _fewest_rows(centred, target)
@@ -57,10 +56,10 @@ def edge_phase_with(encoding: Encoding, pairs: Sequence[tuple[int, int]]) -> Edg
 
 @cache
 def edge_phase(encoding: Encoding) -> EdgePhase:
-    """Write the cut of an edge with few cross parities."""
+    """Write the cut of an edge with few cross parities, each of which has bits of both vertices."""
     # Giving each unused level a colour of its own keeps the transform sparse.
     filled = encoding.distinct_colours
-    transform = walsh_transform((filled[:, None] != filled).astype(np.float64)).reshape(len(filled), -1)
+    transform = walsh_transform(1.0 * (filled[:, None] != filled)).reshape(len(filled), -1)
     pairs = [(m, n) for m, n in np.argwhere(np.abs(transform) > _TOLERANCE).tolist() if m and n]
     if not encoding.fills_qubits:
         pairs.sort(key=lambda pair: pair[0].bit_count() + pair[1].bit_count())
@@ -81,13 +80,19 @@ def _centred_cut(encoding: Encoding) -> Floats:
     return np.ravel(table - table.mean(axis=0) - table.mean(axis=1, keepdims=True) + table.mean())
 
 
+def _centred_characters(masks: Sequence[int], levels: Ints) -> Floats:
+    rows = characters(masks, levels)
+    return np.asarray(rows - rows.mean(axis=1, keepdims=True))
+
+
 def _centred_products(pairs: Sequence[tuple[int, int]], levels: Ints) -> Floats:
-    sides = [characters(masks, levels) for masks in zip(*pairs, strict=True)]
-    left, right = (side - side.mean(axis=1, keepdims=True) for side in sides)
+    """Give a row for each cross parity, over all pairs of levels, less what one vertex alone can supply."""
+    left, right = (_centred_characters(masks, levels) for masks in zip(*pairs, strict=True))
     return np.reshape(left[:, :, None] * right[:, None, :], (len(pairs), -1))
 
 
 def _solve(rows: Floats, target: Floats) -> Floats | None:
+    """Give the weights under which the rows add up to `target`, or None if there are none."""
     weights = np.linalg.lstsq(rows.T, target, rcond=_TOLERANCE)[0].astype(np.float64)
     return weights if np.abs(weights @ rows - target).max() < _TOLERANCE else None
 

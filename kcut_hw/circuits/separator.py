@@ -22,19 +22,24 @@ def edge_gates(encoding: Encoding) -> Gates:
 
     def walk_after_xor(bits: int) -> Gates:
         xor = tuple(cx(bit, size + bit) for bit in set_bits(bits))
-        terms = {m ^ (n & bits) | n << size: c for (m, n), c in cross.items()}
+        # The second vertex's wires now hold these bits of the first too, so its parities bring them along.
+        terms = {
+            first ^ (second & bits) | second << size: weight for (first, second), weight in cross.items()
+        }
         return (*xor, *walk_parities(terms), *xor)
 
+    # On many qubits, trying every set of bits would be slow. So there it is none or all.
     choices = range(1 << size) if size <= 4 else (0, (1 << size) - 1)
     return min(map(walk_after_xor, choices), key=count_two_qubit)
 
 
 def vertex_terms(instance: Instance, encoding: Encoding) -> list[dict[int, float]]:
-    """Give the parities inside each vertex: those of its pull, and what its edges' cross parities leave over."""
-    phase, sums = edge_phase(encoding), instance.local_fields[:, None] * (encoding.level_colours != 0)
+    """Give the parities inside each vertex: those of its local field, and what its edges' cross parities leave."""
+    phase = edge_phase(encoding)
+    sums = np.outer(instance.local_fields, encoding.level_colours != 0)
     for (u, v), weight in zip(instance.edges, instance.weights, strict=True):
         sums[u] += weight * phase.first
         sums[v] += weight * phase.second
     # Rounding leaves a trace where the sum should be constant.
-    noise = 1e-12 * np.abs(np.r_[instance.weights, instance.local_fields]).max()
-    return [fit_parities(encoding.levels, row) if np.ptp(row) > noise else {} for row in sums]
+    trace = 1e-12 * instance.heaviest
+    return [fit_parities(encoding.levels, row) if np.ptp(row) > trace else {} for row in sums]

@@ -1,4 +1,4 @@
-"""A routed circuit before its gates are made native and merged. The verifier and the fast engine read it."""
+"""A routed circuit before its gates are made native and merged. The proof and the fast engine read it."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -40,15 +40,13 @@ class Blueprint:
     measured: tuple[int, ...]
 
     def bind(self, angles: Angles) -> "Blueprint":
+        """Fix every open angle."""
+        # The last is for the blocks that have no parameter.
         values = (*angles.gammas, *angles.betas, 0.0)
-        blocks = (
-            replace(
-                block,
-                gates=place(block.gates, range(len(block.wires)), values[block.parameter]),
-                parameter=-1,
-            )
-            for block in self.blocks
-        )
+        blocks = []
+        for block in self.blocks:
+            gates = place(block.gates, range(len(block.wires)), values[block.parameter])
+            blocks.append(replace(block, gates=gates, parameter=-1))
         return replace(self, blocks=tuple(blocks))
 
     def flatten(self) -> list[Gate]:

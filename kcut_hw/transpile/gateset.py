@@ -3,9 +3,8 @@
 from collections.abc import Set
 from math import pi
 
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from kcut_hw.circuits.gates import STANDARD as STANDARD
 
-STANDARD = get_standard_gate_name_mapping()
 # Each is a CX between single-qubit gates.
 ENTANGLERS = ("cz", "cx", "ecr")
 # Steps of a circuit that do nothing to its state.
@@ -27,6 +26,7 @@ EULER_BASES = {
     "RR": {"r"},
 }
 
+# Gates on one qubit, each as its name and its angles.
 Steps = tuple[tuple[str, tuple[float, ...]], ...]
 
 _H = (("h", ()),)

@@ -12,6 +12,7 @@ from qiskit.circuit import Barrier, CircuitInstruction
 from qiskit.circuit.library import UnitaryGate
 
 from kcut_hw.arrays import Complexes
+from kcut_hw.circuits.gates import standard_matrix
 from kcut_hw.errors import InputError, KcutError
 from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.gateset import IDLE, STANDARD
@@ -175,10 +176,7 @@ def check_native(native: NativeCircuit, device: Device) -> None:
             raise KcutError(f"{device.name} takes rzz angles from 0 to pi/2, not {angles[0]}.")
 
 
-@lru_cache(maxsize=1024)
-def native_matrix(name: str, angles: tuple[float, ...] = ()) -> Complexes:
-    """Give Qiskit's matrix of a gate. Its first qubit is the least significant bit."""
-    return np.asarray(STANDARD[name].base_class(*angles).to_matrix())
+native_matrix = standard_matrix
 
 
 def split_product(unitary: Complexes) -> tuple[Complexes, Complexes] | None:

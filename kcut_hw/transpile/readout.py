@@ -29,10 +29,10 @@ def make_readout(graph: Graph, instance: Instance, tables: Sequence[Colours]) ->
     """Give each vertex of `instance` the next few classical bits, and its own table of colours."""
     size = len(tables[0]).bit_length() - 1
     entries = {
-        name: VertexReadout(name, tuple(range(v * size, (v + 1) * size)), table)
-        for v, (name, table) in enumerate(zip(instance.names, tables, strict=True))
-    }
-    return tuple(
-        entries.get(name, VertexReadout(name, (), (None if name in instance.without_qubits else 0,)))
+        name: VertexReadout(name, (), (None if name in instance.without_qubits else 0,))
         for name in graph.names
-    )
+    }
+    for vertex, name in enumerate(instance.names):
+        clbits = range(vertex * size, (vertex + 1) * size)
+        entries[name] = VertexReadout(name, tuple(clbits), tables[vertex])
+    return tuple(entries.values())

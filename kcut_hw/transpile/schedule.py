@@ -1,4 +1,4 @@
-"""When each gate runs, how long qubits wait, and the chance that nothing goes wrong."""
+"""When each gate runs, how long qubits wait, and the probability that nothing goes wrong."""
 
 from dataclasses import dataclass
 from math import exp, fsum, inf, log
@@ -22,6 +22,7 @@ class Schedule:
 
 
 def schedule_circuit(native: NativeCircuit, calibration: Calibration) -> Schedule:
+    """Time the gates by their calibrated durations."""
     # Time runs backwards from the readout.
     next_start = dict.fromkeys(native.measured, 0.0)
     waits: list[tuple[float, ...]] = []
@@ -34,6 +35,7 @@ def schedule_circuit(native: NativeCircuit, calibration: Calibration) -> Schedul
             continue
         end = max(next_start.get(qubit, 0.0) for qubit in qubits)
         gaps = (end - next_start.get(qubit, end) for qubit in qubits)
+        # Less than this is a trace of rounding.
         waits.append(tuple(gap if gap > 1e-13 else 0.0 for gap in gaps))
         next_start.update(dict.fromkeys(qubits, end + seconds))
     return Schedule(tuple(reversed(waits)), max(next_start.values()))
@@ -53,13 +55,13 @@ def idle_fidelity(qubit: QubitData, seconds: float) -> float:
 
 
 def estimate_log_fidelity(native: NativeCircuit, calibration: Calibration) -> float:
-    """Give the log of the chance of no error in any gate, wait or reading, were all errors Pauli errors."""
-    chances = [1 - calibration.qubits[qubit].readout_error for qubit in native.measured]
-    for (name, qubits, _), waits in zip(
-        native.gates, schedule_circuit(native, calibration).waits, strict=True
-    ):
-        chances.append(1 - calibration.by_gate[name, qubits].error * (1 + 0.5 ** len(qubits)))
+    """Give the log of the probability of no error in any gate, wait or reading, were all errors Pauli errors."""
+    fidelities = [1 - calibration.qubits[qubit].readout_error for qubit in native.measured]
+    schedule = schedule_circuit(native, calibration)
+    for (name, qubits, _), waits in zip(native.gates, schedule.waits, strict=True):
+        # In dimension d, a Pauli error is 1 + 1/d times as likely as the average infidelity says.
+        fidelities.append(1 - calibration.by_gate[name, qubits].error * (1 + 0.5 ** len(qubits)))
         if any(waits):
-            idling = zip(qubits, waits, strict=True)
-            chances += [idle_fidelity(calibration.qubits[qubit], wait) for qubit, wait in idling if wait]
-    return fsum(log(max(chance, 1e-9)) for chance in chances)
+            for qubit, wait in zip(qubits, waits, strict=True):
+                fidelities.append(idle_fidelity(calibration.qubits[qubit], wait))
+    return fsum(log(max(fidelity, 1e-9)) for fidelity in fidelities)

@@ -11,9 +11,9 @@ from scipy.linalg import expm
 from kcut_hw.ansatz.ansatz import list_ansatzes, make_ansatz
 from kcut_hw.ansatz.instance import make_instance
 from kcut_hw.ansatz.mixer import mixer_generators
-from kcut_hw.circuits.gates import count_two_qubit, place
+from kcut_hw.circuits.gates import append_gates, count_two_qubit, place
 from kcut_hw.circuits.mixer import mixer_gates
-from kcut_hw.circuits.qaoa import append_gates, count_cx
+from kcut_hw.circuits.qaoa import count_cx
 from kcut_hw.circuits.separator import edge_gates, vertex_terms
 from kcut_hw.circuits.start import start_gates
 from kcut_hw.circuits.walk import walk_parities

@@ -22,18 +22,22 @@ def match_phases(phases: Mapping[int, float], instance: Instance, encoding: Enco
     for (u, v), weight in zip(instance.edges.tolist(), instance.weights, strict=True):
         pairs[min(u, v), max(u, v)] -= gamma * weight * (colours[:, None] != colours)
     for label, coefficient in phases.items():
-        u, v = ((label & -label).bit_length() - 1) // size, (label.bit_length() - 1) // size
-        low, high = label >> u * size & len(signs) - 1, label >> v * size
+        # The vertices of the parity's lowest and highest bit, and its bits within each.
+        u = ((label & -label).bit_length() - 1) // size
+        v = (label.bit_length() - 1) // size
+        low = (label >> u * size) % 2**size
+        high = label >> v * size
         require(label == low << u * size | high << v * size, "a phase involves three vertices")
         if u == v:
             singles[u] += coefficient * signs[low]
         else:
             pairs[u, v] += coefficient * np.outer(signs[low], signs[high])
-    slack = TOLERANCE * max(
-        abs(gamma) * np.abs(np.r_[instance.weights, instance.local_fields]).max() / 1000, 1
-    )
+    # Very large angles bring rounding errors of their own size.
+    slack = TOLERANCE * max(abs(gamma) * instance.heaviest / 1000, 1)
     for (u, v), table in pairs.items():
-        rows, columns = table.mean(axis=1), table.mean(axis=0)
+        # What depends on one end alone may be made up for inside that vertex.
+        rows = table.mean(axis=1)
+        columns = table.mean(axis=0)
         require(np.ptp(table - rows[:, None] - columns) < slack, "the phase of an edge is wrong")
         singles[u] += rows
         singles[v] += columns

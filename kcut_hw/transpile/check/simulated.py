@@ -14,6 +14,7 @@ _MOST_DISTANCE = 1e-3
 
 
 def can_simulate(native: NativeCircuit) -> bool:
+    """Tell whether a state vector of the circuit takes no more than seconds."""
     return len(native.gates) << len(native.qubits) <= _MOST_WORK
 
 
@@ -28,7 +29,7 @@ def compare_by_simulation(native: NativeCircuit, logical: QuantumCircuit) -> Non
 
 
 def simulate_readings(native: NativeCircuit) -> Floats:
-    """Give the noiseless chance of each outcome. Bit c of the index is classical bit c."""
+    """Give the noiseless probability of each outcome. Bit c of the index is classical bit c."""
     compact = compact_circuit(native)
     mapped = write_circuit(compact, len(compact.qubits)).remove_final_measurements(inplace=False)
     return _distribution(spell_for_aer(mapped), compact.measured)

@@ -4,12 +4,13 @@ from dataclasses import replace
 from functools import cache
 from math import pi
 
+import numpy as np
 from qiskit.circuit.library import UnitaryGate
 from qiskit.synthesis import TwoQubitBasisDecomposer
 from qiskit.transpiler import Target
 
-from kcut_hw.transpile.gateset import STANDARD
-from kcut_hw.transpile.native import NativeCircuit, NativeGate, native_matrix
+from kcut_hw.circuits.gates import STANDARD, standard_matrix
+from kcut_hw.transpile.native import NativeCircuit, NativeGate
 
 # Qiskit can turn these round, where a coupler has them in one direction only.
 _REVERSIBLE = ("cx", "cz", "ecr", "swap", "rzx", "rxx", "ryy", "rzz")
@@ -29,45 +30,41 @@ def has_rare_gates(target: Target) -> bool:
 
 
 def spell_for_target(placed: NativeCircuit, target: Target) -> NativeCircuit:
-    """Write each swap, CZ and CX as gates that run in their coupler's direction."""
-    ways = set(target.build_coupling_map().get_edges())
-    gates = [piece for gate in placed.gates for piece in _orient(gate, ways)]
-    return replace(placed, gates=tuple(piece for gate in gates for piece in _spell(gate, target)))
+    """Write each swap, CZ and CX as gates that run in their coupler's direction, and that Qiskit can translate."""
+    directions = set(target.build_coupling_map().get_edges())
 
+    def spell(gate: NativeGate) -> list[NativeGate]:
+        if len(gate.qubits) == 1:
+            return [gate]
+        forwards = NativeGate("cx", gate.qubits)
+        backwards = NativeGate("cx", gate.qubits[::-1])
+        hadamards = [NativeGate("h", (qubit,)) for qubit in gate.qubits]
+        if gate.name == "swap":
+            steps = [forwards, backwards, forwards]
+        elif gate.name == "cz":
+            steps = [hadamards[1], forwards, hadamards[1]]
+        elif gate.qubits not in directions:
+            steps = [*hadamards, backwards, *hadamards]
+        elif (names := target.operation_names_for_qargs(gate.qubits)) <= _ENTANGLING.keys():
+            return _make_cx(min(names), gate.qubits)
+        else:
+            return [gate]
+        return [piece for step in steps for piece in spell(step)]
 
-def _orient(gate: NativeGate, ways: set[tuple[int, ...]]) -> list[NativeGate]:
-    """Write a swap, CZ or CX as CX gates that run in the coupler's direction."""
-    if len(gate.qubits) == 1:
-        return [gate]
-    ahead, back = NativeGate("cx", gate.qubits), NativeGate("cx", gate.qubits[::-1])
-    hadamards = [NativeGate("h", (qubit,)) for qubit in gate.qubits]
-    if gate.name == "cx":
-        return [gate] if gate.qubits in ways else [*hadamards, back, *hadamards]
-    steps = (ahead, back, ahead) if gate.name == "swap" else (hadamards[1], ahead, hadamards[1])
-    return [piece for step in steps for piece in _orient(step, ways)]
-
-
-def _spell(gate: NativeGate, target: Target) -> list[NativeGate]:
-    names = target.operation_names_for_qargs(gate.qubits)
-    if gate.name != "cx" or not names <= _ENTANGLING.keys():
-        return [gate]
-    return [step._replace(qubits=tuple(gate.qubits[q] for q in step.qubits)) for step in _make_cx(min(names))]
+    return replace(placed, gates=tuple(piece for gate in placed.gates for piece in spell(gate)))
 
 
 @cache
-def _make_cx(name: str) -> list[NativeGate]:
-    """By the KAK decomposition."""
+def _make_cx(name: str, qubits: tuple[int, ...]) -> list[NativeGate]:
+    """Make a CX on these qubits from the gate with this name, by the KAK decomposition."""
     angles, times = _ENTANGLING[name]
-    matrix = native_matrix(name, angles)
-    circuit = TwoQubitBasisDecomposer(UnitaryGate(matrix @ matrix if times == 2 else matrix))(
-        native_matrix("cx")
-    )
-    return [
-        gate
-        for step in circuit.data
-        for gate in (
-            [NativeGate(name, (0, 1), angles)] * times
-            if len(step.qubits) == 2
-            else [NativeGate(step.name, (circuit.find_bit(step.qubits[0]).index,), tuple(step.params))]
-        )
-    ]
+    entangler = UnitaryGate(np.linalg.matrix_power(standard_matrix(name, angles), times))
+    circuit = TwoQubitBasisDecomposer(entangler)(standard_matrix("cx"))
+    gates = []
+    for step in circuit.data:
+        if len(step.qubits) == 2:
+            gates += [NativeGate(name, qubits, angles)] * times
+        else:
+            qubit = qubits[circuit.find_bit(step.qubits[0]).index]
+            gates.append(NativeGate(step.name, (qubit,), tuple(step.params)))
+    return gates

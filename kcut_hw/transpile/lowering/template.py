@@ -14,14 +14,13 @@ import networkx as nx
 import numpy as np
 
 from kcut_hw.arrays import Complexes, Floats, Ints
-from kcut_hw.circuits.gates import PAULIS
+from kcut_hw.circuits.gates import PAULIS, move, standard_matrix
 from kcut_hw.transpile.blueprint import Blueprint
 from kcut_hw.transpile.gateset import ENTANGLERS
 from kcut_hw.transpile.lowering.euler import spell_matrices, spell_matrix
 from kcut_hw.transpile.native import (
     NativeCircuit,
     NativeGate,
-    native_matrix,
     split_product,
     swap_qubits,
     write_circuit,
@@ -74,7 +73,7 @@ class Template:
         elif slope:
             self._rotate(gate.qubits[0], gate.name[1], self._open_slot(gate.angles[0], slope, parameter))
         else:
-            self._apply(gate.qubits[0], native_matrix(gate.name, gate.angles))
+            self._apply(gate.qubits[0], standard_matrix(gate.name, gate.angles))
 
     def measure(self, qubits: tuple[int, ...]) -> None:
         """End the circuit. What is left on a spare wire has no effect on any reading, and is dropped."""
@@ -174,10 +173,8 @@ def lower_blueprint(blueprint: Blueprint, usable: nx.Graph) -> Template:
     for wire in blueprint.wires:
         template.add(NativeGate("h", (wire,)))
     for block in blueprint.blocks:
-        for name, positions, angle, slope in block.gates:
-            qubits = tuple(block.wires[position] for position in positions)
-            angles = (angle,) if name.startswith("r") else ()
-            template.add(NativeGate(name, qubits, angles), slope, block.parameter)
+        for gate in move(block.gates, block.wires):
+            template.add(NativeGate(gate.name, gate.wires, gate.arguments), gate.slope, block.parameter)
     template.measure(blueprint.measured)
     return template
 
@@ -207,9 +204,9 @@ def _find_dressing(
     wanted: str, native: str, is_reversed: bool
 ) -> tuple[Sequence[Complexes], Sequence[Complexes]]:
     """Give the single-qubit gates before and after `native` that make it `wanted`, in the native gate's order."""
-    goal = swap_qubits(native_matrix(wanted)) if is_reversed else native_matrix(wanted)
-    for first, second in product((_IDENTITY, native_matrix("h")), repeat=2):
-        done = native_matrix(native) @ np.kron(second, first)
+    goal = swap_qubits(standard_matrix(wanted)) if is_reversed else standard_matrix(wanted)
+    for first, second in product((_IDENTITY, standard_matrix("h")), repeat=2):
+        done = standard_matrix(native) @ np.kron(second, first)
         if afters := split_product(goal @ done.conj().T):
             return (first, second), afters
     raise AssertionError(f"{native} is a controlled gate in the Z or X basis of each qubit.")
