@@ -38,7 +38,7 @@ def describe_run(graph, k, options, folder):
             "ansatz": [result.ansatz.name, result.ansatz.fix_vertex, result.ansatz.kept_edges],
             "gates": [[gate.name, gate.qubits] for gate in native.gates],
             "measured": native.measured,
-            "shots": {name: shots[name].tolist() for name in shots},
+            "shots": {name: shots[name].tolist() for name in shots if name != "tag"},
             "angles": [angle for gate in native.gates for angle in gate.angles],
         }
 

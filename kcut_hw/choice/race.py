@@ -183,16 +183,3 @@ def _pick_finalists(leads: Leads) -> list[Candidate]:
     ranked = best_first(leads)
     close = [candidate for candidate in ranked if leads[candidate] >= _FINALIST_MARGIN * leads[ranked[0]]]
     return (close or ranked)[:_FINALISTS]
-
-
-# Until workflow/choosing.py calls `choose_candidate`.
-from typing import Any, Literal  # noqa: E402
-
-from kcut_hw.choice.task import Trial as Trial  # noqa: E402
-
-Care = Literal["rough", "full", "confirm"]
-
-
-def choose_entry(screen: Any, asked: tuple[Ansatz, int], space: Any, attempt: Any) -> Any:
-    task = replace(screen.task, asked=Candidate(*asked), space=space)
-    return choose_candidate(task, lambda candidate, effort: attempt(*candidate, effort.value))

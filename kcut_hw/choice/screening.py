@@ -16,16 +16,16 @@ import numpy as np
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.encoding import Encoding
 from kcut_hw.ansatz.instance import count_qubits, mark_edges
-from kcut_hw.choice.sparsification import Sparsification, sparsify
+from kcut_hw.choice.sparsification import PickedEdges, sparsify
 from kcut_hw.choice.task import Candidate, ChoiceTask
 from kcut_hw.circuits.gates import count_two_qubit
 from kcut_hw.circuits.mixer import mixer_gates
 from kcut_hw.circuits.separator import edge_gates
 from kcut_hw.circuits.start import start_gates
 from kcut_hw.errors import InputError
-from kcut_hw.ideal.limits import DEFAULT_LIMITS
-from kcut_hw.ideal.one_layer.surface import plan_surface
-from kcut_hw.ideal.training.miniature import natural_gamma
+from kcut_hw.ideal.limits import BeyondLimitsError
+from kcut_hw.ideal.one_layer.surface import make_surface
+from kcut_hw.ideal.weights import natural_gamma
 from kcut_hw.problem.graph import Graph, Problem
 from kcut_hw.system.seeds import derive_seed
 from kcut_hw.system.threads import thread_count
@@ -68,7 +68,7 @@ class Screening:
         self._error_rate = _ERRORS_PER_GATE * float(np.median(gate_errors or [0]))
         self._one_layer_lead = cache(partial(_scan_lead, task.problem))
         self._share_reached = cache(partial(_find_share_reached, task.problem))
-        self._sparsifications: dict[object, Sparsification | InputError] = {}
+        self._sparsifications: dict[object, PickedEdges | InputError] = {}
 
     def rank_full(self, ansatzes: list[Ansatz], layers: int) -> list[Candidate]:
         """Give those ansätze that fit with all their edges, the best first."""
@@ -94,7 +94,7 @@ class Screening:
         promising = [ansatz for ansatz in ansatzes if (ansatz.encoding, ansatz.mixer) in pairs[:_PAIRS_KEPT]]
         return self._estimate(promising, aims, depths)
 
-    def sparsify(self, ansatz: Ansatz, aim: Aim) -> Sparsification:
+    def sparsify(self, ansatz: Ansatz, aim: Aim) -> PickedEdges:
         """Pick the edges to keep.
 
         Raises:
@@ -123,7 +123,7 @@ class Screening:
             raise failure
         return estimates
 
-    def _sparsify_all(self, jobs: list[tuple[Ansatz, Aim]]) -> list[Sparsification | InputError]:
+    def _sparsify_all(self, jobs: list[tuple[Ansatz, Aim]]) -> list[PickedEdges | InputError]:
         """Do the jobs on all cores. Ansätze with as many qubits a vertex share the edges of the first of them."""
 
         def work(key: object) -> None:
@@ -169,8 +169,9 @@ def _scan_lead(problem: Problem, ansatz: Ansatz) -> float:
     """Give the best noiseless lead of one layer on a grid of angles, or 0 if there is no closed form for it."""
     if not ansatz.mixer.per_vertex:
         return 0.0
-    surface = plan_surface(problem.graph, ansatz, DEFAULT_LIMITS, row_work=2e6)
-    if isinstance(surface, str):
+    try:
+        surface = make_surface(problem.graph, ansatz, row_work=2e6)
+    except BeyondLimitsError:
         return 0.0
     gammas = natural_gamma(problem.graph.core, ansatz) * np.geomspace(0.4, 12, 36)
     cuts = surface.scan(gammas, np.linspace(-np.pi, np.pi, 181))
@@ -184,23 +185,3 @@ def _find_share_reached(problem: Problem, ansatz: Ansatz) -> float:
     alone = Problem(Graph(graph.labels, graph.edges[is_kept], graph.weights[is_kept]), problem.k)
     highest_lead = alone.graph.weights.clip(0).sum() - alone.random_cut
     return float(np.clip(_scan_lead(alone, replace(ansatz, kept_edges=None)) / highest_lead, 0.5, 1))
-
-
-# Until workflow/choosing.py calls `choose_candidate`.
-from typing import Any  # noqa: E402
-
-from kcut_hw.choice.search_space import SearchSpace  # noqa: E402
-
-
-class Screen:
-    """The older way in."""
-
-    def __init__(self, problem: Problem, usable: Any, noise: Any, count: Any, *rest: Any) -> None:
-        space = SearchSpace(count and count / len(problem.graph.core.edges))
-        self.task = ChoiceTask(problem, None, space, usable, noise, *rest)  # type: ignore[arg-type]
-
-    def thin(self, ansatz: Ansatz, aim: tuple[float, int]) -> Sparsification:
-        return Screening(self.task).sparsify(ansatz, Aim(*aim))
-
-    def apply(self, ansatz: Ansatz, found: Sparsification) -> Ansatz:
-        return replace(ansatz, kept_edges=found.kept_edges)

@@ -1,14 +1,9 @@
 """What the user leaves to be chosen, and the record of a choice. Run folders store the fields of these classes."""
 
 from dataclasses import dataclass
-from numbers import Real
 from typing import Literal
 
-from kcut_hw.errors import InputError
-from kcut_hw.options.spelling import option
-
-AUTO = "auto"
-Share = float | Literal["auto"] | None
+from kcut_hw.options.kinds import AUTO
 
 
 @dataclass(frozen=True)
@@ -21,7 +16,7 @@ class SearchSpace:
         open: those of encoding, mixer, fix_vertex and layers that may change.
     """
 
-    share: Share = None
+    share: float | Literal["auto"] | None = None
     is_auto: bool = False
     open: tuple[str, ...] = ()
 
@@ -54,16 +49,3 @@ class Chosen:
 
     why: str
     tried: tuple[Tried, ...]
-
-
-def read_share(value: object) -> Share:
-    """Check the value of `keep_edges`."""
-    if value is None:
-        return None
-    if isinstance(value, str) and value == AUTO:
-        return "auto"
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) <= 1:
-        raise InputError(
-            f"{option('keep_edges')} takes a share above 0 and at most 1, or auto, not {value!r:.40}."
-        )
-    return float(value)

@@ -39,7 +39,7 @@ _WORK_PER_EDGE = 1.2e6
 _MOST_WORK = 2e8
 
 
-class Sparsification(NamedTuple):
+class PickedEdges(NamedTuple):
     """The result of one annealing.
 
     Attributes:
@@ -51,7 +51,7 @@ class Sparsification(NamedTuple):
     exposure: float
 
 
-def sparsify(task: ChoiceTask, ansatz: Ansatz, layers: int, noise: float, seed: int) -> Sparsification:
+def sparsify(task: ChoiceTask, ansatz: Ansatz, layers: int, noise: float, seed: int) -> PickedEdges:
     """Keep the task's number of edges, or else as many as pay when each span brings `noise` errors.
 
     Raises:
@@ -77,7 +77,7 @@ def sparsify(task: ChoiceTask, ansatz: Ansatz, layers: int, noise: float, seed: 
     names = [*(instance.names[v] for v in vertices), instance.fixed or ""]
     edges = core.edges[mark_edges(core, [(names[u], names[v]) for u, v in ends])]
     kept_edges = tuple((core.names[u], core.names[v]) for u, v in edges)
-    return Sparsification(kept_edges if len(edges) < len(core.edges) else None, float(exposure))
+    return PickedEdges(kept_edges if len(edges) < len(core.edges) else None, float(exposure))
 
 
 def _lay_out_sites(task: ChoiceTask, ansatz: Ansatz, vertices: int) -> Floats:

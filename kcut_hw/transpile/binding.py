@@ -43,10 +43,6 @@ class Binder:
     routing: Routing
     is_calibrated: bool = True
 
-    @property
-    def mapping(self) -> RoutingTask:
-        return self.task
-
     @cached_property
     def unbound(self) -> UnboundCircuit:
         """Our router's circuit. The routing must have one."""

@@ -11,8 +11,9 @@ from qiskit.circuit import Gate
 from qiskit.providers import BackendV2
 from qiskit.transpiler import InstructionProperties, Target
 
+from kcut_hw.circuits.gates import STANDARD
 from kcut_hw.transpile.device import Calibration, Device, GateData, QubitData
-from kcut_hw.transpile.gateset import ENTANGLERS, STANDARD, VIRTUAL, choose_basis
+from kcut_hw.transpile.gateset import ENTANGLERS, VIRTUAL, choose_basis
 
 # A simulator without a coupling map may claim thousands of qubits, or any number. This many are offered.
 _WIDEST_UNCOUPLED = 64

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Qubit
 
-from kcut_hw.transpile.gateset import STANDARD
+from kcut_hw.circuits.gates import STANDARD
 
 
 def make_instruction(name: str, qubits: Sequence[Qubit], angles: Sequence[float]) -> CircuitInstruction:

@@ -11,10 +11,10 @@ import networkx as nx
 from qiskit import QuantumCircuit
 from qiskit.transpiler import InstructionProperties, Target, TranspilerError
 
+from kcut_hw.circuits.gates import STANDARD
 from kcut_hw.circuits.stages import run_stages, unroll_gates
 from kcut_hw.errors import InputError
 from kcut_hw.transpile.device import Device
-from kcut_hw.transpile.gateset import STANDARD
 from kcut_hw.transpile.lowering.rare_gates import has_rare_gates, spell_for_target
 from kcut_hw.transpile.lowering.template import lower_circuit, reduce_rzz
 from kcut_hw.transpile.native import NativeCircuit, NativeGate, read_circuit, renumber_circuit, write_circuit

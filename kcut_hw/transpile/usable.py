@@ -5,11 +5,12 @@ from collections.abc import Container
 
 import networkx as nx
 
+from kcut_hw.circuits.gates import STANDARD
 from kcut_hw.errors import InputError
 from kcut_hw.options.spelling import option
 from kcut_hw.system.wording import listed
 from kcut_hw.transpile.device import Calibration, Device, GateData
-from kcut_hw.transpile.gateset import ENTANGLERS, EULER_BASES, STANDARD, choose_basis
+from kcut_hw.transpile.gateset import ENTANGLERS, EULER_BASES, choose_basis
 from kcut_hw.transpile.profile import Profile
 from kcut_hw.transpile.region import WHOLE_CHIP, Region, spell_qubits
 

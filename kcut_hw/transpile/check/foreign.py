@@ -9,12 +9,13 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from kcut_hw.ansatz.encoding import MOST_QUBITS
+from kcut_hw.circuits.gates import STANDARD
 from kcut_hw.errors import InputError, KcutError
 from kcut_hw.problem.graph import Problem
 from kcut_hw.system.wording import listed
 from kcut_hw.transpile.compiled import Compiled, measure_cost
 from kcut_hw.transpile.device import Device
-from kcut_hw.transpile.gateset import IDLE, STANDARD
+from kcut_hw.transpile.gateset import IDLE
 from kcut_hw.transpile.native import DeadGateError, NativeCircuit, check_native, read_circuit
 from kcut_hw.transpile.readout import Readout, VertexReadout
 

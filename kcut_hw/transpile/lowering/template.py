@@ -23,7 +23,6 @@ from kcut_hw.transpile.native import (
     NativeGate,
     split_product,
     swap_qubits,
-    write_circuit,
 )
 from kcut_hw.transpile.usable import require_coupler, require_qubits
 
@@ -101,8 +100,6 @@ class Template:
             ):
                 pieces[place] = gates
         return NativeCircuit(tuple([gate for piece in pieces for gate in piece]), self._measured)
-
-    write = staticmethod(write_circuit)
 
     @cached_property
     def _arrays(self) -> tuple[Floats, Ints, Complexes]:

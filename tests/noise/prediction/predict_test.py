@@ -180,7 +180,7 @@ def test_propagation_gives_aers_exact_noisy_means(case):
 def test_shots_of_light_cones_agree_with_shots_of_the_whole(options, monkeypatch):
     graph = random_graph(3, 9 - options["k"] // 2 * 2 + 1, density=0.15)
     found = compile_circuit(graph, backend="fake_fez", profile=QUICK, ramp=0.5, **options)
-    compiled, noise = found.compiled, found.binder.mapping.device.calibration
+    compiled, noise = found.compiled, found.binder.task.device.calibration
     scoring = Scoring(found.problem, compiled.native, compiled.blueprint, compiled.readout, noise)
     bits = scoring.noisy.sample_bits(6000, seed=1, memory=2**30)
     cuts = score_shots(graph, decode_shots(bits, compiled.readout, options["k"])) - found.problem.random_cut
