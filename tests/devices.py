@@ -57,10 +57,8 @@ class MadeUpBackend(BackendV2):
 
 def compile_qaoa(graph, ansatz, angles, device, profile, seed=0, progress=silent):
     """Route and bind for a `Device`, whose calibration a test may have edited."""
-    mapping = RoutingTask(
-        graph, replace(ansatz, fix_vertex=profile.fix_vertex), angles.layers, device, profile
-    )
-    return Binder(mapping, route_circuit(mapping, seed=seed, progress=progress)).bind(angles, progress)
+    task = RoutingTask(graph, replace(ansatz, fix_vertex=profile.fix_vertex), angles.layers, device, profile)
+    return Binder(task, route_circuit(task, seed=seed, progress=progress)).bind(angles, progress)
 
 
 def line(width):
@@ -73,7 +71,7 @@ def lattice(rows, columns):
 
 
 def exact_distribution(circuit):
-    """The noiseless chance of each outcome of a device circuit. Bit c of the index is classical bit c."""
+    """The noiseless probability of each outcome of a device circuit. Bit c of the index is classical bit c."""
     steps = [step for step in circuit.data if step.name != "barrier"]
     wire = {q: i for i, q in enumerate(dict.fromkeys(q for step in steps for q in step.qubits))}
     compact, measured = QuantumCircuit(len(wire)), {}
@@ -99,11 +97,11 @@ def decoded_colours(readout, bits):
 
 
 def exact_cut(compiled, graph):
-    chances = exact_distribution(compiled.circuit)
+    probabilities = exact_distribution(compiled.circuit)
     colours = decoded_colours(compiled.readout, compiled.circuit.num_clbits)
-    assert chances[(colours < 0).any(axis=1)].sum() < 1e-9
+    assert probabilities[(colours < 0).any(axis=1)].sum() < 1e-9
     return sum(
-        w * chances[colours[:, u] != colours[:, v]].sum()
+        w * probabilities[colours[:, u] != colours[:, v]].sum()
         for (u, v), w in zip(graph.edges, graph.weights, strict=True)
     )
 
@@ -111,8 +109,8 @@ def exact_cut(compiled, graph):
 def opposite_circuits(backend):
     """Two circuits on one routing of one edge: the first always cuts it, and the second never."""
     device = describe_device(backend)
-    mapping = RoutingTask(load_graph([(0, 1)]), make_ansatz(2), 1, device, load_profile("qiskit"))
-    routing = route_circuit(mapping, seed=0)
+    task = RoutingTask(load_graph([(0, 1)]), make_ansatz(2), 1, device, load_profile("qiskit"))
+    routing = route_circuit(task, seed=0)
     routing = replace(routing, qiskits=routing.qiskits[:1])
     angles = (Angles([np.pi / 2], [beta]) for beta in (np.pi / 8, -np.pi / 8))
-    return tuple(Binder(mapping, routing).bind(each) for each in angles), device.calibration
+    return tuple(Binder(task, routing).bind(each) for each in angles), device.calibration

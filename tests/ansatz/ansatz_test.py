@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 
+import kcut_hw
 from kcut_hw.ansatz.ansatz import Angles, list_ansatzes, make_ansatz
 from kcut_hw.ansatz.mixer import mixer_generators
 from kcut_hw.errors import InputError
@@ -70,3 +71,8 @@ def test_refusals_name_the_cause(arguments, message):
 def test_bad_angles_are_refused(gammas, betas):
     with pytest.raises(InputError, match="gammas"):
         Angles(gammas, betas)
+
+
+def test_a_ramp_follows_its_formula():
+    found = kcut_hw.simulate([(0, 1, -4), (1, 2, 1)], 3, layers=3, ramp=0.6).angles
+    assert (*found.gammas, *found.betas) == pytest.approx((0.1, 0.2, 0.3, 0.6, 0.4, 0.2))

@@ -9,10 +9,12 @@ import numpy as np
 import pytest
 
 import kcut_hw
-from kcut_hw.ansatz.ansatz import Angles
+from kcut_hw.ansatz.ansatz import Angles, make_ansatz
 from kcut_hw.choice import race
+from kcut_hw.choice.screening import best_first
+from kcut_hw.choice.task import Candidate
 from tests.devices import MadeUpBackend, lattice, line
-from tests.noise.exact import QUICK, mean_cut, noisy_distribution
+from tests.noise.exact import QUICK, STOCK, mean_cut, noisy_distribution
 from tests.oracles import dense_cut, random_graph
 from tests.standin.harness import call, call_failing, call_json, set_profile
 from tests.studies import enter, read_table, write_study
@@ -24,10 +26,9 @@ NOISY = MadeUpBackend(lattice(2, 5), error=0.015)
     ("k", "share", "options"),
     [
         (2, 0.4, {"layers": 3}), (3, 0.2, {"encoding": "less-than-k"}), (3, 0.5, {"fix_vertex": True, "layers": 2}),
-        (3, 0.1, {"encoding": "one-hot"}), (4, 0.3, {"mixer": "grover-box", "profile": "qiskit"}),
+        (3, 0.1, {"encoding": "one-hot"}), (4, 0.3, {"mixer": "grover-box", "profile": STOCK}),
         (5, 0.1, {"fix_vertex": True}),
     ],
-    ids=str,
 )  # fmt: skip
 def test_every_value_is_of_the_whole_graph(k, share, options, tmp_path):
     graph = random_graph(k, 5, density=1)
@@ -105,7 +106,7 @@ def test_the_same_words_find_the_paid_job_whatever_has_changed(service, monkeypa
     ("words", "cause"),
     [
         ("--auto --gammas 1 --betas 1", "--auto"), ("--keep-edges 0", "above 0"), ("--keep-edges nan", "above 0"),
-        ("--keep-edges most", "neither"), ("--keep-edges 0.5 --mixer grover", "each vertex"), ("--ramp -1", "negative"),
+        ("--keep-edges most", "or auto"), ("--keep-edges 0.5 --mixer grover", "each vertex"), ("--ramp -1", "0 or more"),
         ("--ramp 1 --gammas 1 --betas 1", "--ramp"), ("--cvar 2", "at most 1"),
     ],
 )  # fmt: skip
@@ -147,3 +148,9 @@ def test_a_study_takes_all_of_it(tmp_path, monkeypatch):
     assert line.split()[-3:] == ["-", "-", "pending"]
     assert call("report out --out page.html").exit_code == 0
     assert "NOT the paper" in Path("page.html").read_text()
+
+
+def test_leads_that_differ_in_their_last_bits_keep_their_order():
+    one, other = (Candidate(make_ansatz(3), layers) for layers in (1, 2))
+    assert best_first({one: 1.3, other: 1.3 + 1e-13}) == [one, other]
+    assert best_first({one: 1.3, other: 1.3001}) == [other, one]

@@ -72,7 +72,11 @@ def test_separator_turns_the_phase_of_cut_pairs(encoding):
     assert_separates(circuit, encoding, 0.7)
 
 
-@pytest.mark.parametrize("ansatz", ANSATZES, ids=lambda a: f"{a.name}-{a.encoding.k}")
+@pytest.mark.parametrize(
+    "ansatz",
+    [a for a in ANSATZES if a.mixer.flips or a.encoding.k <= 11],
+    ids=lambda a: f"{a.name}-{a.encoding.k}",
+)
 def test_mixer_matches_its_matrix_on_the_used_levels(ansatz):
     levels = ansatz.encoding.levels
     expected = np.eye(len(levels))

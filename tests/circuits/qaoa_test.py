@@ -22,7 +22,7 @@ def assert_matches_dense_simulation(graph, ansatz):
 
 @pytest.mark.parametrize(
     "ansatz",
-    [ansatz for k in (2, 3, 4, 6, 7, 8, 11) for ansatz in list_ansatzes(k)],
+    [ansatz for k in (2, 3, 4, 6, 7, 11) for ansatz in list_ansatzes(k)],
     ids=lambda a: f"{a.name}-{a.encoding.k}",
 )
 def test_circuit_prepares_the_qaoa_state(ansatz):

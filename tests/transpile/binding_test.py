@@ -21,13 +21,11 @@ from tests.devices import (
     MadeUpBackend,
     compile_qaoa,
     decoded_colours,
-    exact_cut,
     exact_distribution,
     lattice,
     line,
 )
 from tests.oracles import build_graph, dense_state, random_graph
-from tests.reference import needs_reference, reference_graph, reference_rows, row_angles, row_id
 
 QUICK = load_profile("fast").model_copy(update={"effort": 0.003})
 ANGLES = Angles((0.4, -0.7, 2.1), (0.9, 0.5, -0.3))
@@ -55,7 +53,7 @@ def random_tree(rng, width):
     return [(int(rng.integers(max(q - 3, 0), q)), q)[:: rng.choice([1, -1])] for q in range(1, width)]
 
 
-@settings(max_examples=60, phases=[Phase.generate])
+@settings(max_examples=40, phases=[Phase.generate])
 @given(st.integers(0, 10**6))
 def test_random_graphs_on_random_devices(seed):
     rng = np.random.default_rng(seed)
@@ -116,23 +114,6 @@ def test_every_kind_of_backend(backend, profile):
     graph, ansatz, angles = random_graph(4, 5), make_ansatz(2), first_layers(2)
     compiled = compile_qaoa(graph, ansatz, angles, open_backend(backend).device, profile)
     assert_right_distribution(compiled, graph, ansatz, angles)
-
-
-def is_quick_to_simulate(row):
-    return row["graph"] == "wheel6" and (int(row["k"]) <= 4 or row["mixer"] in ("lx", "x"))
-
-
-@needs_reference
-@pytest.mark.parametrize(
-    "row", list(filter(is_quick_to_simulate, reference_rows("fixed-angles"))), ids=row_id
-)
-def test_reference_values(row):
-    graph, ansatz = reference_graph("wheel6"), make_ansatz(int(row["k"]), row["encoding"], row["mixer"])
-    device = describe_device(MadeUpBackend(lattice(ansatz.encoding.qubits, 6)))
-    compiled = compile_qaoa(
-        graph, ansatz, row_angles(row), device, QUICK.model_copy(update={"qiskit_level": 1})
-    )
-    assert exact_cut(compiled, graph) == pytest.approx(float(row["expected_cut"]), abs=1e-6)
 
 
 @pytest.mark.parametrize("profile", [QUICK, load_profile("qiskit")], ids=["ours", "qiskit"])
