@@ -8,7 +8,7 @@ import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
-from math import hypot
+from math import ceil, hypot
 from time import process_time
 
 import numpy as np
@@ -27,8 +27,9 @@ from kcut_hw.progress import silent
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration, scale_noise
 from kcut_hw.transpile.profile import load_profile
+from kcut_hw.workflow.plan.choosing import make_plan
+from kcut_hw.workflow.plan.device import predict_circuit
 from kcut_hw.workflow.request import make_request
-from kcut_hw.workflow.steps import compile_request, predict
 
 MEMORY = 2**32
 # Each further qubit makes Aer's density matrix four times as large and as slow.
@@ -69,7 +70,7 @@ class Case:
 
     def predict(self, calibration: Calibration = FEZ.calibration) -> Floats:
         """Give the mitigated cut, the raw one and their standard error."""
-        found = predict(self.problem, self.compiled, calibration, seed=0, progress=silent)
+        found = predict_circuit(self.problem, self.compiled, calibration, seed=0, progress=silent)
         return np.array([found.cut, found.raw_cut, found.stderr], np.float64)
 
 
@@ -79,7 +80,7 @@ def prepare(
 ) -> Case:
     settings = load_profile(profile).model_copy(update=changes)
     request = make_request(graph, k, backend=FEZ.name, profile=settings, encoding=encoding, layers=layers)
-    return Case(request.qaoa.problem, compile_request(request, silent).compiled)
+    return Case(request.problem, make_plan(request, silent).compiled)
 
 
 def time_call(call: Callable[[], object]) -> float:
@@ -105,11 +106,25 @@ def time_aer(case: Case, shots: int) -> float:
 
 def speed(options: Options) -> None:
     case = prepare(options.graph, 3, options.profile, 1)
-    ours, theirs = time_fast(case, 4000), np.array([time_aer(case, 8) for _ in range(4)])
+    ours = time_fast(case, 4000)
+    theirs = np.array([time_aer(case, 8) for _ in range(4)])
     print(
         f"k=3, {case}: fast {ours * 1e3:.3g} ms a shot; Aer {theirs.min():.3g} to {theirs.max():.3g} s in "
         f"four batches of eight, or {theirs.mean() / ours:,.0f} times as long"
     )
+
+
+def load(options: Options) -> None:
+    """Hold the estimated work of a shot against the clock, on levels and fused."""
+    for k, layers in (2, 1), (3, 1), (3, 2):
+        on_levels = prepare(options.small_graph, k, options.profile, layers)
+        fused = replace(on_levels, compiled=replace(on_levels.compiled, blueprint=None))
+        for name, case in ("on levels", on_levels), ("fused", fused):
+            estimate = case.with_noise().load.work / 1e9
+            taken = time_fast(case, ceil(1 / estimate))
+            print(
+                f"k={k}, p={layers}, {case}, {name}: {taken * 1e3:.3g} ms a shot, estimated {estimate * 1e3:.3g}"
+            )
 
 
 def memory(options: Options) -> None:
@@ -130,7 +145,8 @@ def memory(options: Options) -> None:
 def agreement(options: Options) -> None:
     for k in (3, 4):
         case = prepare(options.graph, k, options.profile)
-        (_, predicted, stderr), ratios = case.predict() / case.optimum, case.ratios(case.sample(100_000))
+        _, predicted, stderr = case.predict() / case.optimum
+        ratios = case.ratios(case.sample(100_000))
         sampled = ratios.std() / np.sqrt(len(ratios))
         print(
             f"k={k}, {case}: raw ratio predicted {predicted:.4f} ± {stderr:.4f}, sampled {ratios.mean():.4f} ± "
@@ -156,7 +172,8 @@ def twirl(options: Options) -> None:
             print(f"  skipped: over {WIDEST_DENSITY_MATRIX} qubits are too slow for Aer's density matrix")
             continue
         for name, calibration in devices.items():
-            full, (pauli, _, stderr) = full_ratio(case, calibration), case.predict(calibration) / case.optimum
+            full = full_ratio(case, calibration)
+            pauli, _, stderr = case.predict(calibration) / case.optimum
             print(
                 f"  {name}: full {full:.4f}, Pauli {pauli:.4f} ± {stderr:.4f}, difference {pauli - full:+.4f}"
             )
@@ -169,9 +186,9 @@ def full_ratio(case: Case, calibration: Calibration) -> float:
     circuit.data = [step for step in circuit.data if step.name != "measure"]
     circuit.save_probabilities([native.qubits.index(qubit) for qubit in native.measured])
     simulator = AerSimulator(method="density_matrix", noise_model=model, max_parallel_threads=1)
-    chances = simulator.run(circuit, shots=1).result().data()["probabilities"]
-    outcomes = np.arange(len(chances))[:, None] >> np.arange(len(native.measured)) & 1 == 1
-    return float(chances @ case.ratios(outcomes))
+    probabilities = simulator.run(circuit, shots=1).result().data()["probabilities"]
+    outcomes = np.arange(len(probabilities))[:, None] >> np.arange(len(native.measured)) & 1 == 1
+    return float(probabilities @ case.ratios(outcomes))
 
 
 def scale(options: Options) -> None:
@@ -186,15 +203,23 @@ def scale(options: Options) -> None:
 
 
 def training(options: Options) -> None:
-    for k, encoding in ((3, "subspace"), (4, "subspace"), (3, "one-hot")):
-        plain = prepare(options.graph, k, options.profile, 1, encoding)
-        tuned = prepare(options.graph, k, options.profile, 1, encoding, train_with_noise=True)
-        (before, _, stderr), (after, _, _) = (case.predict() / case.optimum for case in (plain, tuned))
-        print(f"k={k}, {encoding}: predicted {before:.4f}, and {after:.4f} once refined, each ± {stderr:.4f}")
+    """Print the predicted lead before and after the angles are refined against the noise."""
+    for graph, k, encoding in (
+        (options.graph, 3, "subspace"),
+        (options.graph, 4, "subspace"),
+        ("complete:n=7", 3, "subspace"),
+        ("complete:n=7", 3, "less-than-k"),
+    ):
+        leads = []
+        for flag in False, True:
+            case = prepare(graph, k, options.profile, 1, encoding, train_with_noise=flag)
+            cut, _, stderr = case.predict()
+            leads.append(f"{cut - case.problem.random_cut:.3f} ± {stderr:.3f}")
+        print(f"{graph}, k={k}, {encoding}: a lead of {leads[0]}, and {leads[1]} once refined")
 
 
 PARTS: dict[str, Callable[[Options], None]] = {
-    part.__name__: part for part in (speed, memory, agreement, twirl, scale, training)
+    part.__name__: part for part in (speed, load, memory, agreement, twirl, scale, training)
 }
 
 
@@ -203,7 +228,7 @@ def main() -> None:
     parser.add_argument(
         "--graph", default="regular:n=10,d=3,seed=1", help="about 10 vertices, for most parts"
     )
-    parser.add_argument("--small-graph", default="complete:n=5", help="about 5 vertices, for twirl")
+    parser.add_argument("--small-graph", default="complete:n=5", help="about 5 vertices, for load and twirl")
     parser.add_argument("--large-graph", default="regular:n=70,d=3,seed=1", help="for scale")
     parser.add_argument("--profile", default="default")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; all if none is named")

@@ -15,16 +15,17 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import SparsePauliOp
 
 from kcut_hw.execution.backends import open_backend
-from kcut_hw.ideal.propagated import Rotations
+from kcut_hw.ideal.propagated import plan_ansatz
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.progress import silent
 from kcut_hw.transpile.profile import load_profile
 from kcut_hw.transpile.usable import usable_part
-from kcut_hw.workflow import steps
-from kcut_hw.workflow.qaoa import find_ideal, train
-from kcut_hw.workflow.request import Request, make_request
+from kcut_hw.workflow.plan.choosing import make_plan
+from kcut_hw.workflow.plan.device import Plan, predict_circuit
+from kcut_hw.workflow.request import make_request
 
-BACKEND, DELTA = "fake_boston", 0.6
+BACKEND = "fake_boston"
+DELTA = 0.6
 CHIP = nx.Graph(list(usable_part(open_backend(BACKEND).device.calibration, load_profile("default")).edges))
 CASES: list[tuple[str, GraphSource, int, int, str]] = [
     ("chain of 100", nx.path_graph(100), 2, 10, "fast"),
@@ -36,47 +37,47 @@ CASES: list[tuple[str, GraphSource, int, int, str]] = [
 ]
 
 
-def time_case(name: str, request: Request) -> None:
-    qaoa, compilation = request.qaoa, steps.compile_request(request, silent)
-    began, ideal = time.perf_counter(), find_ideal(qaoa, compilation.angles, silent)
-    between, noise = time.perf_counter(), request.opened.device.calibration
-    found = steps.predict(qaoa.problem, compilation.compiled, noise, 0, silent, ideal=ideal, split=False)
-    lead = (ideal.cut or np.nan) - qaoa.problem.random_cut
-    errors = (
-        f"{error / lead:.1%}" for error in (ideal.truncation, found.truncation + 2 * (found.stderr or 0))
-    )
-    times = f"{between - began:.1f}", f"{time.perf_counter() - between:.1f}"
+def time_case(name: str, plan: Plan) -> None:
+    """Print a row of the table."""
+    problem = plan.request.problem
+    compiled = plan.compiled
+    began = time.perf_counter()
+    ideal = plan.ideal
+    between = time.perf_counter()
+    found = predict_circuit(problem, compiled, plan.noise, 0, silent, ideal=ideal, split=False)
+    ended = time.perf_counter()
+
+    lead = (ideal.cut or np.nan) - problem.random_cut
     print(
-        "",
-        name,
-        qaoa.problem.k,
-        qaoa.layers,
-        *errors,
-        *times,
-        ideal.method[:30],
-        found.method[:30],
-        "",
-        sep=" | ",
+        f"| {name} | {problem.k} | {plan.angles.layers} | {ideal.truncation / lead:.1%} | {found.error / lead:.1%} "
+        f"| {between - began:.1f} | {ended - between:.1f} | {ideal.method[:30]} | {found.method[:30]} |",
         flush=True,
     )
 
 
-def compare_with_peer(name: str, request: Request) -> None:
-    """Both get the noiseless k=2 circuit and the same threshold."""
-    peer, threshold, graph = import_module("pauli_prop"), 1e-4, request.qaoa.graph
-    angles, circuit = train(request.qaoa, silent).angles, QuantumCircuit(graph.order)
+def compare_with_peer(name: str, plan: Plan) -> None:
+    """Give both the noiseless k=2 circuit and the same threshold."""
+    peer = import_module("pauli_prop")
+    threshold = 1e-4
+    request, angles = plan.request, plan.angles
+    graph = request.graph
+    circuit = QuantumCircuit(graph.order)
     for gamma, beta in zip(angles.gammas, angles.betas, strict=True):
         for u, v in graph.edges.tolist():
             circuit.rzz(-gamma, u, v)
         circuit.rx(2 * beta, range(graph.order))
     cut = SparsePauliOp.from_sparse_list([("ZZ", edge, -0.5) for edge in graph.edges.tolist()], graph.order)
+
     began = time.perf_counter()
     evolved, _ = peer.propagate_through_rotation_gates(
         cut, peer.circuit_to_rotation_gates(circuit), 3_000_000, threshold, "h"
     )
-    theirs, between = evolved.coeffs[~evolved.paulis.z.any(axis=1)].real.sum(), time.perf_counter()
-    rotations = Rotations(request.mapping.instance, request.qaoa.ansatz, angles.layers)
-    propagator = rotations.plan(np.array([angles.gammas, angles.betas]), np.inf, silent)
+    theirs = evolved.coeffs[~evolved.paulis.z.any(axis=1)].real.sum()
+    between = time.perf_counter()
+    instance = request.routing_task.instance
+    propagator = plan_ansatz(
+        instance, request.ansatz, np.array([angles.gammas, angles.betas]), np.inf, silent
+    )
     rows = propagator.run(threshold, 1e12, lambda _: None) if propagator else None
     assert rows is not None
     ratio = (between - began) / (time.perf_counter() - between)
@@ -93,7 +94,7 @@ def main() -> None:
     print("| graph | k | p | ideal: error | predicted: error | ideal, s | predicted, s | methods | |")
     for name, graph, k, layers, profile in CASES[:3] if with_peer else CASES:
         request = make_request(graph, k, backend=BACKEND, profile=profile, layers=layers, ramp=DELTA)
-        (compare_with_peer if with_peer else time_case)(name, request)
+        (compare_with_peer if with_peer else time_case)(name, make_plan(request, silent))
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.noise.prediction.hardware import attribute_loss, correct_share, expect_on_hardware
 from kcut_hw.noise.prediction.predict import evaluate_circuit, predict_cut
 from kcut_hw.noise.prediction.result import OnHardware
-from kcut_hw.noise.prediction.scoring import Scoring
+from kcut_hw.noise.prediction.scoring import ScoredCircuit
 from kcut_hw.problem.graph import Problem
 from kcut_hw.report.figures.chart import INK, Chart, legend_below, series_style
 from kcut_hw.report.figures.saving import write_figures
@@ -166,15 +166,15 @@ def predict_case(case: Case, edges: list[Any], calibration: Calibration) -> dict
     graph = load_graph(network)
     native = lower_circuit(rebuild_circuit(case, network), usable_part(calibration, load_profile("default")))
     readout = tuple(VertexReadout(name, (int(name),), (0, 1)) for name in graph.names)
-    scoring = Scoring(Problem(graph, 2), native, None, readout, calibration)
+    scored = ScoredCircuit(Problem(graph, 2), native, None, readout, calibration)
 
-    found = predict_cut(scoring, ideal=Ideal(case["ideal_cut"], "given"), split=False)
+    found = predict_cut(scored, ideal=Ideal(case["ideal_cut"], "given"), split=False)
     cuts = np.array([found.cut, found.raw_cut], np.float64)
     mitigated, raw = (cuts - case["random_cut"]) / (case["ideal_cut"] - case["random_cut"])
     return {
         "raw": raw,
-        "gates": attribute_loss(scoring, mitigated, "gates"),
-        "idling": attribute_loss(scoring, mitigated, "idling"),
+        "gates": attribute_loss(scored, mitigated, "gates"),
+        "idling": attribute_loss(scored, mitigated, "idling"),
         "readout": log(mitigated / raw) if min(mitigated, raw) > 0 else 0.0,
         "duration": 1e4 * schedule_circuit(native, calibration).seconds,
         "constant": 1.0,
@@ -261,11 +261,13 @@ def predict_decoupled_run() -> list[OnHardware | None]:
     graph = load_graph(folder / "graph.edgelist")
     clbits = {entry["vertex"]: entry["clbits"] for entry in json.loads((folder / "readout.json").read_text())}
     readout = tuple(VertexReadout(name, tuple(clbits[name]), (0, 1)) for name in graph.names)
-    scoring = Scoring(Problem(graph, 2), native, None, readout, rebuild_calibration("ibm_sherbrooke", None))
+    scored = ScoredCircuit(
+        Problem(graph, 2), native, None, readout, rebuild_calibration("ibm_sherbrooke", None)
+    )
 
-    ideal = evaluate_circuit(scoring)
-    prediction = predict_cut(scoring, ideal=ideal, split=False)
-    return [expect_on_hardware(scoring, prediction, ideal.cut, decoupled=flag) for flag in (True, False)]
+    ideal = evaluate_circuit(scored)
+    prediction = predict_cut(scored, ideal=ideal, split=False)
+    return [expect_on_hardware(scored, prediction, ideal.cut, decoupled=flag) for flag in (True, False)]
 
 
 def draw(figure: Figure, groups: Groups, plain: Floats, expected: Floats) -> None:

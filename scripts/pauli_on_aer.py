@@ -4,12 +4,18 @@ from collections import defaultdict
 from itertools import product
 
 from qiskit import QuantumCircuit
-from qiskit_aer.noise import NoiseModel, pauli_error
+from qiskit_aer.noise import NoiseModel, QuantumError, pauli_error
 
 from kcut_hw.noise.model.aer import add_readout
-from kcut_hw.noise.model.pauli import NAMES, pauli_channels
+from kcut_hw.noise.model.pauli import Channel, pauli_channels
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.native import NativeCircuit, compact_circuit, write_circuit
+
+
+def as_aer_error(channel: Channel) -> QuantumError:
+    """Give a channel in Aer's terms, in which a name's last letter is for the first qubit."""
+    names = map("".join, product("IXZY", repeat=len(channel.qubits)))
+    return pauli_error([term for term in zip(names, channel.probabilities, strict=True) if term[1]])
 
 
 def pauli_circuit(native: NativeCircuit, calibration: Calibration) -> tuple[QuantumCircuit, NoiseModel]:
@@ -18,13 +24,11 @@ def pauli_circuit(native: NativeCircuit, calibration: Calibration) -> tuple[Quan
     circuit = plain.copy_empty_like()
     ahead_of = defaultdict(list)
     for channel in pauli_channels(native, calibration):
-        if channel.chances[1:].any():
+        if channel.error_probability:
             ahead_of[channel.gate + (not channel.before)].append(channel)
     for index, step in enumerate(plain.data):
         for channel in ahead_of[index]:
-            names = map("".join, product(NAMES, repeat=len(channel.qubits)))
-            terms = [(name, chance) for name, chance in zip(names, channel.chances, strict=True) if chance]
-            circuit.append(pauli_error(terms), [native.qubits.index(qubit) for qubit in channel.qubits])
+            circuit.append(as_aer_error(channel), [native.qubits.index(qubit) for qubit in channel.qubits])
         circuit.append(step)
     model = NoiseModel(basis_gates=sorted({gate.name for gate in native.gates}))
     add_readout(model, native, calibration)

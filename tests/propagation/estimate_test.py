@@ -17,7 +17,7 @@ from kcut_hw.ideal.contraction import plan_contraction
 from kcut_hw.ideal.evaluation import evaluate_ideal
 from kcut_hw.ideal.propagated import Rotations
 from kcut_hw.noise.model.pauli import PAULI_MATRICES
-from kcut_hw.noise.prediction.turns import spell_gate
+from kcut_hw.noise.prediction.rotations import spell_gate
 from kcut_hw.problem.graph import Problem
 from kcut_hw.progress import silent
 from kcut_hw.propagation.estimate import Observable, plan_propagation

@@ -72,7 +72,7 @@ class FastEngine:
             seed = derive_seed(job.seed, "calibration", index)
             # Without two-qubit gates there is one channel for each bit, whose X and Y flip it, be it 0 or 1.
             channels = pauli_channels(circuit, self.calibration)
-            flips = np.array([[channel.chances[1::2].sum()] * 2 for channel in channels])
+            flips = np.array([[channel.probabilities[1::2].sum()] * 2 for channel in channels])
             prepared = flip_bits(
                 np.tile(job.prepared[index], (job.shots, 1)), flips, derive_seed(seed, "gates")
             )

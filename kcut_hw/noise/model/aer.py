@@ -24,6 +24,7 @@ def noisy_circuit(native: NativeCircuit, calibration: Calibration) -> tuple[Quan
     plain = write_circuit(compact_circuit(native), len(wire))
     circuit = plain.copy_empty_like()
     waits = schedule_circuit(native, calibration).waits
+    # The steps after the gates are the readout.
     for step, gate, pauses in zip(plain.data, native.gates, waits, strict=False):
         circuit.append(step)
         for qubit, seconds in zip(gate.qubits, pauses, strict=True):
@@ -41,6 +42,7 @@ def noisy_circuit(native: NativeCircuit, calibration: Calibration) -> tuple[Quan
 
 
 def add_readout(model: NoiseModel, native: NativeCircuit, calibration: Calibration) -> None:
+    """Add each measured qubit's two readout errors to `model`, on the wires of `noisy_circuit`."""
     for qubit in native.measured:
         zero, one = calibration.qubits[qubit].readout_errors
         if zero or one:
@@ -54,6 +56,7 @@ def _relaxation(qubit: QubitData, seconds: float) -> QuantumError:
 
 
 def _gate_error(gate: GateData, calibration: Calibration) -> QuantumError | None:
+    """Give the channel that follows a gate, or None for a perfect gate."""
     noise = gate_noise(gate, calibration)
     qubits = [calibration.qubits[qubit] for qubit in gate.qubits]
     channels = [depolarizing_error(noise.depolarizing, len(qubits))] if noise.depolarizing else []

@@ -13,19 +13,24 @@ from kcut_hw.transpile.schedule import idle_fidelity
 
 @dataclass(frozen=True)
 class GateNoise:
-    """With the chance `depolarizing`, the gate's qubits become fully mixed. Then each relaxes for `seconds`."""
+    """With the probability `depolarizing`, the gate's qubits become fully mixed. Then each relaxes for `seconds`."""
 
     depolarizing: float
     seconds: float
 
 
 def gate_noise(gate: GateData, calibration: Calibration) -> GateNoise:
-    """Size a gate's noise. Relaxation stands alone where it already exceeds the reported error."""
-    size = 2 ** len(gate.qubits)
-    process = prod(idle_fidelity(calibration.qubits[qubit], gate.seconds) for qubit in gate.qubits)
-    relaxed = (size * process + 1) / (size + 1)
-    missing = min(gate.error, size / (size + 1)) - (1 - relaxed)
+    """Size a gate's noise so that its average fidelity is 1 less the reported error.
+
+    Relaxation stands alone where it already exceeds that error.
+    """
+    dim = 2 ** len(gate.qubits)
+    process_fidelity = prod(idle_fidelity(calibration.qubits[qubit], gate.seconds) for qubit in gate.qubits)
+    average_fidelity = (dim * process_fidelity + 1) / (dim + 1)
+    missing_error = min(gate.error, dim / (dim + 1)) - (1 - average_fidelity)
     # Where relaxation wipes out the state, nothing before it matters.
-    if missing <= 0 or size * relaxed <= 1:
+    if missing_error <= 0 or dim * average_fidelity <= 1:
         return GateNoise(0.0, gate.seconds)
-    return GateNoise(min(size * missing / (size * relaxed - 1), size**2 / (size**2 - 1)), gate.seconds)
+    depolarizing = dim * missing_error / (dim * average_fidelity - 1)
+    # A stronger channel would not be completely positive.
+    return GateNoise(min(depolarizing, dim**2 / (dim**2 - 1)), gate.seconds)

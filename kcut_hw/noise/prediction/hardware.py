@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from kcut_hw.noise.model.pauli import Source
 from kcut_hw.noise.prediction.result import OnHardware, Prediction
-from kcut_hw.noise.prediction.scoring import Scoring
+from kcut_hw.noise.prediction.scoring import ScoredCircuit, mix_fully
 
 # Both are from scripts/fit_hardware.py. Without dynamical decoupling, idling costs so many more times the model's loss.
 EXTRA_IDLING = 3.4
@@ -28,7 +28,7 @@ class ShareRange(NamedTuple):
 
 
 def expect_on_hardware(
-    scoring: Scoring, prediction: Prediction, ideal: float | None, *, decoupled: bool = False
+    scored: ScoredCircuit, prediction: Prediction, ideal: float | None, *, decoupled: bool = False
 ) -> OnHardware | None:
     """Give the raw mean cut to expect from the real device, or None where the model has no prediction.
 
@@ -41,13 +41,13 @@ def expect_on_hardware(
         losses = prediction.losses
         ideal = prediction.cut + (losses.gates + losses.idling if losses else 0)
 
-    mixed = scoring.mixed_cut
+    mixed = mix_fully(scored.problem, scored.readout)
     # Where the angles give next to no lead, noise can move the cut by more than that.
     lead = max(ideal - mixed, prediction.raw_cut - mixed, key=abs)
     if not lead:
         return OnHardware(mixed, mixed - prediction.error, mixed + prediction.error)
 
-    idling = attribute_loss(scoring, (prediction.cut - mixed) / lead, "idling")
+    idling = attribute_loss(scored, (prediction.cut - mixed) / lead, "idling")
     shares = correct_share((prediction.raw_cut - mixed) / lead, EXTRA_IDLING * idling, decoupled=decoupled)
     low, cut, high = sorted(mixed + lead * share for share in shares)
     return OnHardware(
@@ -55,13 +55,13 @@ def expect_on_hardware(
     )
 
 
-def attribute_loss(scoring: Scoring, share: float, source: Source) -> float:
+def attribute_loss(scored: ScoredCircuit, share: float, source: Source) -> float:
     """Give one source's part of the loss that leaves `share` of the lead before readout.
 
     The loss is split as the expected number of errors is, which has no sampling error.
     """
-    total = sum(channel.error_probability for channel in scoring.channels)
-    own = sum(channel.error_probability for channel in scoring.channels if channel.source == source)
+    total = sum(channel.error_probability for channel in scored.channels)
+    own = sum(channel.error_probability for channel in scored.channels if channel.source == source)
     return -log(min(max(share, _LEAST_SHARE), 1)) * own / (total or 1)
 
 

@@ -3,25 +3,28 @@
 import numpy as np
 
 from kcut_hw.ideal.evaluation import Ideal
-from kcut_hw.noise.prediction.propagated import describe_estimate, propagate_cut
+from kcut_hw.noise.prediction.closed_form import plan_closed_form
+from kcut_hw.noise.prediction.from_shots import ShotsTooCostlyError, foresee_shots, plan_shots
+from kcut_hw.noise.prediction.propagated import predict_by_propagation, propagate_lead
 from kcut_hw.noise.prediction.result import Losses, Prediction
-from kcut_hw.noise.prediction.sampling import plan_closed_form, plan_shots, sample_prediction
-from kcut_hw.noise.prediction.scoring import Scoring
+from kcut_hw.noise.prediction.sampling import MOST_WORK, predict_by_sampling
+from kcut_hw.noise.prediction.scoring import PredictionTask, ScoredCircuit
 from kcut_hw.noise.prediction.stage import as_one_stage
 from kcut_hw.progress import Progress, silent
-from kcut_hw.propagation.estimate import MOST_TRUNCATION, TOO_COARSE
+from kcut_hw.propagation.estimate import TOO_COARSE
 from kcut_hw.system.seeds import derive_seed
 from kcut_hw.transpile.check.simulated import can_simulate, simulate_readings
 
-# Nanoseconds of one core: for propagation where no shots can be had, and the least that it is tried with.
-_MOST_WORK, _LEAST_WORK = 4e10, 3e8
-# Propagation is tried with this share of the work that shots would take. It loses that much if it does not settle.
-_TRIAL = 0.4
-_MOST_BITS = 22
+# Propagation is tried with this share of the work that shots would take, and loses that much if it does not settle.
+# It gets at least so many nanoseconds. Neither is fitted; scripts/benchmark_prediction.py shows what they pick.
+_TRIAL_SHARE = 0.4
+_LEAST_TRIAL = 3e8
+# The state vector of a circuit with more qubits is slower than propagation.
+_MOST_QUBITS = 22
 
 
 def predict_cut(
-    scoring: Scoring,
+    scored: ScoredCircuit,
     *,
     seed: int = 0,
     ideal: Ideal | None = None,
@@ -30,51 +33,61 @@ def predict_cut(
     split: bool = True,
     progress: Progress = silent,
 ) -> Prediction:
-    """Predict by the closed form at p=1. Otherwise take propagation, unless shots are more accurate for their work.
+    """Give the mean cut to expect, with a perfect readout and with the device's.
 
-    `ideal` sets the accuracy that is aimed at, and sharpens the split of the loss. `effort` scales the most work, and
-    `precision` divides the error at which samples suffice. With an infinite one, circuits that differ in their angles
-    alone meet nearly the same errors under one seed.
+    Args:
+        ideal: sets the accuracy that is aimed at, and sharpens the split of the loss.
+        effort: scales the most work.
+        precision: divides the error at which samples suffice. With an infinite one, circuits that differ in their
+            angles alone meet nearly the same errors under one seed.
+        split: whether to find what each source of noise costs.
     """
-    random_cut, seed = scoring.problem.random_cut, derive_seed(seed, "prediction")
-    lead = None if ideal is None or ideal.cut is None else ideal.cut - random_cut
-    if ideal and lead is not None and scoring.is_noiseless:
-        method = "the ideal value, since there is no noise"
-        return Prediction(ideal.cut, method, 0.0, ideal.cut, Losses(0.0, 0.0, 0.0, 0.0), ideal.truncation)
-    with as_one_stage(progress) as progress:
-        if closed := plan_closed_form(scoring, seed, effort, progress):
-            return sample_prediction(closed, random_cut, lead, precision, split=split)
-        shots = plan_shots(scoring, seed, effort, progress)
-        work, stderr = (
-            (effort * _MOST_WORK, np.inf)
-            if isinstance(shots, str)
-            else shots.foresee(scoring, lead, precision)
+    lead = None
+    if ideal and ideal.cut is not None:
+        if scored.is_noiseless:
+            method = "the ideal value, since there is no noise"
+            return Prediction(ideal.cut, method, 0.0, ideal.cut, Losses(0.0, 0.0, 0.0, 0.0), ideal.truncation)
+        lead = ideal.cut - scored.problem.random_cut
+    with as_one_stage(progress) as report:
+        return _predict(
+            PredictionTask(scored, lead, derive_seed(seed, "prediction"), effort, precision, split, report)
         )
-        work = max(work * (1 if isinstance(shots, str) else _TRIAL), effort * _LEAST_WORK)
-        found = propagate_cut(scoring, scoring.channels, lead, work, progress) if work else None
-        # The estimate of a truncation is cautious, about as two standard errors are.
-        if found and found.is_within(MOST_TRUNCATION, lead) and found.truncation <= 2 * stderr:
-            return describe_estimate(scoring, found, lead, work, progress, split=split)
-        if isinstance(shots, str):
-            return Prediction(None, f"{shots}; {TOO_COARSE}")
-        return sample_prediction(shots, random_cut, lead, precision, split=split)
 
 
-def evaluate_circuit(scoring: Scoring, progress: Progress = silent) -> Ideal:
+def _predict(task: PredictionTask) -> Prediction:
+    """Take the closed form at p=1. Otherwise take propagation, unless shots are more accurate for their work."""
+    if closed_form := plan_closed_form(task):
+        return predict_by_sampling(task, closed_form)
+    try:
+        shots = plan_shots(task)
+    except ShotsTooCostlyError as reason:
+        found = predict_by_propagation(task, task.effort * MOST_WORK)
+        return found or Prediction(None, f"{reason}; {TOO_COARSE}")
+
+    work, stderr = foresee_shots(task, shots)
+    trial = max(_TRIAL_SHARE * work, task.effort * _LEAST_TRIAL)
+    # The estimate of a truncation is cautious, about as two standard errors are.
+    return predict_by_propagation(task, trial, 2 * stderr) or predict_by_sampling(task, shots)
+
+
+def evaluate_circuit(scored: ScoredCircuit, progress: Progress = silent) -> Ideal:
     """Give the noiseless cut of any native circuit: from its state if that is small, and otherwise by propagation."""
-    random_cut, native, readout = scoring.problem.random_cut, scoring.native, scoring.readout
-    if can_simulate(native) and len(native.qubits) <= _MOST_BITS:
-        chances = simulate_readings(native)
-        outcomes = np.arange(len(chances))
-        values = [
-            sum(((outcomes >> c & 1) << j for j, c in enumerate(e.clbits)), 0 * outcomes).astype(np.uint8)
-            for e in readout
-        ]
-        leads = [chances @ scoring.tabulate_lead(u, v)[0, values[v], values[u]] for u, v in scoring.edges]
-        return Ideal(random_cut + float(scoring.weights @ leads), "state vector of the circuit")
-    found = propagate_cut(
-        scoring, [], None, _MOST_WORK / 2, lambda *_: progress("Finding the ideal value", 0, None)
-    )
-    if not (found and found.is_within(MOST_TRUNCATION)):
+    random_cut = scored.problem.random_cut
+    if can_simulate(scored.native) and len(scored.native.qubits) <= _MOST_QUBITS:
+        return Ideal(random_cut + _simulate_lead(scored), "state vector of the circuit")
+    with as_one_stage(progress, "Finding the ideal value") as report:
+        found = propagate_lead(PredictionTask(scored, None, progress=report), [], MOST_WORK / 2)
+    if found is None:
         return Ideal(None, f"the circuit is too wide for a state vector; {TOO_COARSE}")
     return Ideal(random_cut + float(found.means[0]), found.method, found.truncation)
+
+
+def _simulate_lead(scored: ScoredCircuit) -> float:
+    every_clbit = list(range(len(scored.native.measured)))
+    # Axis c is classical bit c.
+    probabilities = simulate_readings(scored.native).reshape([2] * len(every_clbit)).T
+    lead = 0.0
+    for edge, clbits in enumerate(scored.edge_clbits):
+        marginal = np.einsum(probabilities, every_clbit, clbits[::-1]).ravel()  # type: ignore[arg-type]
+        lead += float(scored.weights[edge] * marginal @ scored.tabulate_lead(edge)[0])
+    return lead

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import isclose
+from typing import Self
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,14 @@ class Losses:
     idling: float
     readout: float
     stderr: float
+
+    @classmethod
+    def split(cls, both: float, gap: float, readout: float, stderr: float) -> Self:
+        """Give gates and idling each the mean of what they cost alone and on top of the other.
+
+        `both` is what they cost together, and `gap` is what gates alone cost more than idling alone.
+        """
+        return cls((both + gap) / 2, (both - gap) / 2, readout, stderr)
 
 
 @dataclass(frozen=True)
@@ -41,6 +50,7 @@ class Prediction:
         stderr: of `cut`, from the finite sample of errors. It says nothing about how good the model is.
         raw_cut: with readout errors.
         truncation: the estimated error of `cut` from terms that were dropped.
+        on_hardware: None where the noise is not that of a real device's calibration as it stands.
     """
 
     cut: float | None

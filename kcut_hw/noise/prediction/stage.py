@@ -10,7 +10,7 @@ _WHOLE = 100
 
 
 @contextmanager
-def as_one_stage(progress: Progress) -> Iterator[Progress]:
+def as_one_stage(progress: Progress, name: str = STAGE) -> Iterator[Progress]:
     """Give a `Progress` that reports all passes as one stage, in per cent, and never runs backwards.
 
     A pass begins with a report that nothing is done, and fills half of what is then left of the bar.
@@ -23,7 +23,7 @@ def as_one_stage(progress: Progress) -> Iterator[Progress]:
             start = shown
         elif total:
             shown = max(shown, start + (_WHOLE - start) * done / total / 2)
-        progress(STAGE, int(shown), _WHOLE)
+        progress(name, int(shown), _WHOLE)
 
     yield report
-    progress(STAGE, _WHOLE, _WHOLE)
+    progress(name, _WHOLE, _WHOLE)

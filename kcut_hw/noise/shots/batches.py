@@ -1,38 +1,42 @@
 """Many independent samples on all cores, with progress."""
 
-from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
+from math import ceil, inf
+from typing import Any
+
+from numpy.typing import NDArray
 
 from kcut_hw.progress import Progress
 from kcut_hw.system.threads import thread_count
 
+_STAGE = "Sampling"
 # Nanoseconds of work: short enough for Ctrl-C to be heard soon.
 _BATCH_WORK = 1e8
+# All batches wait in a queue, where each takes about 2 kB.
+_MOST_BATCHES = 20_000
 
 
-def run_batches(
-    task: Callable[[int, int], None],
-    count: int,
+def fill_in_batches(
+    fill: Callable[[int, NDArray[Any]], None],
+    rows: NDArray[Any],
     work: float,
-    *,
-    stage: str,
     progress: Progress,
-    most_threads: int | None = None,
+    most_threads: float = inf,
 ) -> None:
-    """Run `task(first, stop)` over `range(count)`, where one sample takes `work`."""
-    threads = min(thread_count(), most_threads or count)
-    size = max(int(min(_BATCH_WORK / work, -(-count // threads))), 1)
-    progress(stage, 0, count)
+    """Call `fill(start, rows[start:stop])` until all rows are filled. One row takes `work` nanoseconds."""
+    count = len(rows)
+    threads = max(int(min(thread_count(), most_threads)), 1)
+    size = ceil(min(max(_BATCH_WORK / work, count / _MOST_BATCHES), count / threads))
+
+    def fill_batch(start: int) -> int:
+        fill(start, rows[start : start + size])
+        return min(start + size, count)
+
+    progress(_STAGE, 0, count)
     pool = ThreadPoolExecutor(threads, "kcut-noise")
-    running: deque[tuple[Future[None], int]] = deque()
     try:
-        for first in range(0, count, size):
-            stop = min(first + size, count)
-            running.append((pool.submit(task, first, stop), stop))
-            while len(running) > (0 if stop == count else 2 * threads):
-                future, done = running.popleft()
-                future.result()
-                progress(stage, done, count)
+        for done in pool.map(fill_batch, range(0, count, size or 1)):
+            progress(_STAGE, done, count)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)

@@ -2,39 +2,44 @@
 
 Walking back from the readout gives the parity of level bits that each wire holds. Each rotation of a network is
 then a phase on one vertex or on two, and all else acts on one vertex. Spare wires stay in `|+>` and drop out.
+
+*Stage* 0 is the initial state. Stage s from 1 on is the layer with that number: its phases, and then its mixer.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import count
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterable, Iterator, Sequence, Sized
+from functools import reduce
+from itertools import count, product
+from operator import xor
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kcut_hw.arrays import Complexes, Floats, Ints
-from kcut_hw.circuits.gates import PAULIS, Gate, gate_matrix, place
+from kcut_hw.circuits.gates import PAULIS, gate_matrix, place, set_bits
 from kcut_hw.circuits.parities import characters
-from kcut_hw.noise.shots.frames import UnreadableError, spell_out
+from kcut_hw.noise.model.restating import UnreadableBlueprintError
+from kcut_hw.noise.shots.frames import spell_with_cx
 from kcut_hw.transpile.blueprint import Block, Blueprint
 from kcut_hw.transpile.readout import Readout
 
-# The rotation's place in the flat blueprint, its bits of the first and of the second vertex, and its angle.
-_Term = tuple[int, int, int, float]
-Row = TypeVar("Row")
+# A gate's place in the flat blueprint, two masks, and then its angle or its matrices.
+_Row = tuple[int, int, int, Any]
 
 
-class Logical(NamedTuple):
-    """Rotations go by their place in the flat blueprint. Vertices are those that have qubits.
+class LogicalCircuit(NamedTuple):
+    """The circuit as flat tables. Gates go by their place in the flat blueprint, and vertices are those with qubits.
 
     Attributes:
         size: qubits a vertex.
         pairs: the vertices `u < v` that share a phase in some layer.
-        terms: rows of a rotation and its two masks of level bits; `angles` has the angle of each.
-        spans: `[layer, j]` is the range of `terms` of pair j, or of the single vertex `j - len(pairs)`.
-        blocks: `[0, v]` is the range of `gates` of v's start state, and `[1 + layer, v]` that of its mixer.
-        values: for each of those blocks and each level, what the block's wires hold.
-        gates: rows of a rotation, the control's mask (0 for none) and the target's mask.
-        matrices: each gate's 2 by 2 matrix, as it is and reversed.
+        terms: the phases, as rows of a gate and the masks of its level bits in two vertices.
+        angles: of each term.
+        spans: `[stage, j]` is the range of `terms` of pair j, or of the single vertex `j - len(pairs)`.
+        gates: those of initial states and mixers, as rows of a gate, the control's mask (or 0) and the target's mask.
+        matrices: the 2 by 2 matrix of each of those, as it is and reversed.
+        blocks: `[stage, v]` is the range of `gates` of v's initial state or mixer.
+        values: `[stage, v, level]` is what that block's wires hold at a level.
         clbits: of each vertex. Its last mixer's wire j is read into `clbits[v, j]`.
     """
 
@@ -43,116 +48,151 @@ class Logical(NamedTuple):
     terms: Ints
     angles: Floats
     spans: Ints
-    blocks: Ints
-    values: Ints
     gates: Ints
     matrices: Complexes
+    blocks: Ints
+    values: Ints
     clbits: Ints
 
     @property
     def layers(self) -> int:
-        return len(self.spans)
+        return len(self.spans) - 1
 
     @property
     def order(self) -> int:
         return len(self.clbits)
 
 
-def make_logical(blueprint: Blueprint, readout: Readout) -> Logical:
-    """Read a blueprint that has passed the algebraic check."""
+def make_logical(blueprint: Blueprint, readout: Readout) -> LogicalCircuit:
+    """Read a blueprint that has passed the algebraic check.
+
+    Raises:
+        UnreadableBlueprintError: if it is not made of phases on pairs and gates on single vertices.
+    """
     clbits = np.array([entry.clbits for entry in readout if entry.clbits], np.int64)
-    walk = _Walk(blueprint, clbits)
+    walk = _BackwardWalk(blueprint, clbits)
+    vertices = range(walk.order)
+    stages = range(walk.layers + 1)
     pairs = sorted({(u, v) for _, u, v in walk.phases if u != v})
-    owners = [*pairs, *((v, v) for v in range(walk.order))]
-    terms, spans = _flatten([walk.phases[layer, *owner] for layer in range(walk.layers) for owner in owners])
-    places = [walk.places.get((stage, v)) for stage in range(walk.layers + 1) for v in range(walk.order)]
-    gates, blocks = _flatten([list(_local_gates(*found)) if found else [] for found in places])
-    plain = tuple(1 << bit for bit in range(walk.size))
-    values = [_wire_values(found[0].holds if found else plain, walk.size) for found in places]
-    return Logical(
+    owners = pairs + [(v, v) for v in vertices]
+
+    terms, angles, spans = _flatten([walk.phases[stage, *owner] for stage, owner in product(stages, owners)])
+    gates, matrices, blocks = _flatten([walk.gates[key] for key in product(stages, vertices)])
+    return LogicalCircuit(
         size=walk.size,
         pairs=np.array(pairs, np.int64).reshape(-1, 2),
-        terms=np.array([term[:3] for term in terms], np.int64).reshape(-1, 3),
-        angles=np.array([term[3] for term in terms], np.float64),
-        spans=spans.reshape(walk.layers, len(owners), 2),
-        blocks=blocks.reshape(walk.layers + 1, walk.order, 2),
-        values=np.array(values, np.int64).reshape(walk.layers + 1, walk.order, -1),
-        gates=np.array([gate[:3] for gate in gates], np.int64),
-        matrices=np.array([gate[3] for gate in gates], np.complex128),
+        terms=terms,
+        angles=angles,
+        spans=spans.reshape(len(stages), -1, 2),
+        gates=gates,
+        matrices=matrices,
+        blocks=blocks.reshape(len(stages), -1, 2),
+        values=walk.values,
         clbits=clbits,
     )
 
 
-class _Walk:
-    """Bit `v * size + j` of a wire's label says that it holds bit j of vertex v. Higher bits are spare wires'."""
+class _BackwardWalk:
+    """Undo a blueprint block by block, and note what each gate does to the levels.
+
+    Bit `v * size + j` of a wire's label says that it holds bit j of vertex v. Higher bits are those of spare wires.
+
+    Attributes:
+        phases: the rows of each stage and pair of vertices. A vertex's own phases have it twice.
+        gates: the rows of each stage and vertex.
+        values: as in `LogicalCircuit`. A vertex with no gates for its initial state holds its level as it is.
+    """
 
     def __init__(self, blueprint: Blueprint, clbits: Ints) -> None:
         self.order, self.size = clbits.shape
-        self.bits = clbits.size
-        self.layers = sum(block.role == "mixer" for block in blueprint.blocks) // self.order
-        self.phases: dict[tuple[int, int, int], list[_Term]] = defaultdict(list)
-        self.places: dict[tuple[int, int], tuple[Block, int]] = {}
-        self.spares = (1 << bit for bit in count(self.bits))
-        self.labels = {wire: next(self.spares) for wire in blueprint.wires}
-        self.mixed = 0
-        holds = {block.vertex: block.holds for block in blueprint.blocks if block.role == "mixer"}
+        mixers = [block for block in blueprint.blocks if block.role == "mixer"]
+        self.mixers_left = len(mixers)
+        self.layers = len(mixers) // self.order
+        self.phases: dict[tuple[int, int, int], list[_Row]] = defaultdict(list)
+        self.gates: dict[tuple[int, int], list[_Row]] = defaultdict(list)
+        self.levels = np.arange(1 << self.size)
+        self.values = np.tile(self.levels, (self.layers + 1, self.order, 1))
+
+        self.spare_labels = (1 << bit for bit in count(clbits.size))
+        self.labels: dict[int, int] = {}
+        self.make_spare(blueprint.wires)
+        last_holds = {block.vertex: block.holds for block in mixers}
         for (vertex, bit), clbit in np.ndenumerate(clbits):
-            self.labels[blueprint.measured[clbit]] = holds[vertex][bit] << vertex * self.size
+            self.labels[blueprint.measured[clbit]] = last_holds[vertex][bit] << vertex * self.size
+
         first = len(blueprint.wires) + sum(len(block.gates) for block in blueprint.blocks)
         for block in reversed(blueprint.blocks):
             first -= len(block.gates)
-            (self.undo_network if block.role == "network" else self.undo_local)(block, first)
+            undo = self.undo_network if block.role == "network" else self.undo_local
+            undo(block, first)
 
     def undo_network(self, block: Block, first: int) -> None:
-        for number, gate in reversed(list(enumerate(place(block.gates, block.wires), first))):
-            if gate.name == "cx":
-                self.labels[gate.wires[1]] ^= self.labels[gate.wires[0]]
+        """Undo a network whose first gate has the number `first`."""
+        layers_left, mixers_left = divmod(self.mixers_left, self.order)
+        for number, (name, wires, angle, _) in reversed(
+            list(enumerate(place(block.gates, block.wires), first))
+        ):
+            if name == "cx":
+                self.labels[wires[1]] ^= self.labels[wires[0]]
                 continue
-            _require(gate.name in ("rz", "rzz") and self.mixed % self.order == 0)
-            label = self.labels[gate.wires[0]] ^ (self.labels[gate.wires[1]] if gate.name == "rzz" else 0)
-            u, v = ((label & -label).bit_length() - 1) // self.size, (label.bit_length() - 1) // self.size
-            low, high = label >> u * self.size & (1 << self.size) - 1, label >> v * self.size
-            _require(v < self.order and label == low << u * self.size | high << v * self.size)
-            layer = self.layers - self.mixed // self.order
-            self.phases[layer, u, v].append((number, low, high if u != v else 0, gate.angle))
+            _require(name in ("rz", "rzz") and not mixers_left)
+            label = reduce(xor, map(self.labels.__getitem__, wires))
+            owners = sorted({bit // self.size for bit in set_bits(label)})
+            u, v = owners[0], owners[-1]
+            _require(len(owners) <= 2 and v < self.order)
+            masks = [(label >> owner * self.size) % len(self.levels) for owner in owners]
+            self.phases[layers_left + 1, u, v].append((number, masks[0], masks[1] if u != v else 0, angle))
 
     def undo_local(self, block: Block, first: int) -> None:
-        is_start = block.role == "start"
-        if not is_start and self.mixed % self.order == 0:
-            self.free([wire for wire, label in self.labels.items() if label >> self.bits])
-        key = (0 if is_start else self.layers - self.mixed // self.order), block.vertex
+        """Undo a vertex's initial state or mixer, whose first gate has the number `first`."""
         claimed = [mask << block.vertex * self.size for mask in block.holds]
-        _require([self.labels[wire] for wire in block.wires] == claimed and key not in self.places)
-        self.places[key] = block, first
-        if is_start:
-            self.free(block.wires)
+        _require([self.labels[wire] for wire in block.wires] == claimed)
+        if block.role == "start":
+            stage = 0
+            self.make_spare(block.wires)
         else:
-            self.mixed += 1
+            # Between layers, the wires that hold no vertex are all in |+>, whatever was added to them.
+            if self.mixers_left % self.order == 0:
+                self.make_spare(
+                    [wire for wire, label in self.labels.items() if label >> self.order * self.size]
+                )
+            self.mixers_left -= 1
+            stage = self.mixers_left // self.order + 1
 
-    def free(self, wires: Iterable[int]) -> None:
-        self.labels.update({wire: next(self.spares) for wire in wires})
+        _require((stage, block.vertex) not in self.gates)
+        self.gates[stage, block.vertex] = list(_local_gates(block, first))
+        is_odd = characters(block.holds, self.levels) < 0
+        self.values[stage, block.vertex] = (1 << np.arange(self.size)) @ is_odd
+
+    def make_spare(self, wires: Iterable[int]) -> None:
+        self.labels.update(zip(wires, self.spare_labels, strict=False))
 
 
 def _require(condition: bool) -> None:
     if not condition:
-        raise UnreadableError("its blueprint is not made of phases on pairs and gates on single vertices")
+        raise UnreadableBlueprintError(
+            "its blueprint is not made of phases on pairs and gates on single vertices"
+        )
 
 
-def _local_gates(block: Block, first: int) -> Iterable[tuple[int, int, int, Complexes]]:
+def _local_gates(block: Block, first: int) -> Iterator[_Row]:
     for number, whole in enumerate(block.gates, first):
-        for gate in spell_out(whole):
+        for gate in spell_with_cx(whole):
+            target = 1 << gate.wires[-1]
             if gate.name == "cx":
-                yield number, 1 << gate.wires[0], 1 << gate.wires[1], np.array([PAULIS["x"]] * 2)
+                yield number, 1 << gate.wires[0], target, [PAULIS["x"]] * 2
             else:
-                both = [gate_matrix(gate), gate_matrix(Gate(gate.name, gate.wires, -gate.angle))]
-                yield number, 0, 1 << gate.wires[0], np.array(both)
+                yield number, 0, target, [gate_matrix(gate), gate_matrix(gate._replace(angle=-gate.angle))]
 
 
-def _wire_values(holds: tuple[int, ...], size: int) -> Ints:
-    return np.asarray((1 << np.arange(len(holds))) @ (characters(holds, np.arange(1 << size)) < 0))
+def _flatten(groups: Sequence[Sequence[_Row]]) -> tuple[Ints, Any, Ints]:
+    """Give the whole numbers of all rows, their last entries, and the range of each group's rows."""
+    rows = [row for group in groups for row in group]
+    numbers = np.array([row[:3] for row in rows], np.int64).reshape(-1, 3)
+    return numbers, np.array([row[3] for row in rows]), list_ranges(groups)
 
 
-def _flatten(groups: Sequence[Sequence[Row]]) -> tuple[list[Row], Ints]:
-    """Give all rows in one list, and each group's first row and the one after its last."""
-    bounds = np.cumsum([0, *map(len, groups)], dtype=np.int64)
-    return [row for group in groups for row in group], np.stack([bounds[:-1], bounds[1:]], axis=1)
+def list_ranges(groups: Iterable[Sized]) -> Ints:
+    """Give, for groups that are laid end to end, each one's first place and the one after its last."""
+    bounds = np.cumsum([0, *map(len, groups)])
+    return np.column_stack([bounds[:-1], bounds[1:]])

@@ -13,7 +13,7 @@ from kcut_hw.noise.prediction.hardware import expect_on_hardware
 from kcut_hw.noise.prediction.predict import evaluate_circuit, predict_cut
 from kcut_hw.noise.prediction.refinement import refine_angles
 from kcut_hw.noise.prediction.result import Prediction
-from kcut_hw.noise.prediction.scoring import Scoring
+from kcut_hw.noise.prediction.scoring import ScoredCircuit
 from kcut_hw.problem.graph import Problem
 from kcut_hw.progress import Progress
 from kcut_hw.system.seeds import derive_seed
@@ -175,5 +175,5 @@ def predict_circuit(
     )
 
 
-def _score(problem: Problem, compiled: Compiled, noise: Calibration) -> Scoring:
-    return Scoring(problem, compiled.native, compiled.blueprint, compiled.readout, noise)
+def _score(problem: Problem, compiled: Compiled, noise: Calibration) -> ScoredCircuit:
+    return ScoredCircuit(problem, compiled.native, compiled.blueprint, compiled.readout, noise)

@@ -1,5 +1,9 @@
 """Predictions against dense simulations."""
 
+import os
+import pickle
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -13,15 +17,16 @@ from kcut_hw.ansatz.ansatz import Angles, make_ansatz
 from kcut_hw.execution.backends import open_backend
 from kcut_hw.ideal.evaluation import evaluate_ideal
 from kcut_hw.noise.model.pauli import pauli_channels
-from kcut_hw.noise.prediction import sampling
+from kcut_hw.noise.prediction import closed_form
+from kcut_hw.noise.prediction.from_shots import plan_shots
 from kcut_hw.noise.prediction.predict import predict_cut
-from kcut_hw.noise.prediction.propagated import propagate_cut
+from kcut_hw.noise.prediction.propagated import propagate_lead
 from kcut_hw.noise.prediction.refinement import refine_angles
 from kcut_hw.noise.prediction.result import Prediction
-from kcut_hw.noise.prediction.scoring import Scoring
+from kcut_hw.noise.prediction.scoring import PredictionTask, ScoredCircuit
+from kcut_hw.noise.shots.draws import ALL_SOURCES
 from kcut_hw.noise.shots.sampler import add_noise
 from kcut_hw.problem.graph import Problem
-from kcut_hw.progress import silent
 from kcut_hw.transpile.device import scale_noise
 from tests.devices import compile_qaoa, exact_cut
 from tests.noise.exact import FIXED, QUICK, STOCK, mean_cut, noisy_distribution, small_case, some_angles
@@ -37,7 +42,7 @@ CASES = [
 
 
 def score(problem, compiled, calibration):
-    return Scoring(problem, compiled.native, compiled.blueprint, compiled.readout, calibration)
+    return ScoredCircuit(problem, compiled.native, compiled.blueprint, compiled.readout, calibration)
 
 
 def predict(problem, compiled, calibration):
@@ -60,7 +65,7 @@ def test_a_prediction_is_aers_exact_mean(case):
 def test_sampling_the_edges_keeps_the_mean(monkeypatch):
     problem, compiled, calibration = small_case(*CASES[2])
     whole = predict(problem, compiled, calibration)
-    monkeypatch.setattr(sampling, "_CLOSED_WORK", 1e6)
+    monkeypatch.setattr(closed_form, "_WORK", 1e6)
     part = predict(problem, compiled, calibration)
     assert part.stderr > whole.stderr
     assert part.cut == pytest.approx(whole.cut, abs=3.5 * part.stderr)
@@ -164,8 +169,8 @@ def test_refining_finds_a_nearby_peak():
 def test_propagation_gives_aers_exact_noisy_means(case):
     problem, compiled, calibration = small_case(*case)
     for blueprint in {compiled.blueprint, None}:
-        scoring = Scoring(problem, compiled.native, blueprint, compiled.readout, calibration)
-        found = propagate_cut(scoring, scoring.channels, 1e-3, 1e10, silent)
+        scored = ScoredCircuit(problem, compiled.native, blueprint, compiled.readout, calibration)
+        found = propagate_lead(PredictionTask(scored, 1e-3), scored.channels, 1e10)
         for lead, readout in zip(found.means, (False, True), strict=True):
             exact = mean_cut(
                 problem, compiled, noisy_distribution(compiled.native, calibration, readout=readout)
@@ -177,17 +182,18 @@ def test_propagation_gives_aers_exact_noisy_means(case):
 @pytest.mark.parametrize(
     "options", [{"k": 3, "layers": 2, "fix_vertex": True}, {"k": 5, "layers": 3, "keep_edges": 0.5}], ids=str
 )
-def test_shots_of_light_cones_agree_with_shots_of_the_whole(options, monkeypatch):
+def test_shots_of_light_cones_agree_with_shots_of_the_whole(options):
     graph = random_graph(3, 9 - options["k"] // 2 * 2 + 1, density=0.15)
     found = compile_circuit(graph, backend="fake_fez", profile=QUICK, ramp=0.5, **options)
-    compiled, noise = found.compiled, found.binder.task.device.calibration
-    scoring = Scoring(found.problem, compiled.native, compiled.blueprint, compiled.readout, noise)
-    bits = scoring.noisy.sample_bits(6000, seed=1, memory=2**30)
+    compiled = found.compiled
+    noise = open_backend("fake_fez").device.calibration
+    scored = ScoredCircuit(found.problem, compiled.native, compiled.blueprint, compiled.readout, noise)
+    bits = scored.noisy.sample_bits(6000, seed=1, memory=2**30)
     cuts = score_shots(graph, decode_shots(bits, compiled.readout, options["k"])) - found.problem.random_cut
-    scoring.noisy.__dict__["load"] = replace(scoring.noisy.load, work=1e30)
-    estimator = sampling.plan_shots(scoring, 2, 1.0, silent)
-    assert "light cone" in estimator.method
-    leads = estimator.draw(6000, 3)[:, 1]
+    scored.noisy.__dict__["load"] = replace(scored.noisy.load, work=1e30)
+    sampler = plan_shots(PredictionTask(scored, None, seed=2))
+    assert "light cone" in sampler.method
+    leads = sampler.draw(6000, ALL_SOURCES)[:, 1]
     assert leads.mean() == pytest.approx(cuts.mean(), abs=3.5 * np.hypot(cuts.std(), leads.std()) / 6000**0.5)
 
 
@@ -200,3 +206,35 @@ def test_the_progress_never_runs_backwards(case):
     assert len(set(totals)) == 1
     assert list(done) == sorted(done)
     assert (done[0], done[-1]) == (0, totals[0])
+
+
+ELSEWHERE = """
+import pickle, sys
+from kcut_hw.noise.prediction.predict import predict_cut
+cases = pickle.load(sys.stdin.buffer)
+found = [(case.noisy.sample_bits(300, seed=1, memory=2**30), predict_cut(case, effort=0.02)) for case in cases]
+pickle.dump(found, sys.stdout.buffer)
+"""
+
+
+def test_shots_and_predictions_are_the_same_without_the_processors_vector_paths():
+    problem, compiled, calibration = small_case(*CASES[0])
+    cases = [
+        score(problem, compiled, calibration),
+        score(problem, replace(compiled, blueprint=None), calibration),
+        score(*small_case(*CASES[3])),
+    ]
+    optional = np.show_config("dicts")["SIMD Extensions"].get("found", [])
+    plain = {"NPY_DISABLE_CPU_FEATURES": " ".join(optional), "OPENBLAS_CORETYPE": "Nehalem"}
+    elsewhere = subprocess.run(
+        [sys.executable, "-c", ELSEWHERE],
+        input=pickle.dumps(cases),
+        env=os.environ | plain,
+        stdout=subprocess.PIPE,
+        check=True,
+    )
+    for scored, (bits, theirs) in zip(cases, pickle.loads(elsewhere.stdout), strict=True):
+        ours = predict_cut(scored, effort=0.02)
+        assert (scored.noisy.sample_bits(300, seed=1, memory=2**30) == bits).all()
+        assert ours.method == theirs.method
+        assert ours.cut == pytest.approx(theirs.cut, abs=1e-12)

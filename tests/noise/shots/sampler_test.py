@@ -15,6 +15,7 @@ from kcut_hw.execution.simulators.fast import FastEngine
 from kcut_hw.execution.simulators.simulator import Simulator
 from kcut_hw.noise.model.pauli import pauli_channels
 from kcut_hw.noise.shots import sampler
+from kcut_hw.noise.shots.draws import Shot
 from kcut_hw.noise.shots.state import BYTES_PER_AMPLITUDE
 from kcut_hw.progress import silent
 from kcut_hw.transpile.device import scale_noise
@@ -52,7 +53,7 @@ BY_QISKIT = [
 
 
 def take(compiled, calibration, shots=30_000, seed=1):
-    return Simulator("fast").sample(Job((compiled,), calibration, shots, seed), silent)[0]
+    return Simulator("fast").sample(Job((compiled,), calibration, shots, seed))[0]
 
 
 @pytest.mark.parametrize("case", CASES + BY_QISKIT, ids=lambda case: "-".join(map(str, case[:6])))
@@ -104,6 +105,13 @@ def test_the_seed_alone_fixes_the_shots(case, monkeypatch):
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 3)
     assert (take(compiled, calibration, 500).shots == first).all()
     assert (take(compiled, calibration, 500, seed=2).shots != first).any()
+
+
+@pytest.mark.parametrize("case", [CASES[1], BY_QISKIT[0]], ids=["levels", "fused"])
+def test_shots_can_go_on_from_any_number(case):
+    noisy = FastEngine(*small_case(*case)[1:]).noisy
+    whole = noisy.sample_bits(300, seed=1, memory=2**30)
+    assert (noisy.sample_bits(100, seed=1, memory=2**30, first=200) == whole[200:]).all()
 
 
 def test_calibration_shots_show_each_qubits_readout():
@@ -159,7 +167,7 @@ def test_spare_wires_stay_out_of_a_fused_state():
     native = NativeCircuit((NativeGate("sx", (0,)), NativeGate("cx", (0, 1)), *swaps), (0, 29))
     noisy = sampler.add_noise(native, None, (), uneven_device(30, ("cx",), error=0.002).calibration)
     assert noisy.load.amplitudes == 4
-    bits = noisy.sample_outcomes(100, seed=0, memory=32, stage="", progress=silent, sources=0)
+    bits = noisy.sample_outcomes(100, Shot(0, 0, sources=0), 32, silent)
     assert (bits[:, 0] == bits[:, 1]).all()
     assert 30 < bits[:, 0].sum() < 70
 
