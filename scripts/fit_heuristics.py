@@ -22,7 +22,7 @@ from kcut_hw.transpile.router.beam.heuristic import Heuristic
 from kcut_hw.transpile.router.beam.query import Query
 from kcut_hw.transpile.router.model.terms import Ending
 from kcut_hw.transpile.router.portfolio import heuristics
-from kcut_hw.transpile.router.portfolio.searches import Portfolio, Solution
+from kcut_hw.transpile.router.portfolio.searches import Portfolio, SearchResult
 from kcut_hw.transpile.router.route import Router
 from kcut_hw.transpile.usable import usable_part
 
@@ -50,7 +50,7 @@ class Case:
     portfolio: Portfolio
     query: Query
     seed: int
-    shipped: Solution
+    shipped: SearchResult
 
     def score(self, heuristic: Heuristic) -> float:
         found = search(self.portfolio, heuristic, self.query, self.seed)
@@ -58,7 +58,7 @@ class Case:
         return (found.price - self.shipped.price) / gates if found else GIVING_UP - 1
 
 
-def search(portfolio: Portfolio, heuristic: Heuristic, query: Query, seed: int) -> Solution | None:
+def search(portfolio: Portfolio, heuristic: Heuristic, query: Query, seed: int) -> SearchResult | None:
     return portfolio.search(heuristic, query, np.random.default_rng(seed), query.spend)
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
-from itertools import product
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -17,26 +16,28 @@ from kcut_hw.system.seeds import derive_seed
 from kcut_hw.system.threads import thread_count
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.router.emit.peephole import shorten_network
-from kcut_hw.transpile.router.model.chip import drop_poor_couplers, make_chip
-from kcut_hw.transpile.router.model.exposure import list_error_rates
+from kcut_hw.transpile.router.model.chip import describe_chip, drop_poor_couplers
 from kcut_hw.transpile.router.model.network import Network, Route
-from kcut_hw.transpile.router.model.spec import Spec
+from kcut_hw.transpile.router.model.spec import NetworkSpec
 from kcut_hw.transpile.router.model.terms import Ending
 from kcut_hw.transpile.router.portfolio.budget import solve_spec
 from kcut_hw.transpile.router.portfolio.fitting import embed_instance, embed_nearly, plain_network
 from kcut_hw.transpile.router.portfolio.price import price_mixer, price_network
+from kcut_hw.transpile.router.portfolio.race import by_price
 from kcut_hw.transpile.router.portfolio.relocation import relocate_route
 
-# As many networks get a hearing as have so many gates together, within these bounds.
-_HEARD_GATES, _FEWEST_HEARD, _MOST_HEARD = 2500, 3, 16
-# Of the peephole optimiser: for every network that is kept, and at effort 1 for the best two.
-_FIRST_SWEEPS, _LAST_SWEEPS = 25, 250
-# A finalist is at most this much dearer than the best.
+# These were set by trial, on the cases of scripts/benchmark_routing.py.
+# As many finalists go on to the next pass as have so many gates together, within these bounds.
+_FINALIST_GATES, _FEWEST_FINALISTS, _MOST_FINALISTS = 2500, 3, 16
+# A route that is relocated is at most this share dearer than the best.
 _FINALIST_SLACK = 0.15
+# Of the peephole optimiser: for every finalist, and at effort 1 for the best two.
+_FIRST_SWEEPS, _LAST_SWEEPS = 25, 250
 # A larger graph that embeds in the chip is not placed in any other way.
 _MOST_TO_ANNEAL = 24
 # Nor is one that nearly does, if its first layer has at most so many gates an edge.
 _NEARLY_PLAIN = 2.5
+
 # By the network's ending, and whether it chooses its own placement.
 _STAGES = {
     ("start", True): "Routing",
@@ -46,17 +47,27 @@ _STAGES = {
 }
 
 
-class Priced(NamedTuple):
+class PricedNetwork(NamedTuple):
+    """A network and its `price_network`."""
+
     network: Network
     price: float
 
 
+# Networks of one ending, the best first.
+Finalists = list[PricedNetwork]
 # Takes the name of a search, the type of its result and the search itself, which it may skip if it knows the result.
-Remember = Callable[[str, Any, Callable[[], list[Priced]]], list[Priced]]
+Remember = Callable[[str, Any, Callable[[], Finalists]], Finalists]
 
 
 class Router:
-    """Routes one structure. `embedding` has each vertex's wire, if the graph `embeds` in the chip or nearly does."""
+    """Routes one graph and ansatz on the `usable` couplers of a device.
+
+    Attributes:
+        embedding: the wire of each vertex, if the graph has one bit a vertex and `embeds` in the chip, or nearly does.
+        qubits: the physical qubit of each wire.
+        graph: the couplers between wires.
+    """
 
     def __init__(
         self,
@@ -68,97 +79,104 @@ class Router:
         seed: int,
     ) -> None:
         self.instance, self.ansatz, self.effort, self.seed = instance, ansatz, effort, seed
-        bits, fitted = instance.order * ansatz.encoding.qubits, list[int]()
         self.embeds = False
+        fitted: list[int] = []
         if ansatz.encoding.qubits == 1 and nx.density(usable) < 1:
-            wires = embed_instance(instance, rates := list_error_rates(usable, calibration))
+            chip, rates = describe_chip(usable, calibration)
+            wires = embed_instance(instance, rates)
             self.embeds = wires is not None
             if not self.embeds and instance.order > _MOST_TO_ANNEAL:
-                wires = embed_nearly(instance, rates)
-            fitted = [] if wires is None else np.array(sorted(usable))[wires].tolist()
-        part = drop_poor_couplers(usable, bits, fitted)
+                wires = embed_nearly(instance, chip)
+            if wires is not None:
+                fitted = np.take(sorted(usable), wires).tolist()
+        part = drop_poor_couplers(usable, instance.order * ansatz.encoding.qubits, fitted)
         self.qubits = tuple(sorted(part))
         self.embedding = np.searchsorted(self.qubits, fitted) if fitted else None
         self.graph = nx.convert_node_labels_to_integers(part, ordering="sorted")
-        self.chip, self.rates = make_chip(part, calibration), list_error_rates(part, calibration)
+        self.chip, self.rates = describe_chip(part, calibration)
         self.mixer_price = cache(partial(price_mixer, ansatz, self.graph))
 
-    def route(self, layers: int, progress: Progress, remember: Remember = lambda *given: given[2]()) -> Route:
+    def route(
+        self, layers: int, progress: Progress, remember: Remember = lambda name, kind, search: search()
+    ) -> Route:
         """Give the route that is cheapest once it lies on the best qubits. All depths share their searches."""
 
-        def search(ending: Ending, origin: Ints | None) -> list[Priced]:
-            name = f"{ending} from {origin if origin is None else origin.tolist()}"
-            return remember(name, list[Priced], partial(self.search, ending, origin, progress))
+        def search(ending: Ending, origin: Ints | None) -> Finalists:
+            if ending == "mixer" and layers == 1:
+                return []
+            name = f"{ending} from {None if origin is None else origin.tolist()}"
+            return remember(name, Finalists, partial(self.search, ending, origin, progress))
 
-        priced, most = dict[float, Route](), np.inf
+        most_gates = np.inf
         if self.embedding is not None and self.embeds:
-            most = layers * len(plain_network(self.instance, self.chip, self.embedding).moves)
-        for openings, closeds in self._list_plans(layers, search):
-            laters: list[Priced | None] = [*closeds] or [None]
-            for first, later in product(openings, laters):
-                networks = [first, *[later] * (layers - 1)] if later else [first]
-                fits = all(np.array_equal(each.network.origin, first.network.origin) for each in networks)
-                if fits and sum(len(each.network.moves) for each in networks) <= most:
-                    route = Route(self.qubits, self.graph, first.network, later.network if later else None)
-                    priced[sum(each.price for each in networks)] = route
-        dearest = min(priced) + _FINALIST_SLACK * abs(min(priced))
-        finalists = [
-            priced[price] for price in sorted(priced)[: self._count_heard(min(priced))] if price <= dearest
-        ]
-        moved = [relocate_route(route, self.make_spec("start"), layers) for route in finalists]
-        return min(moved, key=lambda pair: pair[0])[1]
+            most_gates = layers * plain_network(self.instance, self.chip, self.embedding).gates
+        routes: dict[float, Route] = {}
+        for openings, closeds in self._list_plans(search):
+            for opening, price in openings:
+                if layers == 1 and opening.gates <= most_gates:
+                    routes[price] = Route(self.qubits, self.graph, opening)
+                for closed, closed_price in closeds:
+                    gates = opening.gates + (layers - 1) * closed.gates
+                    if gates <= most_gates and np.array_equal(opening.origin, closed.origin):
+                        routes[price + (layers - 1) * closed_price] = Route(
+                            self.qubits, self.graph, opening, closed
+                        )
 
-    def _count_heard(self, price: float) -> int:
-        most = _HEARD_GATES * min(self.effort, 1) ** 0.5 / max(price, 1)
-        return int(np.clip(most, _FEWEST_HEARD, _MOST_HEARD))
+        least = min(routes)
+        prices = sorted(price for price in routes if price <= least + _FINALIST_SLACK * abs(least))
+        spec = self.make_spec("start")
+        moved = [
+            relocate_route(routes[price], spec, layers) for price in prices[: self._count_finalists(least)]
+        ]
+        _, best = min(moved, key=lambda priced: priced[0])
+        return best
 
     def _list_plans(
-        self, layers: int, search: Callable[[Ending, Ints | None], list[Priced]]
-    ) -> Iterator[tuple[list[Priced], list[Priced]]]:
+        self, search: Callable[[Ending, Ints | None], Finalists]
+    ) -> Iterator[tuple[Finalists, Finalists]]:
         """Give networks for the first layer and for the later ones, which must share their placement."""
         if self.embedding is not None:
             openings = search("start", self.embedding)
-            yield openings, search("mixer", self.embedding) if layers > 1 else []
-            is_short = len(openings[0].network.moves) <= _NEARLY_PLAIN * len(self.instance.edges)
+            yield openings, search("mixer", self.embedding)
+            is_short = openings[0].network.gates <= _NEARLY_PLAIN * len(self.instance.edges)
             if self.instance.order > _MOST_TO_ANNEAL and (self.embeds or is_short):
                 return
-        openings = search("start", None)
-        if layers == 1:
-            yield openings, []
-            return
         # Either network may choose the placement. The closed one is repeated, but the opening has more to lose.
-        closeds = search("mixer", None)
-        yield search("start", closeds[0].network.origin), closeds
+        openings = search("start", None)
+        if closeds := search("mixer", None):
+            yield search("start", closeds[0].network.origin), closeds
         yield openings, search("mixer", openings[0].network.origin)
 
-    def make_spec(self, ending: Ending, origin: Ints | None = None) -> Spec:
-        """Describe one network of this structure."""
-        return Spec(
+    def make_spec(self, ending: Ending, origin: Ints | None = None) -> NetworkSpec:
+        """Describe one network of this circuit."""
+        return NetworkSpec(
             self.instance, self.ansatz, ending, self.chip, self.rates, self.mixer_price, self.effort, origin
         )
 
-    def search(self, ending: Ending, origin: Ints | None, progress: Progress) -> list[Priced]:
-        """Give the best networks with this ending, the best first."""
+    def search(self, ending: Ending, origin: Ints | None, progress: Progress) -> Finalists:
+        """Race the searches for networks with this ending, and shorten the best."""
 
         def report(spent: float) -> None:
             progress(_STAGES[ending, origin is None], round(100 * spent / self.effort), 100)
 
+        def shorten(network: Network, sweeps: int = _FIRST_SWEEPS) -> PricedNetwork:
+            short = shorten_network(network, spec, sweeps)
+            return PricedNetwork(short, price_network(short, spec))
+
+        def shorten_further(finalist: PricedNetwork) -> PricedNetwork:
+            sweeps = int(_LAST_SWEEPS * min(self.effort, 4) ** 0.5)
+            return min(finalist, shorten(finalist.network, sweeps), key=by_price)
+
         spec = self.make_spec(ending, origin)
-        solutions = solve_spec(spec, derive_seed(self.seed, ending), report)
-        networks = [each.network for each in solutions[: self._count_heard(solutions[0].price) + 1]]
+        results = solve_spec(spec, derive_seed(self.seed, ending), report)
+        networks = [result.network for result in results[: self._count_finalists(results[0].price) + 1]]
         if origin is not None and origin is self.embedding and self.embeds:
             networks.append(plain_network(self.instance, self.chip, origin))
-
-        def shorten(network: Network, sweeps: float) -> Priced:
-            short = shorten_network(network, spec, int(sweeps))
-            return Priced(short, price_network(short, spec))
-
-        def price(each: Priced) -> float:
-            return each.price
-
         with ThreadPoolExecutor(thread_count()) as pool:
-            short = sorted(pool.map(partial(shorten, sweeps=_FIRST_SWEEPS), networks), key=price)
-            longer = partial(shorten, sweeps=_LAST_SWEEPS * min(self.effort, 4) ** 0.5)
-            again = pool.map(longer, [each.network for each in short[:2]])
-            short[:2] = [min(pair, key=price) for pair in zip(short[:2], again, strict=True)]
-        return sorted(short, key=price)
+            finalists = sorted(pool.map(shorten, networks), key=by_price)
+            finalists[:2] = pool.map(shorten_further, finalists[:2])
+        return sorted(finalists, key=by_price)
+
+    def _count_finalists(self, price: float) -> int:
+        most = _FINALIST_GATES * min(self.effort, 1) ** 0.5 / max(price, 1)
+        return int(np.clip(most, _FEWEST_FINALISTS, _MOST_FINALISTS))

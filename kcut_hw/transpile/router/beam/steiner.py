@@ -9,21 +9,24 @@ MOST_COST = 0x3FF
 
 @inner_kernel
 def tree_cost(link: Shorts, wires: Ints, count: int, reach: Ints) -> int:
-    """Give the length of a least spanning tree on the first `count` of `wires`, which it overwrites.
+    """Give the length of a least spanning tree on the first `count` of `wires`. It overwrites `wires` and `reach`.
 
     It is Prim's algorithm on the distances `link`, and within a factor of 2 of the Steiner tree on the chip.
     """
-    total, newest = 0, wires[count - 1]
+    total = 0
+    newest = wires[count - 1]
     for index in range(count):
         reach[index] = MOST_COST
-    for left in range(count - 1, 0, -1):
-        nearest, least = 0, MOST_COST + 1
-        for index in range(left):
-            gap = min(reach[index], link[newest, wires[index]])
-            reach[index] = gap
+    # The first `outside` wires are not yet in the tree, and `reach` has their distances from it.
+    for outside in range(count - 1, 0, -1):
+        nearest = 0
+        least = MOST_COST + 1
+        for index in range(outside):
+            gap = reach[index] = min(reach[index], link[newest, wires[index]])
             if gap < least:
                 nearest, least = index, gap
         total += least
         newest = wires[nearest]
-        wires[nearest], reach[nearest] = wires[left - 1], reach[left - 1]
+        wires[nearest] = wires[outside - 1]
+        reach[nearest] = reach[outside - 1]
     return min(total, MOST_COST)

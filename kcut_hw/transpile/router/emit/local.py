@@ -1,8 +1,8 @@
-"""A vertex's start state and mixer on the wires where it lies."""
+"""A vertex's initial state and mixer on the wires where it lies."""
 
 from collections.abc import Iterable, Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import networkx as nx
 import numpy as np
@@ -24,7 +24,7 @@ def swap_gates(first: int, second: int) -> Gates:
 
 
 def gather_wires(graph: nx.Graph, wires: Sequence[int]) -> list[tuple[int, int]]:
-    """Give swaps after which what `wires` hold lies on connected wires."""
+    """Give swaps after which what `wires` hold lies on connected wires. Stray ones walk to the largest part."""
     held = set(wires)
     swaps: list[tuple[int, int]] = []
     while True:
@@ -34,10 +34,9 @@ def gather_wires(graph: nx.Graph, wires: Sequence[int]) -> list[tuple[int, int]]
         core = max(parts.to_sets(), key=lambda part: (len(part), min(part)))
         if len(core) == len(held):
             return swaps
-        path = min(
-            (nx.shortest_path(graph, a, b) for a in sorted(core) for b in sorted(held - core)), key=len
-        )
-        swaps += [(path[step], path[step - 1]) for step in range(len(path) - 1, 1, -1)]
+        paths = (nx.shortest_path(graph, near, far) for near in sorted(core) for far in sorted(held - core))
+        path = min(paths, key=len)
+        swaps += pairwise(reversed(path[1:]))
         held = held - {path[-1]} | {path[1]}
 
 
@@ -51,22 +50,26 @@ def move_wires(wires: Sequence[int], swaps: Iterable[tuple[int, int]]) -> tuple[
 def coupling_of(graph: nx.Graph, wires: Sequence[int]) -> Coupling:
     """Give the positions in `wires` that are coupled."""
     return frozenset(
-        (i, j) for j, b in enumerate(wires) for i, a in enumerate(wires[:j]) if graph.has_edge(a, b)
+        (i, j) for i, j in combinations(range(len(wires)), 2) if graph.has_edge(wires[i], wires[j])
     )
 
 
 @cache
 def make_start(encoding: Encoding, holds: tuple[int, ...], coupling: Coupling) -> Gates:
-    """Take connected wires from `|+>` to the start state, wire j holding the parity `holds[j]`."""
-    chances = np.bincount(_values(holds, encoding), encoding.start**2, 1 << len(holds))
+    """Take connected wires from `|+>` to the initial state, wire j holding the parity `holds[j]`."""
+    probabilities = np.bincount(_values(holds, encoding), encoding.start**2, 1 << len(holds))
     # Run backwards it ends in |0...0>, where no swap needs undoing.
-    undo, _ = _insert_swaps(invert(start_gates(np.sqrt(chances), coupling)), coupling, len(holds))
+    prepare = start_gates(np.sqrt(probabilities), coupling)
+    undo, _ = _insert_swaps(invert(prepare), coupling, len(holds))
     return (*(Gate("h", (wire,)) for wire in range(len(holds))), *invert(undo))
 
 
 @cache
 def make_mixer(ansatz: Ansatz, holds: tuple[int, ...], coupling: Coupling, *, last: bool) -> Gates:
-    """Give the mixer, for `t = beta`. The `last` one may end with any phases and any order of the levels."""
+    """Give the mixer, for `t = beta`, on connected wires of which the j-th holds the parity `holds[j]`.
+
+    The `last` mixer is only measured, so it may end with any phases and any order of the levels.
+    """
     change = _to_plain_bits(holds)
     gates = (*change, *mixer_gates(ansatz), *(() if last else invert(change)))
     routed, swaps = _insert_swaps(gates, coupling, len(holds))
@@ -78,28 +81,30 @@ def make_mixer(ansatz: Ansatz, holds: tuple[int, ...], coupling: Coupling, *, la
 @cache
 def colour_table(ansatz: Ansatz, holds: tuple[int, ...], last_mixer: Gates) -> Colours:
     """Give the colour of each value that the wires may read after `last_mixer`."""
-    size, encoding = len(holds), ansatz.encoding
+    size = len(holds)
     # Any angle will do: the two differ by a Clifford gate that does not depend on it.
-    ours = gates_matrix(place(last_mixer, range(size)), size)[:, _values(holds, encoding)]
+    ours = gates_matrix(place(last_mixer, range(size)), size)[:, _values(holds, ansatz.encoding)]
     plain = gates_matrix(place(mixer_gates(ansatz), range(size)), size)
-    return tuple(encoding.colours[level] for level in np.abs(ours @ plain.conj().T).argmax(axis=1))
+    levels = np.abs(ours @ plain.conj().T).argmax(axis=1)
+    return tuple(ansatz.encoding.colours[level] for level in levels)
 
 
 def _values(holds: tuple[int, ...], encoding: Encoding) -> Ints:
-    return np.asarray(
-        (1 << np.arange(len(holds))) @ (characters(holds, np.arange(len(encoding.colours))) < 0)
-    )
+    """Give for each level the number that wires with these parities spell."""
+    is_set = characters(holds, np.arange(len(encoding.colours))) < 0
+    return np.asarray((1 << np.arange(len(holds))) @ is_set)
 
 
 def _to_plain_bits(holds: tuple[int, ...]) -> Gates:
     """Give CX gates after which wire j holds bit j, by Gauss-Jordan elimination."""
-    rows, gates = list(holds), []
+    rows = list(holds)
+    gates = []
     for bit in range(len(rows)):
-        sources = (
-            [] if rows[bit] >> bit & 1 else [next(w for w in range(bit, len(rows)) if rows[w] >> bit & 1)]
-        )
-        others = [wire for wire in range(len(rows)) if wire != bit and rows[wire] >> bit & 1]
-        for control, target in [(source, bit) for source in sources] + [(bit, other) for other in others]:
+        holders = [wire for wire, row in enumerate(rows) if row >> bit & 1]
+        pairs = [(bit, wire) for wire in holders if wire != bit]
+        if bit not in holders:
+            pairs.insert(0, (min(wire for wire in holders if wire > bit), bit))
+        for control, target in pairs:
             rows[target] ^= rows[control]
             gates.append(cx(control, target))
     return tuple(gates)
@@ -108,14 +113,15 @@ def _to_plain_bits(holds: tuple[int, ...]) -> Gates:
 def _insert_swaps(gates: Gates, coupling: Coupling, width: int) -> tuple[Gates, list[tuple[int, int]]]:
     """Make every two-qubit gate act on coupled wires, and give the swaps that this took."""
     graph = nx.Graph(sorted(coupling))
-    wire_of, swaps = tuple(range(width)), []
+    wire_of = tuple(range(width))
+    swaps = []
     routed: list[Gate] = []
     for gate in gates:
         if len(gate.wires) == 2:
             path = nx.shortest_path(graph, *(wire_of[qubit] for qubit in gate.wires))
-            for here, there in pairwise(path[:-1]):
-                wire_of = move_wires(wire_of, [(here, there)])
-                routed += swap_gates(here, there)
-                swaps.append((here, there))
+            for pair in pairwise(path[:-1]):
+                wire_of = move_wires(wire_of, [pair])
+                routed += swap_gates(*pair)
+                swaps.append(pair)
         routed.append(gate._replace(wires=tuple(wire_of[qubit] for qubit in gate.wires)))
     return tuple(routed), swaps

@@ -4,26 +4,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kcut_hw.arrays import Floats, Ints, Records, Shorts
-from kcut_hw.transpile.router.beam.pool import Pool
+from kcut_hw.arrays import Ints, Records, Shorts
+from kcut_hw.transpile.router.beam.heuristic import Steering
+from kcut_hw.transpile.router.beam.pool import CandidatePool
 from kcut_hw.transpile.router.model.chip import Chip
 from kcut_hw.transpile.router.model.tasks import Tasks
 
-# `node` is the state's row of the history, and `left` counts its unfinished tasks that are no gatherings.
-SUMMARY = np.dtype([
-    ("node", "i8"), ("focus", "i8"), ("fingerprint", "i8"), ("left", "i8"),
-    ("spent", "f8"), ("potential", "f8"), ("soft_depth", "f8"),
-], align=True)  # fmt: skip
 # The depth is a soft maximum of the wires' clocks, of this width in layers.
 SOFTNESS = 10.0
-# In a fingerprint, a finished task counts as a bit on this wire, and a free bit is on wire -1.
+# In a fingerprint, a finished task counts as a bit on this wire, and a bit that has left is on wire -1.
 DONE = -2
+# The gadget of a hop that is a swap.
+SWAP = -1
+
+SUMMARY = np.dtype(
+    [
+        ("node", "i8"),  # The state's row of the history.
+        ("focus", "i8"),  # The task in hand.
+        ("fingerprint", "i8"),
+        ("left", "i8"),  # The unfinished tasks that are no gatherings.
+        ("spent", "f8"),  # The price of the gates so far.
+        ("potential", "f8"),  # The weighted values of the unfinished tasks.
+        ("soft_depth", "f8"),
+    ],
+    align=True,
+)
 
 
-class Move(NamedTuple):
-    """A candidate, or a row of the history: a gadget, bridged by `wire` if that is not -1, or a swap.
+class Hop(NamedTuple):
+    """A candidate, or a row of the history: a step on the way to finishing `task`.
 
-    A swap has the gadget -1, and exchanges `wire` and `other`.
+    If `gadget` is `SWAP`, it exchanges `wire` and `other`. Otherwise it is that row of the gadgets, on the task's wires
+    and, unless it is -1, on `wire`, which bridges them.
     """
 
     parent: int
@@ -33,34 +45,29 @@ class Move(NamedTuple):
     other: int
 
 
-class Scoring(NamedTuple):
-    """As in the parity search. `gap_price` is the expected cost of each wire that lies between a task's bits.
-
-    With `moves_origin`, two wires that have had no gate yet swap for free: the bits are placed that way round.
-    """
-
-    gap_price: float
-    depth_price: float
-    lateness_price: float
-    choices: int
-    salt: int
-    moves_origin: bool
-
-
 class GadgetTable(NamedTuple):
-    """`places` is a hash table: its rows are a case, or 0 if empty, and the first row of `gadgets` for that case.
+    """The gadgets that are known, by *case*: a kind of task on wires of one shape.
 
-    A row of `gadgets` is a length and then a permutation. A length of -1 ends the rows of a case.
+    Attributes:
+        cases, firsts: a hash table from each case to its first row of `gadgets`.
+        gadgets: rows of a length and then a permutation. A length of -1 ends the rows of a case.
     """
 
-    places: Ints
+    cases: Ints
+    firsts: Ints
     gadgets: Ints
 
 
-class States(NamedTuple):
-    """Rows of states: the beam first, then the next beam, then the rounds. `resident` is -1 for a spare wire.
+class HoppingStates(NamedTuple):
+    """States, one to a row: the beam, then the next beam, and then those that are halfway through a task.
 
-    `uses` counts the unfinished tasks of each bit.
+    Attributes:
+        wire: of each logical bit.
+        resident: the logical bit on each wire, or -1 for a spare wire.
+        spread, done: of each task.
+        uses: the unfinished tasks of each bit.
+        clock: the layers of gates that each wire has been through.
+        summary: a `SUMMARY`.
     """
 
     wire: Shorts
@@ -72,34 +79,40 @@ class States(NamedTuple):
     summary: Records
 
 
-class Scratch(NamedTuple):
-    """Working memory. `missing` lists the cases that the table lacked. The first five are one number each."""
+class HoppingBeam(NamedTuple):
+    """All that a kernel reads and writes.
 
+    Attributes:
+        moves_origin: whether two wires that have had no gate yet swap for free, by placing their bits that way round.
+        swaps, finishes: the candidates that bring a task's bits nearer, and those that finish it.
+        alive, nodes, misses: one number each: the states of the beam, and the rows of `history` and of `missing`.
+        work: one number, the work that has not yet been reported.
+        history: a `Hop` for each state that was made. Its parent is a row of the history.
+        missing: the cases that `table` lacked.
+        stamp, stamps: a count of the moves that were weighed, and that count when each task was last weighed.
+        wires, bits, goals: the wires of the move in hand, the bits on them, and the wires to which these go.
+        tree, reach: room for `tree_cost`.
+    """
+
+    chip: Chip
+    tasks: Tasks
+    steering: Steering
+    gap_price: float
+    moves_origin: bool
+    table: GadgetTable
+    states: HoppingStates
+    swaps: CandidatePool
+    finishes: CandidatePool
     alive: Ints
     nodes: Ints
     misses: Ints
-    stamp: Ints
     work: Ints
     history: Ints
     missing: Ints
+    stamp: Ints
     stamps: Ints
     wires: Ints
     bits: Ints
     goals: Ints
     tree: Ints
     reach: Ints
-    chosen: Ints
-    ranks: Floats
-
-
-class Beam(NamedTuple):
-    """All that a kernel reads and writes."""
-
-    chip: Chip
-    tasks: Tasks
-    scoring: Scoring
-    table: GadgetTable
-    states: States
-    scratch: Scratch
-    swaps: Pool
-    finishes: Pool

@@ -1,4 +1,4 @@
-"""A device's working part as the router sees it: distances, and errors in units of a typical gate."""
+"""A device's working part as the searches see it: distances, and errors in units of a typical gate."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -6,124 +6,159 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from kcut_hw.arrays import Floats, Ints, Shorts
+from kcut_hw.arrays import Bools, Floats, Ints, Shorts
 from kcut_hw.system.kernels import entry_kernel
-from kcut_hw.transpile.device import Calibration
+from kcut_hw.transpile.device import Calibration, GateData
 from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.schedule import idle_fidelity
 
+# These weights were set by trial, on the cases of scripts/benchmark_routing.py.
 # A coupler with this many times the median error is left out where the circuit has room without it.
 _POOR = 6.0
-# The share of a difference in error that the search heeds. Counts of gates say more than one day's errors.
-_HEED = 0.4
-# Misread bits are mitigated, at a small cost in shots.
-_READOUT_HEED = 0.3
+# The share of a difference in error that a search heeds. Counts of gates say more than one day's errors.
+_ERROR_WEIGHT = 0.4
+# Readout errors are mitigated, at a small cost in shots.
+_READOUT_WEIGHT = 0.3
 # The layers of gates for which a logical bit is expected to wait on its wire.
 _WAITING_LAYERS = 20
+# The one-qubit pulses on each wire that go with a two-qubit gate.
+_PULSES = 1.5
+# A coupler without errors still needs a rate above 0, which stands for no coupler.
+_LEAST_RATE = 1e-9
 
 
 class Chip(NamedTuple):
-    """The wires that a search may use.
+    """The qubits that a search may use, which it calls wires and numbers from 0.
 
     Attributes:
+        size: the number of wires.
+        distance: the number of couplers between each two wires.
         neighbours: a row for each wire, filled up with -1.
-        surcharge: what a gate to each neighbour costs beyond a typical one, in typical gates.
-        has_rzz: whether that coupler can turn the phase of its two wires' parity in one gate.
+        surcharge: what a gate between two coupled wires costs beyond a typical one, in typical gates.
+        has_rzz: whether two wires can turn the phase of their parity in one gate.
         site_cost: what it costs to keep and read a logical bit on each wire, in typical gates.
-        keys: a random number for each wire. A support is known by the XOR of its wires' keys.
+        keys: a random number for each wire. A set of wires is known by the XOR of their keys.
     """
 
+    size: int
     distance: Shorts
     neighbours: Ints
     surcharge: Floats
-    has_rzz: Ints
+    has_rzz: Bools
     site_cost: Floats
     keys: Ints
 
-    def offers_rzz(self, wire: int, other: int) -> bool:
-        return bool(self.has_rzz[wire][self.neighbours[wire] == other].any())
+
+class ErrorRates(NamedTuple):
+    """Probabilities of an error, divided by that of a typical two-qubit gate.
+
+    Attributes:
+        gate: for a gate between two wires, with its one-qubit pulses. It is 0 where they are not coupled.
+        wait: for a wire that waits through one layer of gates.
+        readout: for the measurement of a wire.
+    """
+
+    gate: Floats
+    wait: Floats
+    readout: Floats
 
 
-def coupler_error(graph: nx.Graph, pair: tuple[int, int]) -> float:
-    """Give the error of a coupler's best gate that can serve as a CX."""
-    return float(min(gate.error for gate in graph.edges[pair]["gates"] if gate.name != "rzz"))
+def drop_poor_couplers(usable: nx.Graph, needed: int, kept: Collection[int]) -> nx.Graph:
+    """Take out the worst couplers, one by one, unless that leaves too little room for `needed` qubits.
 
-
-def drop_poor_couplers(usable: nx.Graph, needed: int, kept: Collection[int] = ()) -> nx.Graph:
-    """Take out the worst couplers, one by one, unless that cuts off qubits which the circuit could use.
-
-    Those among the qubits `kept` stay.
+    The qubits `kept` stay, and so do the couplers among them.
     """
     graph = usable.copy()
-    if nx.density(graph) == 1 and not kept:
+    if nx.density(graph) == 1:
         # Where all qubits are coupled, spare ones are of no use.
         graph.remove_nodes_from(sorted(graph)[max(needed, 2) :])
-    errors = {pair: coupler_error(graph, pair) for pair in graph.edges}
-    limit = _POOR * float(np.median(list(errors.values())))
-    for pair in sorted((pair for pair in errors if errors[pair] > limit), key=lambda pair: -errors[pair]):
-        if not graph.has_edge(*pair) or all(qubit in kept for qubit in pair):
-            continue
-        trial = graph.copy()
-        trial.remove_edge(*pair)
-        largest = max(nx.connected_components(trial), key=len)
-        if len(largest) >= min(len(graph), 1.25 * needed) and largest.issuperset(kept):
-            trial.remove_nodes_from(set(trial) - largest)
-            graph = trial
+    errors = {(a, b): _best_error(gates) for a, b, gates in graph.edges(data="gates")}
+    limit = _POOR * np.median(list(errors.values()))
+    for pair in sorted(errors, key=errors.__getitem__, reverse=True):
+        if errors[pair] > limit and graph.has_edge(*pair) and not set(pair).issubset(kept):
+            trial = graph.copy()
+            trial.remove_edge(*pair)
+            largest = max(nx.connected_components(trial), key=len)
+            if len(largest) >= min(len(graph), 1.25 * needed) and largest.issuperset(kept):
+                trial.remove_nodes_from(set(trial) - largest)
+                graph = trial
     return graph
 
 
-def make_chip(graph: nx.Graph, calibration: Calibration) -> Chip:
-    """Wire w is the w-th lowest physical qubit of `graph`."""
+def _best_error(gates: Collection[GateData]) -> float:
+    """Give the error of a coupler's best gate that can serve as a CX."""
+    return min(gate.error for gate in gates if gate.name != "rzz")
+
+
+def describe_chip(graph: nx.Graph, calibration: Calibration) -> tuple[Chip, ErrorRates]:
+    """Give the chip and the error rates of the couplers in `graph`. Wire w is its w-th lowest physical qubit."""
     qubits = sorted(graph)
-    wire = {qubit: index for index, qubit in enumerate(qubits)}
-    typical = float(np.median([coupler_error(graph, pair) for pair in graph.edges])) or 1e-3
-    layer = float(np.median([gates[0].seconds for _, _, gates in graph.edges(data="gates")]))
-    shape = len(qubits), max(degree for _, degree in graph.degree)
-    neighbours, surcharge, has_rzz = np.full(shape, -1), np.zeros(shape), np.zeros(shape, np.int64)
-    site_cost = np.zeros(len(qubits))
-    for w, qubit in enumerate(qubits):
-        for port, other in enumerate(sorted(graph[qubit])):
-            neighbours[w, port] = wire[other]
-            surcharge[w, port] = _HEED * (coupler_error(graph, (qubit, other)) / typical - 1)
-            has_rzz[w, port] = any(gate.name == "rzz" for gate in graph.edges[qubit, other]["gates"])
-        data = calibration.qubits[qubit]
-        own = _READOUT_HEED * data.readout_error + 1 - idle_fidelity(data, _WAITING_LAYERS * layer)
-        site_cost[w] = _HEED * own / typical + 2 * surcharge[w, : graph.degree[qubit]].mean()
+    coupled = nx.to_numpy_array(graph, qubits, bool, weight=None)
+    errors = np.zeros(coupled.shape)
+    has_rzz = np.zeros_like(coupled)
+    for wire, other in np.argwhere(coupled):
+        gates = graph[qubits[wire]][qubits[other]]["gates"]
+        errors[wire, other] = _best_error(gates)
+        has_rzz[wire, other] = any(gate.name == "rzz" for gate in gates)
+
+    pulses = [calibration.by_gate.get(("sx", (qubit,))) for qubit in qubits]
+    pulse_errors, pulse_seconds = np.array([(sx.error, sx.seconds) if sx else (0, 0) for sx in pulses]).T
+    gate_seconds = np.median([gates[0].seconds for _, _, gates in graph.edges(data="gates")])
+    readout_errors = np.array([calibration.qubits[qubit].readout_error for qubit in qubits])
+
+    def list_idle_errors(seconds: float) -> Floats:
+        return drop_last_bits([1 - idle_fidelity(calibration.qubits[qubit], seconds) for qubit in qubits])
+
+    typical_error = np.median(errors[coupled]) or 1e-3
+    surcharge = drop_last_bits(coupled * _ERROR_WEIGHT * (errors / typical_error - 1))
+    own_errors = _READOUT_WEIGHT * readout_errors + list_idle_errors(_WAITING_LAYERS * gate_seconds)
+    site_cost = _ERROR_WEIGHT * own_errors / typical_error + 2 * surcharge.mean(axis=1, where=coupled)
     keys = np.random.default_rng(0).integers(1, 2**63, len(qubits))
-    return Chip(distances_of(neighbours), neighbours, surcharge, has_rzz, drop_last_bits(site_cost), keys)
+
+    # The factors 1.25 and 1.5 turn the average error of a gate into the probability of any Pauli error.
+    pulse_rates = 1.5 * _PULSES * (pulse_errors[:, None] + pulse_errors)
+    gate_rates = coupled * (1.25 * errors + pulse_rates + _LEAST_RATE)
+    wait_rates = list_idle_errors(gate_seconds + _PULSES * np.median(pulse_seconds))
+    unit = np.median(gate_rates[coupled])
+    return (
+        make_chip(coupled, surcharge, has_rzz, site_cost, keys),
+        ErrorRates(gate_rates / unit, wait_rates / unit, readout_errors / unit),
+    )
+
+
+def make_chip(coupled: Bools, surcharge: Floats, has_rzz: Bools, site_cost: Floats, keys: Ints) -> Chip:
+    """Give the chip whose wires a and b share a coupler where `coupled[a, b]` is true."""
+    distance = cheapest_ways(np.where(coupled, 1.0, np.inf)).astype(np.int16)
+    return Chip(len(keys), distance, list_columns(coupled), surcharge, has_rzz, site_cost, keys)
+
+
+def list_columns(matrix: Bools) -> Ints:
+    """Give for each row of a matrix the columns that are true, in order and filled up with -1."""
+    columns = np.argsort(~matrix, axis=1, kind="stable")[:, : matrix.sum(axis=1).max()]
+    return np.where(np.take_along_axis(matrix, columns, axis=1), columns, -1)
 
 
 def wires_around(chip: Chip, wires: Ints, margin: int) -> Ints:
     """Give the wires within `margin` of a shortest path between two of `wires`."""
-    near, between = chip.distance[wires], chip.distance[np.ix_(wires, wires)]
-    on_path = (near[:, None] + near[None] == between[:, :, None]).any(axis=(0, 1))
+    distances = chip.distance[wires]
+    on_path = (distances[:, None] + distances == distances[:, wires, None]).any(axis=(0, 1))
     return np.flatnonzero(chip.distance[on_path].min(axis=0) <= margin)
 
 
 def cut_chip(chip: Chip, kept: Ints) -> Chip:
-    """Give the part of a chip whose wire w is `kept[w]`. Searches are quicker on it, and touch fewer qubits."""
-    # The last entry maps the filling, -1, to itself.
-    renamed = np.full(len(chip.keys) + 1, -1)
-    renamed[kept] = np.arange(len(kept))
-    neighbours = renamed[chip.neighbours[kept]]
-    ports = np.argsort(neighbours < 0, axis=1, kind="stable")
-    neighbours = np.take_along_axis(neighbours, ports, axis=1)
-    surcharge, has_rzz = chip.surcharge[kept[:, None], ports], chip.has_rzz[kept[:, None], ports]
-    return Chip(
-        distances_of(neighbours), neighbours, surcharge, has_rzz, chip.site_cost[kept], chip.keys[kept]
+    """Give the part of a chip whose wire w is `kept[w]`."""
+    pairs = np.ix_(kept, kept)
+    return make_chip(
+        chip.distance[pairs] == 1,
+        chip.surcharge[pairs],
+        chip.has_rzz[pairs],
+        chip.site_cost[kept],
+        chip.keys[kept],
     )
 
 
-def distances_of(neighbours: Ints) -> Shorts:
-    """Give the number of couplers between each two wires."""
-    wires, ports = np.nonzero(neighbours >= 0)
-    steps = np.full((len(neighbours),) * 2, np.inf)
-    steps[wires, neighbours[wires, ports]] = 1
-    return cheapest_ways(steps).astype(np.int16)
-
-
 def cheapest_ways(steps: Floats) -> Floats:
-    """Give the price of the cheapest way between all pairs, by Floyd-Warshall. SciPy takes longer to start."""
+    """Give the price of the cheapest way between all pairs, by Floyd-Warshall. SciPy takes longer to import."""
     ways = steps.copy()
     np.fill_diagonal(ways, 0)
     _shorten_ways(ways)

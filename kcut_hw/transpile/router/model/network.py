@@ -1,4 +1,7 @@
-"""What the router gives: CX networks, which hold for all weights and angles. They can be stored as JSON."""
+"""What the router gives: CX networks, which hold for all weights and angles.
+
+The routing cache and a tuning's folder store these classes as JSON, under the names of their fields.
+"""
 
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -9,26 +12,29 @@ from pydantic import PlainSerializer, PlainValidator
 
 from kcut_hw.arrays import Ints
 
+# The third column of a move that is a CX. Any other number there makes the move an `rzz`.
+CX = -1
+
 
 def _stored_as_list(*shape: int) -> tuple[Any, ...]:
-    return PlainValidator(lambda rows: np.array(rows, np.int64).reshape(shape)), PlainSerializer(
-        np.ndarray.tolist
-    )
+    read = PlainValidator(lambda rows: np.array(rows, np.int64).reshape(shape))
+    return read, PlainSerializer(np.ndarray.tolist)
 
 
 def _read_graph(stored: tuple[int, list[list[int]]]) -> nx.Graph:
-    graph = nx.empty_graph(stored[0])
-    graph.add_edges_from(stored[1])
+    order, edges = stored
+    graph = nx.empty_graph(order)
+    graph.add_edges_from(edges)
     return graph
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """A CX network in the order of its search.
+    """A network of two-qubit gates, in the order of its search.
 
     Attributes:
         origin: the wire of each logical bit before the first gate.
-        moves: rows of control, target, and -1 for a CX or any other number for an `rzz`.
+        moves: a row for each gate: its control, its target, and `CX` unless it is an `rzz`.
         closed_at: for each vertex, the number of gates after which it closed early, or -1.
     """
 
@@ -36,18 +42,26 @@ class Network:
     moves: Annotated[Ints, *_stored_as_list(-1, 3)]
     closed_at: Annotated[Ints, *_stored_as_list(-1)]
 
+    @property
+    def gates(self) -> int:
+        return len(self.moves)
+
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """Wire w is the physical qubit `qubits[w]`. `graph` has the couplers between wires, true of those in use.
+    """The networks of a whole circuit, and where they lie on the device.
 
-    `opening` leads from a placement back to the start state. `closed` leads from the same placement to another,
-    and is None for a circuit of one layer. `gates` counts the circuit's two-qubit gates, once the route is chosen.
+    Attributes:
+        qubits: the physical qubit of each wire.
+        graph: the couplers between wires. The device has those that the circuit uses.
+        opening: the first layer's network, which leads from a placement back to the initial state.
+        closed: the later layers' network, which leads from the same placement to another. One layer needs none.
+        gates: the two-qubit gates of the whole circuit, once the route is chosen.
     """
 
     qubits: tuple[int, ...]
     graph: Annotated[
-        nx.Graph, PlainValidator(_read_graph), PlainSerializer(lambda g: (len(g), list(g.edges)))
+        nx.Graph, PlainValidator(_read_graph), PlainSerializer(lambda graph: (len(graph), list(graph.edges)))
     ]
     opening: Network
     closed: Network | None = None

@@ -1,30 +1,32 @@
 """Making one gate on one state of the parity search, and retiring what it completes."""
 
 from kcut_hw.system.kernels import inner_kernel
-from kcut_hw.system.kernels.internals import trailing_zeros
+from kcut_hw.system.kernels.intrinsics import trailing_zeros
 from kcut_hw.transpile.router.parity.potential import (
-    affected,
     best_variant,
+    changed_terms,
     depth_after,
     load_edge,
     term_fingerprint,
 )
-from kcut_hw.transpile.router.parity.state import CLOSED, GATHERED, SCATTERED, UNIT, Beam, Move
+from kcut_hw.transpile.router.parity.state import CLOSED, GATHERED, SCATTERED, UNIT, ParityBeam, ParityMove
 from kcut_hw.transpile.router.parity.supports import cost_with, holds
 
 
 @inner_kernel
-def make_move(beam: Beam, state: int, move: Move) -> None:
+def make_move(beam: ParityBeam, state: int, move: ParityMove) -> None:
     """Apply a gate. The caller keeps the potential and the fingerprint, by `weigh_move`."""
-    terms, states, control, target = beam.terms, beam.states, move.control, move.target
-    states.summary[state].soft_depth = depth_after(beam, state, move)
+    terms, states = beam.terms, beam.states
+    control, target, _ = move
+    summary = states.summary[state]
+    summary.soft_depth = depth_after(beam, state, move)
+    summary.last_control, summary.last_target = control, target
+    summary.steps += 1
     now = max(states.clock[state, control], states.clock[state, target]) + 1
     states.clock[state, control] = states.clock[state, target] = now
-    states.summary[state].last_control, states.summary[state].last_target = control, target
-    states.summary[state].steps += 1
     edge = -1
     for word in range(states.columns.shape[1]):
-        changed = affected(beam, state, word, move)
+        changed = changed_terms(beam, state, word, move)
         members = states.columns[state, word, control] | states.columns[state, word, target]
         while members:
             bit = trailing_zeros(members)
@@ -39,22 +41,23 @@ def make_move(beam: Beam, state: int, move: Move) -> None:
                     edge = terms.edge[term]
         states.columns[state, word, control] ^= changed
     sum_edge(beam, state, edge)
-    for wire in (target, control):
-        tidy_wire(beam, state, wire)
+    review_wire(beam, state, target)
+    review_wire(beam, state, control)
 
 
 @inner_kernel
-def sum_edge(beam: Beam, state: int, edge: int) -> None:
+def sum_edge(beam: ParityBeam, state: int, edge: int) -> None:
     """Bring an edge's sum up to date, unless the edge is -1."""
     if edge >= 0:
         load_edge(beam, state, edge)
-        beam.states.edge_sum[state, edge] = best_variant(beam)[0]
+        beam.states.edge_sum[state, edge], _ = best_variant(beam)
 
 
 @inner_kernel
-def tidy_wire(beam: Beam, state: int, wire: int) -> None:
-    """Retire the term that shows on a wire, and review the vertices that are tied to it."""
-    terms, reviewed = beam.terms, -1
+def review_wire(beam: ParityBeam, state: int, wire: int) -> None:
+    """Retire the term that shows on a wire, and review the vertices that have a tie on it."""
+    terms = beam.terms
+    reviewed = -1
     for word in range(beam.states.columns.shape[1]):
         members = beam.states.columns[state, word, wire]
         while members:
@@ -69,8 +72,8 @@ def tidy_wire(beam: Beam, state: int, wire: int) -> None:
 
 
 @inner_kernel
-def _retire(beam: Beam, state: int, term: int) -> None:
-    """With variants, a whole edge counts as one piece of work, and its other terms go with it."""
+def _retire(beam: ParityBeam, state: int, term: int) -> None:
+    """Count a term as shown. An edge with variants counts once a whole variant has shown, and drops its other terms."""
     terms, states = beam.terms, beam.states
     _erase(beam, state, term)
     if term < terms.first_inner and len(terms.variants) > 1:
@@ -78,18 +81,19 @@ def _retire(beam: Beam, state: int, term: int) -> None:
             return
         for position in range(terms.per_edge):
             _erase(beam, state, terms.edge[term] * terms.per_edge + position)
-    states.summary[state].real_left -= 1
-    states.summary[state].progress_at = states.summary[state].steps
-    for side in range(2):
-        states.vertices[state, terms.owners[term, side]].terms_left -= 1
+    summary = states.summary[state]
+    summary.terms_left -= 1
+    summary.progress_at = summary.steps
+    for vertex in terms.owners[term]:
+        states.vertices[state, vertex].terms_left -= 1
         if terms.ties_each:
-            _review_vertex(beam, state, terms.owners[term, side])
+            _review_vertex(beam, state, vertex)
 
 
 @inner_kernel
-def _erase(beam: Beam, state: int, term: int) -> None:
+def _erase(beam: ParityBeam, state: int, term: int) -> None:
     states = beam.states
-    for wire in range(states.columns.shape[2]):
+    for wire in range(beam.chip.size):
         states.columns[state, term >> 6, wire] &= ~(1 << (term & 63))
     if states.cost[state, term] or term >= beam.terms.first_tie:
         states.summary[state].fingerprint -= term_fingerprint(term, states.support_key[state, term])
@@ -97,58 +101,72 @@ def _erase(beam: Beam, state: int, term: int) -> None:
 
 
 @inner_kernel
-def _review_vertex(beam: Beam, state: int, vertex: int) -> None:
-    """Bring up to date the status of a vertex, and close it if it may leave."""
-    terms, states = beam.terms, beam.states
-    before = states.vertices[state, vertex].status
-    if states.vertices[state, vertex].terms_left or before == CLOSED:
+def _review_vertex(beam: ParityBeam, state: int, vertex: int) -> None:
+    """Bring the status of a vertex up to date, and close it if it may leave."""
+    terms = beam.terms
+    progress = beam.states.vertices[state, vertex]
+    if progress.terms_left or progress.status == CLOSED:
         return
-    first = terms.first_tie + vertex * terms.ties_each
-    gathered = _is_gathered(beam, state, first)
-    states.summary[state].vertices_left += (before == GATHERED) - gathered
-    states.vertices[state, vertex].status = GATHERED if gathered else SCATTERED
-    if gathered and terms.closes_early and _has_wires_to_itself(beam, state, first):
-        for tie in range(first, first + terms.ties_each):
-            excess = states.cost[state, tie] / UNIT - terms.goal[tie]
-            states.summary[state].potential -= beam.scoring.weight[tie] * excess
+    summary = beam.states.summary[state]
+    first_tie = terms.first_tie + vertex * terms.ties_each
+    is_gathered = _is_gathered(beam, state, first_tie)
+    summary.vertices_left += (progress.status == GATHERED) - is_gathered
+    progress.status = GATHERED if is_gathered else SCATTERED
+    if is_gathered and terms.closes_early and _has_wires_to_itself(beam, state, first_tie):
+        for tie in range(first_tie, first_tie + terms.ties_each):
+            summary.potential -= beam.tables.weight[tie] * gates_to_goal(beam, state, tie)
             _erase(beam, state, tie)
-        states.vertices[state, vertex].status = CLOSED
-        states.vertices[state, vertex].closed_at = states.summary[state].steps
+        progress.status = CLOSED
+        progress.closed_at = summary.steps
 
 
 @inner_kernel
-def _is_gathered(beam: Beam, state: int, first: int) -> bool:
-    """Whether a vertex's bits lie on as many wires, as they must. Those wires are left in `scratch.wires`."""
-    terms, size, wires = beam.terms, beam.terms.tied_bits, beam.scratch.wires
-    for tie in range(first, first + size):
-        if beam.states.cost[state, tie] > (2 * UNIT * (size - 1) if terms.any_basis else 0):
+def gates_to_goal(beam: ParityBeam, state: int, term: int) -> float:
+    """Estimate the gates that would make a term show, or put a tie in place."""
+    return float(beam.states.cost[state, term] / UNIT - beam.terms.goal[term])
+
+
+@inner_kernel
+def _is_gathered(beam: ParityBeam, state: int, first_tie: int) -> bool:
+    """Tell whether a vertex's tied bits meet the end condition. If so, their wires are left in `beam.wires`."""
+    size = beam.terms.tied_bits
+    ties = range(first_tie, first_tie + size)
+    for tie in ties:
+        if beam.states.cost[state, tie] > (2 * UNIT * (size - 1) if beam.terms.any_basis else 0):
             return False
     count = 0
-    for wire in range(len(beam.chip.keys)):
-        used = False
-        for tie in range(first, first + size):
-            used |= holds(beam, state, tie, wire)
-        wires[count] = wire
-        count += used
-    if count != size or not terms.connected:
-        return count == size
-    joined, visited = 1, 0
-    while visited < joined:
-        for index in range(joined, size):
-            if beam.chip.distance[wires[visited], wires[index]] == 1:
-                wires[joined], wires[index] = wires[index], wires[joined]
-                joined += 1
-        visited += 1
-    return joined == size
+    for wire in range(beam.chip.size):
+        is_used = False
+        for tie in ties:
+            is_used |= holds(beam, state, tie, wire)
+        beam.wires[count] = wire
+        count += is_used
+    return count == size and (not beam.terms.connected or _are_connected(beam, size))
 
 
 @inner_kernel
-def _has_wires_to_itself(beam: Beam, state: int, first: int) -> bool:
-    for index in range(beam.terms.tied_bits):
+def _are_connected(beam: ParityBeam, count: int) -> bool:
+    """Search the first `count` of `beam.wires` breadth first, moving those that are reached to the front."""
+    wires = beam.wires
+    reached = 1
+    visited = 0
+    while visited < reached:
+        for index in range(reached, count):
+            if beam.chip.distance[wires[visited], wires[index]] == 1:
+                wires[reached], wires[index] = wires[index], wires[reached]
+                reached += 1
+        visited += 1
+    return reached == count
+
+
+@inner_kernel
+def _has_wires_to_itself(beam: ParityBeam, state: int, first_tie: int) -> bool:
+    """Tell whether no term but a gathered vertex's own ties needs its wires."""
+    for wire in beam.wires[: beam.terms.tied_bits]:
         for word in range(beam.states.columns.shape[1]):
-            members = beam.states.columns[state, word, beam.scratch.wires[index]]
+            members = beam.states.columns[state, word, wire]
             while members:
-                if not first <= 64 * word + trailing_zeros(members) < first + beam.terms.ties_each:
+                if not 0 <= 64 * word + trailing_zeros(members) - first_tie < beam.terms.ties_each:
                     return False
                 members &= members - 1
     return True

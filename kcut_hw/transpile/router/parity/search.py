@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kcut_hw.arrays import Ints
-from kcut_hw.transpile.router.beam.pool import make_pool
+from kcut_hw.arrays import Ints, Shorts
+from kcut_hw.transpile.router.beam.pool import make_pool, trace_back, zero_ints, zero_shorts
 from kcut_hw.transpile.router.beam.query import Found, Query, search_nearby
 from kcut_hw.transpile.router.model.chip import Chip
-from kcut_hw.transpile.router.model.network import Network
+from kcut_hw.transpile.router.model.network import CX, Network
 from kcut_hw.transpile.router.model.rounding import drop_last_bits
-from kcut_hw.transpile.router.model.spec import Spec
+from kcut_hw.transpile.router.model.spec import NetworkSpec
 from kcut_hw.transpile.router.model.terms import Terms
-from kcut_hw.transpile.router.parity.heuristic import ParityHeuristic, make_scoring
-from kcut_hw.transpile.router.parity.state import SOFTNESS, SUMMARY, VERTEX, Beam, Scoring, Scratch, States
+from kcut_hw.transpile.router.parity.heuristic import ParityHeuristic
+from kcut_hw.transpile.router.parity.state import SOFTNESS, SUMMARY, VERTEX, ParityBeam, ParityStates
 from kcut_hw.transpile.router.parity.step import advance
 
 # The search needs no spare wires to move, unless the bits are fewer than this.
@@ -21,102 +21,116 @@ _FEW_BITS = 8
 _STEPS_AT_ONCE = 16
 # Once every term has shown, the search gives up after this many gates that gather no further vertex.
 _PATIENCE = 128
-# The work of visiting a state, and of each of its terms, beside that of weighing one term.
+# The work of visiting a state, and of each of its terms, where that of weighing one term is 1.
 _WORK_PER_STATE, _WORK_PER_TERM = 40, 0.25
 
 
 @dataclass(frozen=True)
 class ParitySearch:
-    """It serves every spec, but may give up on bringing the bits of a vertex back together."""
+    """The parity search for these terms of a spec. It serves every spec, but may give up on gathering the vertices."""
 
-    spec: Spec
+    spec: NetworkSpec
+    terms: Terms
 
     def run(self, heuristic: ParityHeuristic, query: Query) -> Found | None:
-        """Give None if the search gives up."""
+        """Search from the query's placement. Give None if the search gives up."""
 
         def search(chip: Chip, query: Query) -> Network | None:
-            scoring = make_scoring(heuristic, self.spec, 3 * chip.distance, query.salt)
-            return search_parities(chip, self.spec.terms, scoring, query)
+            return self.run_on(chip, 3 * chip.distance, heuristic, query)
 
-        return search_nearby(self.spec.chip, query, self.spec.bits < _FEW_BITS, search)
+        return search_nearby(self.spec.chip, query, 1 if self.spec.bits < _FEW_BITS else 0, search)
 
     def run_and_undo(self, heuristic: ParityHeuristic, query: Query) -> Found:
         """Give a network that cannot fail: show every term with no thought of the end, then undo it all."""
-        chip, terms, count = self.spec.chip, self.spec.terms, self.spec.terms.first_tie
-        untied = terms._replace(ties_each=0, bits=terms.bits[:count], goal=terms.goal[:count])
-        scoring = make_scoring(heuristic, self.spec, 3 * chip.distance, query.salt)
-        there = search_parities(chip, untied, scoring, query)
-        assert there is not None
-        moves = np.concatenate([there.moves, there.moves[there.moves[:, 2] < 0][::-1]])
-        return replace(there, moves=moves), moves
+        count = self.terms.first_tie
+        untied = self.terms._replace(ties_each=0, bits=self.terms.bits[:count], goal=self.terms.goal[:count])
+        found = ParitySearch(self.spec, untied).run(heuristic, query)
+        assert found is not None
+        there, searched = found
+        back = there.moves[there.moves[:, 2] == CX][::-1]
+        return replace(there, moves=np.concatenate([there.moves, back])), searched
+
+    def run_on(self, chip: Chip, span: Shorts, heuristic: ParityHeuristic, query: Query) -> Network | None:
+        """Add gate after gate until one state has shown all terms and gathered all vertices, or give None.
+
+        `span` has the distances between the wires of `chip`, in thirds of a typical gate.
+        """
+        beam = self._start_beam(chip, span, heuristic, query)
+        work_per_step = query.width * (_WORK_PER_STATE + _WORK_PER_TERM * len(self.terms.goal))
+        history: list[Ints] = []
+        fewest_left = np.inf
+        progress_at = 0
+        while len(query.prefix) + len(history) < query.most_gates and len(history) - progress_at <= _PATIENCE:
+            chunk = np.empty((_STEPS_AT_ONCE, query.width, 4), np.int64)
+            steps, winner = advance(beam, query.prefix, chunk)
+            history.extend(chunk[:steps])
+            query.spend(beam.work[0] + steps * work_per_step)
+            beam.work[0] = 0
+            if winner >= 0:
+                moves = np.vstack([query.prefix, *trace_back(history, winner)])
+                return Network(
+                    query.origin, moves, beam.states.vertices["closed_at"][beam.rows[winner]].copy()
+                )
+            if steps < _STEPS_AT_ONCE:
+                break
+            alive = beam.states.summary[beam.rows[: beam.alive[0]]]
+            left = (alive["terms_left"] + alive["vertices_left"]).min()
+            if left < fewest_left or alive["terms_left"].all():
+                fewest_left = min(left, fewest_left)
+                progress_at = len(history)
+        return None
+
+    def _start_beam(self, chip: Chip, span: Shorts, heuristic: ParityHeuristic, query: Query) -> ParityBeam:
+        room = 12 * query.width + 64
+        return ParityBeam(
+            chip=chip,
+            terms=self.terms,
+            tables=heuristic.tabulate(self.spec, span),
+            steering=heuristic.steer(self.spec, query.salt),
+            finishes_edges=heuristic.finishes_edges,
+            states=_start_states(chip, self.terms, query.origin, query.width),
+            pool=make_pool(query.width, room, 6, 2),
+            costs=zero_ints(2**16 if query.width > 200 else 2**15),
+            visited=zero_ints(2 << room.bit_length()),
+            tried=zero_ints(chip.size, chip.size),
+            edge_values=zero_ints(self.terms.per_edge + 1),
+            **{name: zero_ints(1) for name in ("alive", "work", "stamp")},
+            **{name: zero_ints(query.width) for name in ("rows", "parent_rows", "row_uses")},
+            **{name: zero_ints(chip.size + 1) for name in ("support", "wires", "reach")},
+        )
 
 
-def search_parities(chip: Chip, terms: Terms, scoring: Scoring, query: Query) -> Network | None:
-    """Add gate after gate until one state has shown all terms and gathered all vertices, or give None."""
-    width, prefix = query.width, query.prefix
-    beam = _start_beam(chip, terms, scoring, query.origin, width)
-    states, scratch = beam.states, beam.scratch
-    levels: list[Ints] = []
-    fewest_left, found_at, winner = np.inf, 0, -1
-    while winner < 0:
-        if len(prefix) + len(levels) >= query.most_gates:
-            return None
-        paths = np.empty((_STEPS_AT_ONCE, width, 4), np.int64)
-        steps, winner = advance(beam, prefix, paths)
-        levels.extend(paths[:steps])
-        query.spend(scratch.work[0] + steps * width * (_WORK_PER_STATE + _WORK_PER_TERM * len(terms.goal)))
-        scratch.work[0] = 0
-        alive = states.summary[scratch.slots[: scratch.alive[0]]]
-        left = (alive["real_left"] + alive["vertices_left"]).min()
-        if left < fewest_left or alive["real_left"].min():
-            fewest_left, found_at = min(left, fewest_left), len(levels)
-        if winner < 0 and (steps < _STEPS_AT_ONCE or len(levels) - found_at > _PATIENCE):
-            return None
-    closed_at = states.vertices["closed_at"][scratch.slots[winner]].copy()
-    moves = np.zeros((len(levels), 3), np.int64)
-    for step in reversed(range(len(levels))):
-        winner, *moves[step] = levels[step][winner]
-    return Network(query.origin, np.concatenate([prefix, moves]), closed_at)
+def prepare_parity(spec: NetworkSpec) -> ParitySearch:
+    """Give the parity search for a spec."""
+    return ParitySearch(spec, spec.terms)
 
 
-def _start_beam(chip: Chip, terms: Terms, scoring: Scoring, origin: Ints, width: int) -> Beam:
-    count, wires = len(terms.goal), len(chip.keys)
-    words = count // 64 + 1
-    states = States(
-        columns=np.empty((width, words, wires), np.int64),
-        support_key=np.empty((width, count), np.int64),
-        cost=np.empty((width, count), np.int16),
-        edge_sum=np.empty((width, terms.first_inner // terms.per_edge), np.int64),
-        touched_at=np.zeros((width, count), np.int16),
-        clock=np.zeros((width, wires), np.int64),
+def _start_states(chip: Chip, terms: Terms, origin: Ints, width: int) -> ParityStates:
+    """Make room for so many states, of which the first has its bits on `origin`. The kernel costs its terms."""
+    count = len(terms.goal)
+    states = ParityStates(
+        columns=zero_ints(width, count // 64 + 1, chip.size),
+        support_key=zero_ints(width, count),
+        cost=zero_shorts(width, count),
+        edge_sum=zero_ints(width, terms.first_inner // terms.per_edge),
+        touched_at=zero_shorts(width, count),
+        clock=zero_ints(width, chip.size),
         vertices=np.zeros((width, terms.vertices), VERTEX),
         summary=np.zeros(width, SUMMARY),
     )
-    rows, slots = np.nonzero(terms.bits >= 0)
-    held = origin[terms.bits[rows, slots]]
-    states.columns[0] = states.support_key[0] = 0
-    np.bitwise_or.at(states.columns[0], (rows >> 6, held), 1 << (rows & 63))
-    np.bitwise_xor.at(states.support_key[0], rows, chip.keys[held])
+    term_of, _ = np.nonzero(terms.bits >= 0)
+    wires = origin[terms.bits[terms.bits >= 0]]
+    np.bitwise_or.at(states.columns[0], (term_of // 64, wires), 1 << term_of % 64)
+    np.bitwise_xor.at(states.support_key[0], term_of, chip.keys[wires])
+
+    # An edge with variants counts as one term.
     stride = terms.per_edge if len(terms.variants) > 1 else 1
-    pieces = np.r_[0 : terms.first_inner : stride, terms.first_inner : terms.first_tie]
-    states.vertices["terms_left"][0] = np.bincount(terms.owners[pieces].ravel(), minlength=terms.vertices)
+    counted = np.r_[0 : terms.first_inner : stride, terms.first_inner : terms.first_tie]
+    states.vertices["terms_left"][0] = np.bincount(terms.owners[counted].ravel(), minlength=terms.vertices)
     states.vertices["closed_at"][0] = -1
     first = states.summary[0]
-    first["focus"] = first["edge"] = first["last_control"] = first["last_target"] = -1
-    first["real_left"], first["vertices_left"] = len(pieces), terms.vertices if terms.ties_each else 0
-    first["soft_depth"] = drop_last_bits(SOFTNESS * np.log(wires))
-    room = 12 * width + 64
-    scratch = Scratch(
-        **{name: np.zeros(1, np.int64) for name in ("alive", "stamp", "work")},
-        slots=np.arange(width),
-        next_slots=np.zeros(width, np.int64),
-        claimed=np.zeros(width, np.int64),
-        costs=np.zeros(1 << 15 + (width > 200), np.int64),
-        visited=np.zeros(2 << room.bit_length(), np.int64),
-        tried=np.zeros(chip.neighbours.shape, np.int64),
-        chosen=np.zeros(scoring.choices + 1, np.int64),
-        ranks=np.zeros(scoring.choices + 1),
-        **{name: np.zeros(wires + 1, np.int64) for name in ("support", "wires", "reach")},
-        edge_values=np.zeros(terms.per_edge + 1, np.int64),
-    )
-    return Beam(chip, terms, scoring, states, scratch, make_pool(width, room, 6, 2))
+    first["focus"] = first["edge"] = -1
+    first["terms_left"] = len(counted)
+    first["vertices_left"] = terms.vertices if terms.ties_each else 0
+    first["soft_depth"] = drop_last_bits(SOFTNESS * np.log(chip.size))
+    return states

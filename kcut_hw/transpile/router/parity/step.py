@@ -8,227 +8,240 @@ import math
 
 from kcut_hw.arrays import Ints
 from kcut_hw.system.kernels import entry_kernel, inner_kernel
-from kcut_hw.system.kernels.internals import by_reference, copy_row
-from kcut_hw.transpile.router.beam.pool import enter, keep_best, rank_choice, scramble
-from kcut_hw.transpile.router.parity.moves import make_move, sum_edge, tidy_wire
+from kcut_hw.system.kernels.intrinsics import by_reference, copy_row
+from kcut_hw.transpile.router.beam.heuristic import shortlist
+from kcut_hw.transpile.router.beam.pool import PARENT, copy_values, enter, keep_best, scramble
+from kcut_hw.transpile.router.model.network import CX
+from kcut_hw.transpile.router.parity.moves import gates_to_goal, make_move, review_wire, sum_edge
 from kcut_hw.transpile.router.parity.potential import best_variant, depth_after, load_edge, weigh_move
-from kcut_hw.transpile.router.parity.state import SCATTERED, UNIT, Beam, Move
+from kcut_hw.transpile.router.parity.state import SCATTERED, ParityBeam, ParityMove
 from kcut_hw.transpile.router.parity.supports import compute_cost, cost_with, holds, list_support
 
-# The columns of a candidate. A path is made of the first four.
-PARENT, CONTROL, TARGET, RZZ_TERM, NEXT_FOCUS, NEXT_FINGERPRINT = range(6)
-# A tidying gate must gain at least this much.
+# These were set by trial, on the cases of scripts/benchmark_routing.py.
+# A tidying gate must lower the potential by this much.
 _LEAST_GAIN = 1e-3
 # Wires that lag by more layers than this are all equally welcome.
 _LONGEST_LAG = 12.0
 # Ties can undo each other's work for ever, so after this many gates they give way to real terms.
 _TIES_TURN = 10
+# In gates, for coming back to a state that an earlier step kept.
 _REVISIT_PRICE = 3.0
 
 
 @entry_kernel
-def advance(whole: Beam, prefix: Ints, paths: Ints) -> tuple[int, int]:
-    """Take up to `len(paths)` steps. Give the steps taken, and the best finished state or -1.
+def advance(whole: ParityBeam, prefix: Ints, history: Ints) -> tuple[int, int]:
+    """Take up to `len(history)` steps, and note each state's parent and move there.
 
-    The first call costs the terms of the one state, and makes the moves of `prefix` on it.
+    Give the steps taken, and the best finished state or -1. The first call begins with the moves of `prefix`.
     """
     beam = by_reference(whole)
-    scratch, pool = beam.scratch, beam.pool
-    if not scratch.alive[0]:
-        _open(beam, prefix)
-    for step in range(len(paths) + 1):
+    pool = beam.pool
+    if not beam.alive[0]:
+        _begin(beam, prefix)
+    for step in range(len(history) + 1):
         finished = _find_finished(beam)
-        if finished >= 0 or step == len(paths):
+        if finished >= 0 or step == len(history):
             break
         pool.size[0] = 0
-        for index in range(scratch.alive[0]):
+        for index in range(beam.alive[0]):
             _offer_moves(beam, index)
         if not pool.size[0]:
             break
-        _assign_slots(beam, keep_best(pool, pool.width))
-        for index in range(scratch.alive[0]):
-            for column in range(paths.shape[2]):
-                paths[step, index, column] = pool.moves[index, column]
+        beam.alive[0] = keep_best(pool, pool.width)
+        _deal_rows(beam)
+        for index in range(beam.alive[0]):
+            copy_values(pool.moves[index], history[step, index], history.shape[2])
             _accept(beam, index)
     return step, finished
 
 
 @inner_kernel
-def _open(beam: Beam, prefix: Ints) -> None:
-    first = beam.scratch.slots[0]
-    beam.scratch.alive[0] = 1
+def _begin(beam: ParityBeam, prefix: Ints) -> None:
+    """Cost the terms of the one state that there is, and make the moves of the prefix on it."""
+    state = beam.rows[0]
+    beam.alive[0] = 1
     for term in range(len(beam.terms.goal)):
-        beam.states.cost[first, term] = compute_cost(beam, first, term, len(beam.chip.keys))
+        beam.states.cost[state, term] = compute_cost(beam, state, term, beam.chip.size)
     for edge in range(beam.states.edge_sum.shape[1]):
-        sum_edge(beam, first, edge)
-    for wire in range(len(beam.chip.keys)):
-        tidy_wire(beam, first, wire)
-    for step in range(len(prefix)):
-        make_move(beam, first, Move(prefix[step, 0], prefix[step, 1], prefix[step, 2]))
+        sum_edge(beam, state, edge)
+    for wire in range(beam.chip.size):
+        review_wire(beam, state, wire)
+    for control, target, kind in prefix:
+        make_move(beam, state, ParityMove(control, target, kind))
 
 
 @inner_kernel
-def _find_finished(beam: Beam) -> int:
-    best, least = -1, math.inf
-    for index in range(beam.scratch.alive[0]):
-        summary = beam.states.summary[beam.scratch.slots[index]]
-        if summary.real_left == 0 and summary.vertices_left == 0:
-            price = summary.spent + beam.scoring.depth_price * summary.soft_depth
-            if price < least:
-                best, least = index, price
+def _find_finished(beam: ParityBeam) -> int:
+    best = -1
+    least = math.inf
+    for index in range(beam.alive[0]):
+        summary = beam.states.summary[beam.rows[index]]
+        price = summary.spent + beam.steering.depth_price * summary.soft_depth
+        if summary.terms_left == summary.vertices_left == 0 and price < least:
+            best, least = index, price
     return best
 
 
 @inner_kernel
-def _accept(beam: Beam, index: int) -> None:
-    pool, visited, state = beam.pool, beam.scratch.visited, beam.scratch.slots[index]
-    row, summary = pool.moves[index], beam.states.summary[state]
-    summary.focus, summary.fingerprint = row[NEXT_FOCUS], row[NEXT_FINGERPRINT]
-    if 0 <= summary.focus < beam.terms.first_inner:
-        summary.edge = beam.terms.edge[summary.focus]
-    visited[pool.fingerprints[index] & len(visited) - 1] = pool.fingerprints[index]
-    summary.potential, summary.spent = pool.values[index, 0], pool.values[index, 1]
-    make_move(beam, state, Move(row[CONTROL], row[TARGET], row[RZZ_TERM]))
-
-
-@inner_kernel
-def _offer_moves(beam: Beam, index: int) -> None:
-    chip, scratch, state = beam.chip, beam.scratch, beam.scratch.slots[index]
-    scratch.stamp[0] += 1
+def _offer_moves(beam: ParityBeam, index: int) -> None:
+    """Offer the gates for a state's focus, or for a few new ones if that is done, and then those that tidy up."""
+    state = beam.rows[index]
+    beam.stamp[0] += 1
     focus = beam.states.summary[state].focus
-    if focus >= 0 and not _needs_work(beam, state, focus):
+    if focus >= 0 and _needs_work(beam, state, focus):
+        _offer_progress(beam, index, focus)
+    else:
         focus = -1
-    scratch.chosen[0] = focus
-    for choice in range(1 if focus >= 0 else _choose_foci(beam, state)):
-        term = scratch.chosen[choice]
-        for member in range(list_support(beam.states.columns, state, term, len(chip.keys), scratch.support)):
-            target = scratch.support[member]
-            for port in range(chip.neighbours.shape[1]):
-                control = chip.neighbours[target, port]
-                if control < 0:
-                    break
-                cost = cost_with(beam, state, term, control)
-                if cost >= beam.states.cost[state, term]:
-                    continue
-                by_rzz = cost == 0 and chip.has_rzz[target, port] and term < beam.terms.first_tie
-                for way in range(1 + by_rzz):
-                    _offer(beam, index, Move(control, target, term if way else -1), term, math.inf)
-    if beam.states.summary[state].last_target >= 0:
+        for choice in range(_choose_foci(beam, state)):
+            _offer_progress(beam, index, beam.steering.chosen[choice])
+    if beam.states.summary[state].steps:
         _offer_tidying(beam, index, focus)
 
 
 @inner_kernel
-def _offer_tidying(beam: Beam, index: int, focus: int) -> None:
-    states, neighbours, state = beam.states, beam.chip.neighbours, beam.scratch.slots[index]
-    for last in (states.summary[state].last_control, states.summary[state].last_target):
-        for way in range(2 * neighbours.shape[1]):
-            other = neighbours[last, way >> 1]
+def _offer_progress(beam: ParityBeam, index: int, term: int) -> None:
+    """Offer each gate that makes a term cheaper."""
+    chip, state = beam.chip, beam.rows[index]
+    for member in range(list_support(beam, state, term, chip.size, beam.support)):
+        target = beam.support[member]
+        for control in chip.neighbours[target]:
+            if control < 0:
+                break
+            cost = cost_with(beam, state, term, control)
+            if cost < beam.states.cost[state, term]:
+                may_use_rzz = cost == 0 and chip.has_rzz[target, control] and term < beam.terms.first_tie
+                for by_rzz in range(1 + may_use_rzz):
+                    _offer(beam, index, ParityMove(control, target, term if by_rzz else CX), term, math.inf)
+
+
+@inner_kernel
+def _offer_tidying(beam: ParityBeam, index: int, focus: int) -> None:
+    """Offer each CX beside the last gate that lowers the potential and does not set the focus back."""
+    state = beam.rows[index]
+    summary = beam.states.summary[state]
+    for last in (summary.last_control, summary.last_target):
+        for other in beam.chip.neighbours[last]:
             if other < 0:
                 break
-            control, target = (last, other) if way & 1 else (other, last)
-            hinders = focus >= 0 and holds(beam, state, focus, target)
-            if not (hinders and cost_with(beam, state, focus, control) > states.cost[state, focus]):
-                _offer(beam, index, Move(control, target, -1), focus, -_LEAST_GAIN)
+            for control, target in ((other, last), (last, other)):
+                changes_focus = focus >= 0 and holds(beam, state, focus, target)
+                if (
+                    not changes_focus
+                    or cost_with(beam, state, focus, control) <= beam.states.cost[state, focus]
+                ):
+                    _offer(beam, index, ParityMove(control, target, CX), focus, -_LEAST_GAIN)
 
 
 @inner_kernel
-def _needs_work(beam: Beam, state: int, term: int) -> bool:
-    terms = beam.terms
-    if beam.states.cost[state, term] <= UNIT * terms.goal[term]:
+def _needs_work(beam: ParityBeam, state: int, term: int) -> bool:
+    """A term needs work until it shows, and a tie once its vertex has nothing else left to do."""
+    if gates_to_goal(beam, state, term) <= 0:
         return False
-    return bool(
-        term < terms.first_tie or beam.states.vertices[state, terms.owners[term, 0]].status == SCATTERED
-    )
+    vertex = beam.terms.owners[term, 0]
+    return bool(term < beam.terms.first_tie or beam.states.vertices[state, vertex].status == SCATTERED)
 
 
 @inner_kernel
-def _choose_foci(beam: Beam, state: int) -> int:
-    """Put the most promising terms in `scratch.chosen`, the best first, and count them."""
-    terms, states, count = beam.terms, beam.states, 0
-    current = states.summary[state].edge
-    begun = beam.scoring.finishes_edges and current >= 0 and states.edge_sum[state, current] > 0
-    for edge in range(current if begun else 0, current + 1 if begun else states.edge_sum.shape[1]):
+def _choose_foci(beam: ParityBeam, state: int) -> int:
+    """Shortlist the terms that are cheap and have been waiting, and count them."""
+    terms, states = beam.terms, beam.states
+    summary = states.summary[state]
+    must_finish = beam.finishes_edges and summary.edge >= 0 and states.edge_sum[state, summary.edge] > 0
+    count = 0
+    for edge in range(summary.edge, summary.edge + 1) if must_finish else range(states.edge_sum.shape[1]):
         if not states.edge_sum[state, edge]:
             continue
         variant = 0
         if len(terms.variants) > 1:
             load_edge(beam, state, edge)
-            variant = best_variant(beam)[1]
-        for slot in range(terms.variants.shape[1]):
-            term = edge * terms.per_edge + terms.variants[variant, slot]
-            if terms.variants[variant, slot] >= 0 and states.cost[state, term]:
+            _, variant = best_variant(beam)
+        for position in terms.variants[variant]:
+            term = edge * terms.per_edge + position
+            if position >= 0 and states.cost[state, term]:
                 count = _rank(beam, state, term, count)
-    idle = states.summary[state].steps - states.summary[state].progress_at
-    with_ties = idle < _TIES_TURN or not states.summary[state].real_left
-    for term in range(terms.first_inner, 0 if begun else len(terms.goal) if with_ties else terms.first_tie):
-        if _needs_work(beam, state, term):
-            count = _rank(beam, state, term, count)
+    if not must_finish:
+        with_ties = summary.steps - summary.progress_at < _TIES_TURN or not summary.terms_left
+        for term in range(terms.first_inner, len(terms.goal) if with_ties else terms.first_tie):
+            if _needs_work(beam, state, term):
+                count = _rank(beam, state, term, count)
     return count
 
 
 @inner_kernel
-def _rank(beam: Beam, state: int, term: int, count: int) -> int:
-    states, scoring = beam.states, beam.scoring
+def _rank(beam: ParityBeam, state: int, term: int, count: int) -> int:
+    """Enter a term in a shortlist of `count`, and give its new length."""
+    states, steering = beam.states, beam.steering
     lag = min(states.summary[state].soft_depth - states.touched_at[state, term], _LONGEST_LAG)
-    rank = states.cost[state, term] / UNIT - beam.terms.goal[term] - scoring.lateness_price * lag
-    if count == scoring.choices and rank >= beam.scratch.ranks[count - 1]:
+    rank = gates_to_goal(beam, state, term) - steering.lateness_price * lag
+    if count == len(steering.ranks) - 1 and rank >= steering.ranks[count - 1]:
         return count
-    rank += (scramble(states.support_key[state, term] ^ scoring.salt) & 1023) / 2048
-    return rank_choice(beam.scratch.chosen, beam.scratch.ranks, count, term, rank)
+    rank += (scramble(states.support_key[state, term] ^ steering.salt) & 1023) / 2048
+    return shortlist(steering, count, term, rank)
 
 
 @inner_kernel
-def _offer(beam: Beam, index: int, move: Move, focus: int, most_change: float) -> None:
-    scratch, states, pool, state = beam.scratch, beam.states, beam.pool, beam.scratch.slots[index]
-    control, target, port = move.control, move.target, 0
-    while beam.chip.neighbours[target, port] != control:
-        port += 1
-    if move.rzz_term < 0:
-        if scratch.tried[target, port] == scratch.stamp[0]:
+def _offer(beam: ParityBeam, index: int, move: ParityMove, focus: int, most_change: float) -> None:
+    """Enter the state after a gate in the pool, unless its potential changes by more than `most_change`."""
+    state = beam.rows[index]
+    control, target, kind = move
+    if kind == CX:
+        if beam.tried[target, control] == beam.stamp[0]:
             return
-        scratch.tried[target, port] = scratch.stamp[0]
+        beam.tried[target, control] = beam.stamp[0]
     change, fingerprint = weigh_move(beam, state, move)
     if change > most_change:
         return
-    potential = states.summary[state].potential + change
-    spent = states.summary[state].spent + beam.chip.surcharge[target, port]
-    mixed = scramble(fingerprint ^ beam.scoring.salt)
-    score = potential + spent + beam.scoring.depth_price * depth_after(beam, state, move)
-    score += _REVISIT_PRICE * (scratch.visited[mixed & len(scratch.visited) - 1] == mixed)
-    entry = enter(pool, score, mixed)
-    if entry >= 0:
-        row = pool.moves[entry]
-        row[PARENT], row[CONTROL], row[TARGET], row[RZZ_TERM] = index, control, target, move.rzz_term
-        row[NEXT_FOCUS], row[NEXT_FINGERPRINT] = focus, fingerprint
-        pool.values[entry, 0], pool.values[entry, 1] = potential, spent
+    summary = beam.states.summary[state]
+    potential = summary.potential + change
+    spent = summary.spent + beam.chip.surcharge[target, control]
+    score = potential + spent + beam.steering.depth_price * depth_after(beam, state, move)
+    salted = scramble(fingerprint ^ beam.steering.salt)
+    if beam.visited[salted & len(beam.visited) - 1] == salted:
+        score += _REVISIT_PRICE
+    row = enter(beam.pool, score, salted)
+    if row >= 0:
+        copy_values((index, control, target, kind, focus, fingerprint), beam.pool.moves[row], 6)
+        copy_values((potential, spent), beam.pool.values[row], 2)
 
 
 @inner_kernel
-def _assign_slots(beam: Beam, kept: int) -> None:
-    """Give each kept candidate a copy of its parent. A parent's first child takes over its row, which saves a copy."""
-    scratch, moves, free = beam.scratch, beam.pool.moves, 0
-    for index in range(len(scratch.slots)):
-        scratch.claimed[index], scratch.next_slots[index] = 0, -1
-    for index in range(kept):
-        parent = moves[index, PARENT]
-        if not scratch.claimed[parent]:
-            scratch.claimed[parent], scratch.next_slots[index] = 1, scratch.slots[parent]
-    for index in range(len(scratch.slots)):
-        if scratch.next_slots[index] >= 0:
-            continue
-        while scratch.claimed[free]:
-            free += 1
-        scratch.next_slots[index] = scratch.slots[free]
-        if index < kept:
-            _copy_state(beam, scratch.slots[moves[index, PARENT]], scratch.slots[free])
-        free += 1
-    for index in range(len(scratch.slots)):
-        scratch.slots[index] = scratch.next_slots[index]
-    scratch.alive[0] = kept
+def _accept(beam: ParityBeam, index: int) -> None:
+    """Make a kept candidate's move, on the copy of its parent that it was dealt."""
+    pool, state = beam.pool, beam.rows[index]
+    summary = beam.states.summary[state]
+    _, control, target, kind, summary.focus, summary.fingerprint = pool.moves[index]
+    summary.potential, summary.spent = pool.values[index]
+    if 0 <= summary.focus < beam.terms.first_inner:
+        summary.edge = beam.terms.edge[summary.focus]
+    salted = pool.fingerprints[index]
+    beam.visited[salted & len(beam.visited) - 1] = salted
+    make_move(beam, state, ParityMove(control, target, kind))
 
 
 @inner_kernel
-def _copy_state(beam: Beam, source: int, copy: int) -> None:
+def _deal_rows(beam: ParityBeam) -> None:
+    """Give each kept candidate a copy of its parent. A parent's last child takes over its row, which saves a copy."""
+    uses = beam.row_uses
+    for index in range(beam.alive[0]):
+        parent = beam.parent_rows[index] = beam.rows[beam.pool.moves[index, PARENT]]
+        uses[parent] += 1
+    unused = 0
+    for index in range(beam.alive[0]):
+        row = parent = beam.parent_rows[index]
+        if uses[parent] > 1:
+            uses[parent] -= 1
+            while uses[unused]:
+                unused += 1
+            row = unused
+            uses[row] = 1
+            _copy_state(beam, parent, row)
+        beam.rows[index] = row
+    for row in range(len(uses)):
+        uses[row] = 0
+
+
+@inner_kernel
+def _copy_state(beam: ParityBeam, source: int, copy: int) -> None:
     states = beam.states
     copy_row(states.columns, source, copy)
     copy_row(states.support_key, source, copy)

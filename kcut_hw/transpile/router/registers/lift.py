@@ -1,214 +1,231 @@
-"""The lift: from a network on registers to one on wires."""
+"""The lift: from a network on registers to one on wires.
 
-from dataclasses import dataclass
+Each CX between registers becomes an addition. Around those come the ops that place a vertex's bits, that show the
+parities of an edge or a vertex, and that leave a vertex as its end condition asks. `step.py` finds their gates.
+"""
+
+from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
-from kcut_hw.arrays import Floats, Ints
-from kcut_hw.transpile.router.beam.pool import make_pool
+from kcut_hw.ansatz.encoding import Encoding
+from kcut_hw.arrays import Floats
+from kcut_hw.transpile.router.beam.pool import PARENT, make_pool, trace_back, zero_ints, zero_shorts
 from kcut_hw.transpile.router.beam.query import Spend
-from kcut_hw.transpile.router.model.network import Network
-from kcut_hw.transpile.router.model.terms import EndCondition
-from kcut_hw.transpile.router.registers import bases, step
-from kcut_hw.transpile.router.registers.coarse import Registers, allowed_bases
-from kcut_hw.transpile.router.registers.step import ADD, CHOOSE, SETTLE, Beam, Program
+from kcut_hw.transpile.router.model.network import CX, Network
+from kcut_hw.transpile.router.model.spec import NetworkSpec
+from kcut_hw.transpile.router.model.terms import list_inner_masks, list_variants
+from kcut_hw.transpile.router.registers.bases import (
+    count_additions,
+    count_settlings,
+    gate_matrix,
+    list_rows,
+    make_algebra,
+    pack_parities,
+    permutation_matrix,
+)
+from kcut_hw.transpile.router.registers.coarse import Registers
+from kcut_hw.transpile.router.registers.step import (
+    ADD,
+    BETWEEN,
+    CHOOSE,
+    COLUMNS,
+    IN_SINK,
+    IN_SOURCE,
+    SETTLE,
+    TRAIL_BITS,
+    TRAIL_WORD,
+    LiftBeam,
+    LiftProgram,
+    advance,
+)
 
 _OPS_AT_ONCE = 32
-_WORK_PER_CANDIDATE = 4
-_WORK_PER_OP = 600
+# The work of one candidate and of setting one op up, as the other searches count it.
+_WORK_PER_CANDIDATE, _WORK_PER_OP = 4, 600
 
 
-@dataclass(frozen=True, eq=False)
-class Requirements:
-    """What the lifted network must do.
+class _Op(NamedTuple):
+    """`needs` are the parities that the sink must show afterwards. `ends` is the vertex that a SETTLE ends, or -1."""
 
-    Attributes:
-        edge_needs: the parities to show of each edge's XOR, as a set of `bases`.
-        vertex_needs: the same, for each vertex by itself.
-    """
+    kind: int
+    source: int
+    sink: int
+    needs: int = 0
+    ends: int = -1
 
-    edges: Ints
-    edge_needs: int
-    vertex_needs: list[int]
-    condition: EndCondition
+
+def list_sum_masks(encoding: Encoding) -> list[int]:
+    """Give the parities of the XOR of two levels that make up an edge's phase. An encoding may have none."""
+    for variant in list_variants(encoding):
+        if all(first == second for first, second in variant.cross):
+            return [mask for mask, _ in variant.cross]
+    return []
 
 
 def lift_network(
-    coarse: Network, registers: Registers, requirements: Requirements, first_bases: list[Floats], width: int,
-    *, spend: Spend,
-) -> Network:  # fmt: skip
-    """Lift with a beam of `width` states. `first_bases` has the price of each basis, for each vertex."""
-    ops, firsts, closings = _list_ops(coarse, requirements)
-    program = _make_program(ops, firsts, registers, requirements.condition, first_bases)
+    coarse: Network, registers: Registers, spec: NetworkSpec, width: int, spend: Spend
+) -> Network:
+    """Give the network on wires that does for `spec` what `coarse` does on registers, by a beam of `width` states."""
+    ops = _list_ops(coarse, spec)
+    program = _make_program(ops, registers, spec)
     beam = _start_beam(program, registers, width)
     spend(_WORK_PER_OP * len(ops))
     for first in range(0, len(ops), _OPS_AT_ONCE):
-        step.advance(beam, first, min(first + _OPS_AT_ONCE, len(ops)))
+        advance(beam, first, min(first + _OPS_AT_ONCE, len(ops)))
         spend(_WORK_PER_CANDIDATE * beam.work[0])
         beam.work[0] = 0
-    index = int(beam.spent[len(ops) % 2 * width :][: beam.alive[0]].argmin())
-    trails, chosen = [], []
-    for op in reversed(range(len(ops))):
-        parent, trail, old_trail, basis = beam.history[op, index].tolist()
-        trails.append(_read_trail(old_trail << step.TRAIL_WORD | trail))
-        chosen.append(basis)
-        index = parent % width
-    lengths = [len(trail) for trail in trails[::-1]]
-    gates = program.gates[
-        np.repeat(program.rows[:, step.LINK], lengths), [g for trail in trails[::-1] for g in trail]
-    ]
-    moves = np.column_stack([gates[:, [step.CONTROL, step.TARGET]], np.full(len(gates), -1)])
-    held = bases.list_rows(registers.wires.shape[1])[np.array(chosen[::-1])[firsts]]
-    origin = np.take_along_axis(registers.wires, held.argsort(axis=1), axis=1).ravel()
-    return Network(origin, moves, np.where(closings >= 0, np.cumsum(lengths)[closings], -1))
+
+    best = beam.spent.reshape(2, width)[len(ops) % 2, : beam.alive[0]].argmin()
+    beam.history[:, :, PARENT] %= width
+    origin = registers.wires.copy()
+    closed_at = coarse.closed_at.copy()
+    path = trace_back(beam.history, int(best))
+    # Each gate is a link, and its place among that link's gates.
+    gates: list[tuple[int, int]] = []
+    for op, link, (trail, old_trail, basis) in zip(ops, program.link.tolist(), path, strict=True):
+        gates += [(link, gate) for gate in _read_trail(old_trail << TRAIL_WORD | trail)]
+        if op.kind == CHOOSE:
+            origin[op.sink] = origin[op.sink, list_rows(spec.vertex_size)[basis].argsort()]
+        if op.ends >= 0 and closed_at[op.ends] >= 0:
+            closed_at[op.ends] = len(gates)
+    pairs = program.gates[*np.transpose(gates), 2:]
+    return Network(origin.ravel(), np.insert(pairs, 2, CX, axis=1), closed_at)
 
 
 def _read_trail(trail: int) -> list[int]:
     gates = []
     while trail:
-        trail, gate = divmod(trail, 1 << step.TRAIL_BITS)
+        trail, gate = divmod(trail, 1 << TRAIL_BITS)
         gates.append(gate - 1)
     return gates[::-1]
 
 
-# A kind of op, its source and sink, and the parities needed; a SETTLE that ends a vertex has -1 for those.
-_Op = tuple[int, int, int, int]
-
-
-def _list_ops(coarse: Network, requirements: Requirements) -> tuple[list[_Op], Ints, Ints]:
-    """Give the ops, and for each vertex the op that places its bits and the one that closes it early, or -1."""
-    count, moves = len(coarse.origin), coarse.moves[:, :2].tolist()
-    shows_edge, homes = _follow_contents(coarse, requirements)
-    live = _find_live(moves, shows_edge, homes, count)
+def _list_ops(coarse: Network, spec: NetworkSpec) -> list[_Op]:
+    """Follow the sum of vertices in each register through the coarse network, and list what must be done on the way."""
+    encoding = spec.ansatz.encoding
+    edge_needs = pack_parities(list_sum_masks(encoding))
+    inner_masks = list_inner_masks(spec.instance, encoding)
+    unshown_edges = {1 << u | 1 << v for u, v in spec.instance.edges.tolist()}
+    sums = [1 << vertex for vertex in range(spec.instance.order)]
+    end_times = np.where(coarse.closed_at < 0, coarse.gates, coarse.closed_at)
     ops: list[_Op] = []
-    firsts, closings, unsettled = np.full(count, -1), np.full(count, -1), set()
+    # The parities that each register has been given to show since it last settled. One that is absent has no bits yet.
+    needs: dict[int, int] = {}
 
-    def prepare(register: int, *, settled: bool = False, dead: bool = False) -> None:
-        if firsts[register] < 0:
-            firsts[register] = len(ops)
-            ops.append((CHOOSE, register, register, requirements.vertex_needs[register]))
-            unsettled.update([register] * bool(requirements.vertex_needs[register]))
-        if (settled or dead) and register in unsettled:
-            unsettled.remove(register)
-            ops.append((SETTLE, register, register, 0))
-        if dead:
-            ops.append((CHOOSE, register, register, 0))
+    def place(register: int) -> None:
+        if register not in needs:
+            needs[register] = pack_parities(mask for mask in inner_masks[register] if mask.bit_count() > 1)
+            ops.append(_Op(CHOOSE, register, register, needs[register]))
 
-    for time in range(len(moves) + 1):
-        for vertex, register in homes.get(time, []):
-            prepare(register)
-            unsettled.discard(register)
-            closings[vertex] = len(ops) if coarse.closed_at[vertex] >= 0 else -1
-            ops.append((SETTLE, register, register, -1))
-        if time < len(moves):
-            source, sink = moves[time]
-            prepare(source, dead=not live[time] >> source & 1)
-            prepare(sink, settled=True, dead=not live[time] >> sink & 1)
-            ops.append((ADD, source, sink, requirements.edge_needs * shows_edge[time]))
-            unsettled.update([sink] * shows_edge[time])
-    for register in range(count):
-        prepare(register, settled=True)
-    return ops, firsts, closings
+    def settle(register: int, ends: int = -1) -> None:
+        place(register)
+        if needs[register] or ends >= 0:
+            ops.append(_Op(SETTLE, register, register, ends=ends))
+        needs[register] = 0
 
+    def end_vertices(time: int) -> None:
+        for vertex in np.flatnonzero(end_times == time).tolist() if spec.condition.bits else []:
+            register = sums.index(1 << vertex)
+            settle(register, ends=vertex)
+            # From here on the register is spare, and holds a bit of its own.
+            sums[register] <<= len(sums)
 
-def _follow_contents(
-    coarse: Network, requirements: Requirements
-) -> tuple[list[bool], dict[int, list[tuple[int, int]]]]:
-    """Tell which moves first show an edge, and give by time the vertices that end then, with their registers."""
-    contents = [1 << vertex for vertex in range(len(coarse.origin))]
-    unseen = {1 << u | 1 << v for u, v in requirements.edges.tolist()}
-    ends = np.where(coarse.closed_at < 0, len(coarse.moves), coarse.closed_at)
-    shows_edge, homes = [], {}
-    for time in range(len(coarse.moves) + 1):
-        if requirements.condition.bits and len(ending := np.flatnonzero(ends == time)):
-            homes[time] = [(vertex, contents.index(1 << vertex)) for vertex in ending.tolist()]
-            for vertex, register in homes[time]:
-                contents[register] = 1 << len(contents) + vertex
-        if time < len(coarse.moves):
-            source, sink = coarse.moves[time, :2].tolist()
-            contents[sink] ^= contents[source]
-            shows_edge.append(contents[sink] in unseen)
-            unseen.discard(contents[sink])
-    return shows_edge, homes
+    for time, (source, sink, _) in enumerate(coarse.moves.tolist()):
+        end_vertices(time)
+        place(source)
+        settle(sink)
+        sums[sink] ^= sums[source]
+        if sums[sink] in unshown_edges:
+            unshown_edges.remove(sums[sink])
+            needs[sink] = edge_needs
+        ops.append(_Op(ADD, source, sink, needs[sink]))
+    end_vertices(coarse.gates)
+    for register in range(len(sums)):
+        settle(register)
+    return ops
 
 
-def _find_live(
-    moves: list[list[int]], shows_edge: list[bool], homes: dict[int, list[tuple[int, int]]], count: int
-) -> list[int]:
-    """Give, before each move, the registers on which anything that is needed later depends, a bit for each."""
-    users, live, needs = [0] * count, [0] * len(moves), 0
-    for time in reversed(range(len(moves))):
-        source, sink = moves[time]
-        for register in [home for _, home in homes.get(time + 1, [])] + [sink] * shows_edge[time]:
-            users[register] |= 1 << needs
-            needs += 1
-        users[source] ^= users[sink]
-        live[time] = bool(users[source]) << source | bool(users[sink]) << sink
-    return live
-
-
-def _make_program(
-    ops: list[_Op], firsts: Ints, registers: Registers, condition: EndCondition, first_bases: list[Floats]
-) -> Program:
+def _make_program(ops: list[_Op], registers: Registers, spec: NetworkSpec) -> LiftProgram:
     count, size = registers.wires.shape
-    links = {pair: index for index, pair in enumerate(dict.fromkeys(op[1:3] for op in ops))}
-    inside = [registers.couplers(register, register) for register in range(count)]
-    shapes = list(dict.fromkeys(inside))
-    settlings = [
-        bases.count_settlings(size, shape, goals)
-        for shape in shapes
-        for goals in (None, allowed_bases(size, shape, condition))
-    ]
-    showing = np.array([2 * shapes.index(shape) for shape in inside])
-    rows, ahead = np.zeros((len(ops), 6), np.int64), np.full((len(ops), count), -1)
-    for op, (kind, source, sink, needs) in enumerate(ops):
-        link = links[source, sink]
-        choice = sink if firsts[sink] == op else count
-        table = {ADD: link, SETTLE: showing[sink] + (needs < 0), CHOOSE: choice}[kind]
-        rows[op] = kind, source, sink, link, table, max(needs, 0)
+    kinds, sources, sinks, needs, ends = np.array(ops).T.copy()
+    links, link_of = np.unique(sources * count + sinks, return_inverse=True)
+    ahead = np.full((len(ops), count), -1)
     for op in range(len(ops) - 1, 0, -1):
         ahead[op - 1] = ahead[op]
-        if ops[op][0] != SETTLE:
-            ahead[op - 1, ops[op][1]] = ahead[op - 1, ops[op][2]] = op
-    gates = np.full((len(links), 1 << step.TRAIL_BITS, 4), -1)
-    additions = np.zeros((len(links), 1 << size * size), np.int16)
-    for (source, sink), link in links.items():
-        usable = _gates_inside(registers.wires[sink], inside[sink], bases.IN_SINK)
+        if kinds[op] != SETTLE:
+            ahead[op - 1, sources[op]] = ahead[op - 1, sinks[op]] = op
+
+    # Each shape of register has two tables: for any basis, and for the end of a vertex.
+    inside = [registers.couplers(register, register) for register in range(count)]
+    shapes = list(dict.fromkeys(inside))
+    settlings = [count_settlings(size, shape, goal) for shape in shapes for goal in (None, spec.condition)]
+    showing = np.array([2 * shapes.index(shape) for shape in inside])
+
+    def list_gates_inside(register: int, where: int) -> list[tuple[int, ...]]:
+        wires = registers.wires[register]
+        return [(where, gate_matrix(size, a, b), wires[a], wires[b]) for a, b in inside[register]]
+
+    gates = np.full((len(links), 1 << TRAIL_BITS, 4), -1)
+    additions = zero_shorts(len(links), 1 << size * size)
+    for link, pair in enumerate(links.tolist()):
+        source, sink = divmod(pair, count)
+        usable = list_gates_inside(sink, IN_SINK)
         if source != sink:
             between = registers.couplers(source, sink)
-            additions[link] = bases.count_additions(size, inside[source], inside[sink], between)
-            usable += _gates_inside(registers.wires[source], inside[source], bases.IN_SOURCE)
-            usable += [
-                (bases.BETWEEN, 1 << size * b + a, registers.wires[source, a], registers.wires[sink, b])
-                for a, b in between
-            ]
+            additions[link] = count_additions(size, inside[source], inside[sink], between)
+            usable += list_gates_inside(source, IN_SOURCE)
+            for a, b in between:
+                usable.append(
+                    (BETWEEN, 1 << size * b + a, registers.wires[source, a], registers.wires[sink, b])
+                )
         gates[link, : len(usable)] = usable
-    any_basis = np.where(bases.make_algebra(size).inverse > 0, 0.0, np.inf)
-    return Program(
-        rows, ahead, gates, additions, np.array(settlings), np.array([*first_bases, any_basis]), showing
+    return LiftProgram(
+        kind=kinds,
+        source=sources,
+        sink=sinks,
+        needs=needs,
+        link=link_of,
+        settling=showing[sinks] + (ends >= 0),
+        ahead=ahead,
+        gates=gates,
+        additions=additions,
+        settlings=np.array(settlings),
+        showing=showing,
+        choices=_price_choices(registers, spec),
     )
 
 
-def _gates_inside(wires: Ints, couplers: bases.Pairs, where: int) -> list[tuple[int, int, int, int]]:
-    return [(where, bases.gate_matrix(len(wires), a, b), wires[a], wires[b]) for a, b in couplers]
-
-
-def _start_beam(program: Program, registers: Registers, width: int) -> Beam:
+def _price_choices(registers: Registers, spec: NetworkSpec) -> Floats:
+    """Price each order of a vertex's plain bits on its register by its mixer. A fixed placement allows only one."""
     count, size = registers.wires.shape
-    columns = step.LIMIT + 1
-    return Beam(
-        algebra=bases.make_algebra(size),
+    prices = np.full((count, 1 << size * size), np.inf)
+    for bits in permutations(range(size)):
+        basis = permutation_matrix(bits)
+        sites = registers.wires[:, np.argsort(bits)]
+        prices[:, basis] = [spec.mixer_price(tuple(site)) for site in sites.tolist()]
+        if spec.origin is not None:
+            prices[(sites != spec.origin.reshape(count, size)).any(axis=1), basis] = np.inf
+    return prices
+
+
+def _start_beam(program: LiftProgram, registers: Registers, width: int) -> LiftBeam:
+    count, size = registers.wires.shape
+    room = 6 * width + 64
+    return LiftBeam(
+        algebra=make_algebra(size),
         program=program,
-        basis=np.zeros((2 * width, count), np.int16),
-        needs=np.zeros((2 * width, count), np.int16),
+        basis=zero_shorts(2 * width, count),
+        needs=zero_shorts(2 * width, count),
         spent=np.zeros(2 * width),
         rest=np.zeros(2 * width),
-        rest_fingerprint=np.zeros(2 * width, np.int64),
-        history=np.zeros((len(program.rows), width, 4), np.int64),
+        rest_fingerprint=zero_ints(2 * width),
+        history=zero_ints(len(program.kind), width, 4),
         alive=np.ones(1, np.int64),
-        work=np.zeros(1, np.int64),
-        draft=np.zeros(columns, np.int64),
-        front=np.zeros((width, columns), np.int64),
-        going=make_pool(width, 6 * width + 64, columns),
-        finished=make_pool(width, 6 * width + 64, columns),
+        work=zero_ints(1),
+        going=make_pool(width, room, COLUMNS),
+        finished=make_pool(width, room, COLUMNS),
+        front=zero_ints(width, COLUMNS),
+        draft=zero_ints(COLUMNS),
     )

@@ -1,11 +1,11 @@
-import networkx as nx
 import numpy as np
 import pytest
 
 from kcut_hw.transpile.describe import describe_device
 from kcut_hw.transpile.profile import load_profile
-from kcut_hw.transpile.router.model.exposure import list_error_rates, measure_exposure
-from kcut_hw.transpile.router.model.network import Network
+from kcut_hw.transpile.router.model.chip import describe_chip
+from kcut_hw.transpile.router.model.exposure import measure_exposure
+from kcut_hw.transpile.router.model.network import CX, Network
 from kcut_hw.transpile.usable import usable_part
 from tests.devices import MadeUpBackend, line
 
@@ -13,8 +13,8 @@ from tests.devices import MadeUpBackend, line
 def expose(pairs, **noise):
     """Of CX gates on a line of eight wires, each of which starts with one vertex."""
     calibration = describe_device(MadeUpBackend(line(8), **noise)).calibration
-    rates = list_error_rates(nx.Graph(usable_part(calibration, load_profile("default"))), calibration)
-    network = Network(np.arange(8), np.array([(*pair, -1) for pair in pairs]), np.full(8, -1))
+    _, rates = describe_chip(usable_part(calibration, load_profile("default")), calibration)
+    network = Network(np.arange(8), np.array([(*pair, CX) for pair in pairs]), np.full(8, -1))
     return measure_exposure(network, 8, np.full(8, 3), ()).total(rates)
 
 

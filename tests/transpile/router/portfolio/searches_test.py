@@ -6,35 +6,22 @@ import numpy as np
 import pytest
 
 from kcut_hw.ansatz.ansatz import Angles, make_ansatz
-from kcut_hw.ansatz.instance import make_instance
-from kcut_hw.execution.backends import open_backend
-from kcut_hw.problem.sources import load_graph
 from kcut_hw.progress import silent
 from kcut_hw.transpile.check.algebraic import prove_circuit
 from kcut_hw.transpile.lowering.template import lower_blueprint
-from kcut_hw.transpile.profile import load_profile
 from kcut_hw.transpile.readout import make_readout
 from kcut_hw.transpile.router.beam.query import Query
 from kcut_hw.transpile.router.emit.assembly import assemble_blueprint
 from kcut_hw.transpile.router.emit.layer import fill_network
 from kcut_hw.transpile.router.emit.peephole import shorten_network
 from kcut_hw.transpile.router.model.network import Network, Route
-from kcut_hw.transpile.router.model.terms import end_condition
 from kcut_hw.transpile.router.portfolio import budget, race
 from kcut_hw.transpile.router.portfolio.heuristics import HoppingHeuristic, ParityHeuristic, RegisterHeuristic
 from kcut_hw.transpile.router.portfolio.searches import Portfolio
-from kcut_hw.transpile.router.route import Router
-from kcut_hw.transpile.usable import usable_part
 from tests.oracles import random_graph
+from tests.transpile.router.routers import make_router, open_device
 
 ANGLES = Angles((0.4, -0.7, 2.1), (0.9, 0.5, -0.3))
-
-
-def make_router(graph, ansatz, backend, *, effort=0.003, seed=0):
-    calibration = open_backend(backend).device.calibration
-    usable = usable_part(calibration, load_profile("fast"))
-    router = Router(make_instance(graph, ansatz), ansatz, usable, calibration, effort, seed)
-    return router, usable
 
 
 def search_alone(router, search, ending, origin):
@@ -48,6 +35,17 @@ def search_alone(router, search, ending, origin):
     pytest.fail("No search found a network.")
 
 
+def prove_route(route, router, graph, backend, layers):
+    angles = Angles(ANGLES.gammas[:layers], ANGLES.betas[:layers])
+    blueprint, tables = assemble_blueprint(route, router.instance, router.ansatz, layers)
+    blueprint = blueprint.bind(angles)
+    usable, _ = open_device(backend)
+    native = lower_blueprint(blueprint, usable).bind()
+    readout = make_readout(graph, router.instance, tables)
+    prove_circuit(native, readout, blueprint, router.instance, router.ansatz, angles)
+    assert native.two_qubit_gates >= 2 * layers * len(router.instance.edges)
+
+
 @pytest.mark.parametrize("fix_vertex", [False, True])
 @pytest.mark.parametrize("search", [ParityHeuristic, HoppingHeuristic, RegisterHeuristic])
 @pytest.mark.parametrize(
@@ -56,24 +54,29 @@ def search_alone(router, search, ending, origin):
 )
 def test_each_search_gives_a_right_circuit(k, mixer, backend, search, fix_vertex):
     graph, ansatz = random_graph(k, 6, density=0.5), make_ansatz(k, "subspace", mixer, fix_vertex)
-    router, usable = make_router(graph, ansatz, backend)
+    router = make_router(graph, ansatz, backend)
     closed = search_alone(router, search, "mixer", None)
     whole = Route(router.qubits, router.graph, search_alone(router, search, "start", closed.origin), closed)
-    for layers, used in ((1, replace(whole, closed=None)), (3, whole)):
-        angles = Angles(ANGLES.gammas[:layers], ANGLES.betas[:layers])
-        blueprint, tables = assemble_blueprint(used, router.instance, ansatz, layers)
-        blueprint = blueprint.bind(angles)
-        native, readout = (
-            lower_blueprint(blueprint, usable).bind(),
-            make_readout(graph, router.instance, tables),
-        )
-        prove_circuit(native, readout, blueprint, router.instance, ansatz, angles)
-        assert native.two_qubit_gates >= 2 * layers * len(router.instance.edges)
+    prove_route(replace(whole, closed=None), router, graph, backend, layers=1)
+    prove_route(whole, router, graph, backend, layers=3)
+
+
+@pytest.mark.parametrize("k", [3, 4])
+def test_the_network_that_cannot_fail_gives_a_right_circuit(k):
+    graph = random_graph(k, 6, density=0.5)
+    router = make_router(graph, k, "fake_fez")
+    opening, closed = (Portfolio(router.make_spec(ending)) for ending in ("start", "mixer"))
+    rng = np.random.default_rng(1)
+    origin = closed.place(ParityHeuristic, None, 1e5, rng, lambda work: None)
+    networks = [
+        portfolio.fall_back(origin, rng, lambda work: None).network for portfolio in (opening, closed)
+    ]
+    prove_route(Route(router.qubits, router.graph, *networks), router, graph, "fake_fez", layers=3)
 
 
 @pytest.mark.parametrize(("k", "ending"), [(2, "start"), (3, "start"), (6, "start"), (4, "mixer")])
 def test_the_peephole_takes_out_a_detour_and_keeps_every_term(k, ending):
-    router, _ = make_router(random_graph(k, 7, density=0.5), make_ansatz(k), "fake_miami")
+    router = make_router(random_graph(k, 7, density=0.5), make_ansatz(k), "fake_miami")
     spec, found = router.make_spec(ending), search_alone(router, ParityHeuristic, ending, None)
     # Six gates that swap two wires and swap them back.
     detour = np.array([found.moves[0], found.moves[0][[1, 0, 2]]] * 3)
@@ -82,8 +85,7 @@ def test_the_peephole_takes_out_a_detour_and_keeps_every_term(k, ending):
     assert len(short.moves) <= len(found.moves)
 
     def list_phases(network):
-        tied = end_condition(spec.ansatz, ending).bits
-        layer = fill_network(network, spec.instance, spec.ansatz.encoding, tied)
+        layer = fill_network(network, spec.instance, spec.ansatz.encoding, spec.condition.bits)
         return sorted(
             round(step.slope, 9) for step in layer.steps if getattr(step, "name", "") == "rz"
         ), layer.after
@@ -92,7 +94,7 @@ def test_the_peephole_takes_out_a_detour_and_keeps_every_term(k, ending):
 
 
 def route_moves(seed):
-    router, *_ = make_router(random_graph(1, 7), make_ansatz(3), "fake_fez", effort=0.02, seed=seed)
+    router = make_router(random_graph(1, 7), make_ansatz(3), "fake_fez", effort=0.02, seed=seed)
     return router.route(1, lambda *_: None).opening.moves.tolist()
 
 
@@ -109,7 +111,7 @@ def test_more_effort_than_the_default_gives_a_cheaper_network_and_no_longer_one(
     monkeypatch.setattr(budget, "_WORK", 1e5)
     found, shown = [], []
     for effort in (1, 9):
-        router, *_ = make_router(random_graph(k, 8), make_ansatz(k), backend, effort=effort)
+        router = make_router(random_graph(k, 8), make_ansatz(k), backend, effort=effort)
         shown.clear()
         found.append(budget.solve_spec(router.make_spec("start"), 0, shown.append))
     (default, *_), more = found
@@ -124,7 +126,7 @@ def test_one_routing_serves_every_depth_whichever_comes_first():
         def remember(name, kind, make):
             return kept[name] if name in kept else kept.setdefault(name, make())
 
-        found = make_router(random_graph(3, 6), make_ansatz(4), "fake_fez")[0].route(layers, silent, remember)
+        found = make_router(random_graph(3, 6), make_ansatz(4), "fake_fez").route(layers, silent, remember)
         return found.opening.moves.tolist(), found.closed and found.closed.moves.tolist()
 
     kept = {}
@@ -138,6 +140,6 @@ def test_a_long_routing_stops_at_ctrl_c():
     def interrupt(stage, done, total):
         raise KeyboardInterrupt
 
-    router, *_ = make_router(load_graph("regular:n=40,d=3"), make_ansatz(3), "fake_fez", effort=1000)
+    router = make_router("regular:n=40,d=3", make_ansatz(3), "fake_fez", effort=1000)
     with pytest.raises(KeyboardInterrupt):
         router.route(1, interrupt)
