@@ -10,7 +10,6 @@ from kcut_hw.report.pages.page import Page, nest_pages, render_page
 from kcut_hw.report.pages.run import make_run_page
 from kcut_hw.report.pages.runs import MOST_IN_FULL, make_runs_page
 from kcut_hw.report.pages.study import make_study_page
-from kcut_hw.report.text import join
 from kcut_hw.system.files import write_atomically
 from kcut_hw.workflow.result import Result
 from kcut_hw.workflow.study.table import Study
@@ -26,15 +25,11 @@ def make_page(studies: Sequence[Study], runs: Sequence[tuple[Result, Samples]]) 
         pages += details
     if len(pages) == 1:
         return pages[0]
-    sources: dict[str, str] = {}
-    for page in pages:
-        for source, statement in page.sources.items():
-            if statement not in sources.get(source, ""):
-                sources[source] = join(" ", sources.get(source), statement)
+    sources = [source for page in pages for source in page.sources]
     return Page(
         f"{len(pages)} parts",
         f"Part 1 of {len(pages)}: {pages[0].answer}",
-        sources,
+        list(dict.fromkeys(sources)),
         nest_pages(pages, "part"),
     )
 

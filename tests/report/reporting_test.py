@@ -74,7 +74,7 @@ def test_the_answer_claims_no_lead_that_the_errors_hide(result, ratio, words):
 def test_a_stand_in_is_not_called_hardware():
     page = read_page([STANDIN])
     assert page.answer.startswith("On a stand-in for")
-    assert list(page.sources) == ["Stand-in"]
+    assert list(dict(page.sources)) == ["Stand-in"]
     assert ["not hardware" in chart.stamp for chart in page.charts] == [True] * 5
 
 
@@ -145,7 +145,7 @@ def test_a_cell_of_a_study_is_reported_as_a_run_with_a_prediction(study_folder):
 
 def test_a_study_and_a_run_share_a_page(study_folder):
     page = read_page([study_folder, STANDIN, study_folder])
-    assert list(page.sources) == ["Simulated", "Stand-in"]
+    assert list(dict(page.sources)) == ["Simulated", "Stand-in"]
     assert len({chart.name for chart in page.charts}) == 3 + 5
 
 

@@ -62,7 +62,7 @@ def test_a_mean_without_an_error_wins_no_comparison():
 
 def test_hardware_and_simulation_are_never_averaged():
     page = make_page(make_row(0.9), make_row(0.51, source="hardware", seed=1))
-    assert list(page.sources) == ["Simulated", "Hardware"]
+    assert list(dict(page.sources)) == ["Simulated", "Hardware"]
     assert "mixes sources" in page.answer
     assert "in 1 of the 2 settings none is clearly above random" in page.answer
     assert [chart.stamp.split()[0] for chart in page.charts] == ["hardware"] * 2 + ["simulated"] * 2

@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from kcut_hw.arrays import Floats
-from kcut_hw.ideal.limits import DEFAULT_LIMITS
-from kcut_hw.ideal.one_layer.surface import plan_surface
+from kcut_hw.ideal.limits import BeyondLimitsError
+from kcut_hw.ideal.one_layer.surface import make_surface
 from kcut_hw.report.figures.chart import BLUE, GREY, ORANGE, RANDOM_LINE, Chart, legend_below
+from kcut_hw.report.summary.run import list_best_guesses
 from kcut_hw.report.summary.scores import find_unit, name_level
 from kcut_hw.workflow.tuning.result import Reading, Tuning
 
@@ -26,18 +27,13 @@ def draw_climb(figure: Figure, tuning: Tuning) -> None:
         cuts, errors = np.array([(reading.cut, reading.error) for reading in readings], float).T / unit
         axes.errorbar(places, cuts, errors, label=label, elinewidth=0.9, **look)
 
-    guesses = {}
     for number, job in enumerate(tuning.rounds, 1):
         places = number + np.linspace(0.1, 0.4, len(job.readings))
         mark(places, job.readings, "points tried", fmt=".", color=GREY, markersize=3)
-        # A round's first circuit has the best guess so far, but a grid has no such circuit.
-        if number > 1 or not tuning.has_grid:
-            guesses[number] = job.readings[0]
     final = tuning.planned_jobs
-    if tuning.start and tuning.end:
-        guesses[final] = tuning.end
+    if tuning.start:
         mark([final], [tuning.start], "starting angles, again", fmt="s", color=ORANGE)
-    if guesses:
+    if guesses := list_best_guesses(tuning):
         mark(list(guesses), list(guesses.values()), "best guess", fmt="o-", color=BLUE)
     random_cut = tuning.cvar.random_cut if tuning.cvar else tuning.problem.random_cut
     axes.axhline(random_cut / unit, **RANDOM_LINE)
@@ -62,10 +58,11 @@ def scan_ideal_grid(tuning: Tuning) -> tuple[Floats, Floats, Floats]:
     points = tuning.rounds[0].tabulate().points
     gammas = np.unique(points[:, 0])
     betas = np.unique(points[:, 1])
-    surface = plan_surface(tuning.problem.graph, tuning.ansatz, DEFAULT_LIMITS)
-    if isinstance(surface, str):
-        return gammas, betas, np.full((len(gammas), len(betas)), np.nan)
-    return gammas, betas, surface.scan(gammas, betas)
+    try:
+        ideal = make_surface(tuning.problem.graph, tuning.ansatz).scan(gammas, betas)
+    except BeyondLimitsError:
+        ideal = np.full((len(gammas), len(betas)), np.nan)
+    return gammas, betas, ideal
 
 
 def _draw_landscapes(figure: Figure, tuning: Tuning) -> None:

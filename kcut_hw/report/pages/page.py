@@ -19,6 +19,8 @@ from kcut_hw.system.wording import listed
 
 # The few large numbers at the top of a page: for each label, the value and a line below it.
 Tiles = dict[str, tuple[str, str]]
+# A badge and a sentence for each source of a page's numbers.
+Sources = list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,11 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """A report that opens with its `answer`. `sources` has a badge and a sentence for each source of its numbers."""
+    """A report that opens with its `answer`."""
 
     title: str
     answer: str
-    sources: dict[str, str]
+    sources: Sources
     sections: Sequence[Section]
     tiles: Tiles = field(default_factory=dict)
     notes: Sequence[str] = ()
@@ -50,16 +52,16 @@ class Page:
         return [chart for section in self.sections for chart in section.charts]
 
 
-def state_sources(runs: Iterable[tuple[str, str]]) -> dict[str, str]:
+def state_sources(runs: Iterable[tuple[str, str]]) -> Sources:
     """Give a badge and a sentence for each source among these pairs of a source and a device."""
     devices = defaultdict(list)
     for source, device in dict.fromkeys(runs):
         devices[source].append(device)
-    statements = {
-        source.capitalize(): SOURCES[source].statement.format(listed(names, 6))
+    sources = [
+        (source.capitalize(), SOURCES[source].statement.format(listed(names, 6)))
         for source, names in devices.items()
-    }
-    return statements or {"No results": "Nothing has been measured or simulated yet."}
+    ]
+    return sources or [("No results", "Nothing has been measured or simulated yet.")]
 
 
 def nest_pages(pages: Iterable[Page], stem: str) -> list[Section]:
@@ -67,7 +69,7 @@ def nest_pages(pages: Iterable[Page], stem: str) -> list[Section]:
     sections = []
     for number, page in enumerate(pages, 1):
         title = f"{stem.capitalize()} {number}: {page.title}"
-        sections.append(Section(title, page.answer, facts={**page.sources, "Note": list(page.notes)}))
+        sections.append(Section(title, page.answer, facts={**dict(page.sources), "Note": list(page.notes)}))
         for section in page.sections:
             charts = [replace(chart, name=f"{stem}{number}-{chart.name}") for chart in section.charts]
             sections.append(replace(section, title=f"{section.title} ({stem} {number})", charts=charts))

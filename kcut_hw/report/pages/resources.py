@@ -11,6 +11,11 @@ from kcut_hw.report.wording.qaoa import describe_aliases
 from kcut_hw.report.wording.resources import describe_auto, heading_facts, list_notes, tabulate_device
 from kcut_hw.workflow.resources import Resources
 
+_STATEMENT = (
+    "Gates are counted in compiled circuits, and ratios come from a simulation of each device's noise. "
+    "Nothing was run on hardware."
+)
+
 
 def make_resources_page(resources: Resources) -> Page:
     """Lay out the recommendation, and a table with its figures for each device."""
@@ -20,10 +25,7 @@ def make_resources_page(resources: Resources) -> Page:
     return Page(
         title=f"Resources for MAX {problem.k}-CUT on {problem.graph.order:,} vertices, p={resources.layers}",
         answer=_state_answer(resources),
-        sources={
-            "Predicted": "Gates are counted in compiled circuits, and ratios come from a simulation of each device's "
-            "noise. Nothing was run on hardware."
-        },
+        sources=[("Predicted", _STATEMENT)],
         sections=[*sections, Section("What was compared", facts=heading_facts(resources))],
         tiles=_make_tiles(resources),
         notes=list(filter(None, [*list_notes(resources), describe_auto(resources)])),

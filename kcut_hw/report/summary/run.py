@@ -15,6 +15,7 @@ from kcut_hw.report.summary.sparsification import (
 
 if TYPE_CHECKING:
     from kcut_hw.workflow.result import Result
+    from kcut_hw.workflow.tuning.result import Reading, Tuning
 
 # Why a number is missing, or means less than it seems to.
 Caveat = Literal[
@@ -82,6 +83,16 @@ def summarise_run(result: "Result") -> RunSummary:
         losses=_list_losses(result, name_ideal(sparsification)),
         caveats=_list_caveats(result),
     )
+
+
+def list_best_guesses(tuning: "Tuning") -> dict[int, "Reading"]:
+    """Give, by the number of each job that is in, its reading at the angles that were thought best before it."""
+    guesses = {number: job.readings[0] for number, job in enumerate(tuning.rounds, 1)}
+    if tuning.has_grid:
+        del guesses[1]
+    if tuning.end:
+        guesses[tuning.planned_jobs] = tuning.end
+    return guesses
 
 
 def _list_caveats(result: "Result") -> list[Caveat]:

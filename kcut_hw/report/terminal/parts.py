@@ -10,12 +10,12 @@ from kcut_hw.report.text import printable
 from kcut_hw.report.wording.parts import Facts, ReportTable, list_lines
 
 
-def fact_list(facts: Facts | list[tuple[str, str]]) -> Table:
+def fact_list(facts: Facts) -> Table:
     """Set each fact beside its label."""
     grid = Table.grid(padding=(0, 2))
     grid.add_column(style="bold", min_width=9, no_wrap=True)
     grid.add_column(overflow="fold")
-    for line in list_lines(dict(facts)):
+    for line in list_lines(facts):
         grid.add_row(*map(plain, line))
     return grid
 

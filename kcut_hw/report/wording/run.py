@@ -4,7 +4,7 @@ import shlex
 from typing import TYPE_CHECKING
 
 from kcut_hw.analysis.score import Outcome
-from kcut_hw.report.summary.run import Caveat, RunSummary
+from kcut_hw.report.summary.run import Caveat, RunSummary, list_best_guesses
 from kcut_hw.report.summary.scores import name_level
 from kcut_hw.report.summary.sparsification import name_ideal
 from kcut_hw.report.text import join, number, percent
@@ -100,13 +100,11 @@ def finding_facts(summary: RunSummary) -> Facts:
 def describe_tuning(tuning: Tuning) -> str:
     """Say what a tuning gained, or how far it has come."""
     if not tuning.start or not tuning.end:
-        # The first circuit of a round has the angles that were best before it, but a grid has no such circuit.
-        guesses = [describe_score(tuning.score(job.readings[0])) for job in tuning.rounds[tuning.has_grid :]]
-        return join(
-            f" The {tuning.objective} at each round's best guess: ",
-            f"NOT finished, with {len(tuning.rounds)} of its {tuning.planned_jobs} jobs in and no verdict yet.",
-            ", ".join(guesses),
-        )
+        text = f"NOT finished, with {len(tuning.rounds)} of its {tuning.planned_jobs} jobs in and no verdict yet."
+        if guesses := list_best_guesses(tuning).values():
+            scores = ", ".join(describe_score(tuning.score(reading)) for reading in guesses)
+            text += f" The {tuning.objective} at each round's best guess: {scores}."
+        return text
     start = describe_score(tuning.score(tuning.start))
     end = describe_score(tuning.score(tuning.end))
     return f"From {start} to {end} in {len(tuning.job_ids)} jobs. {tuning.verdict or _NO_VERDICT}"

@@ -5,7 +5,6 @@ import multiprocessing
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from numbers import Integral
 from pickle import dumps
 from typing import Any, Protocol
 
@@ -59,9 +58,6 @@ class WorkerPool(Protocol):
         """Give a ticket with its value or `Fault`, or None if no task ended within a moment."""
 
 
-Pool = WorkerPool
-
-
 class InProcess:
     """Runs each task here, by the same way as a worker does."""
 
@@ -85,10 +81,6 @@ def check_cluster_options(workers: int | None, scheduler: str | None) -> None:
         raise InputError(
             f"Give {option('workers')} for a local cluster or {option('scheduler')} for your own, not both."
         )
-    if workers is not None and (
-        not isinstance(workers, Integral) or isinstance(workers, bool) or workers < 0
-    ):
-        raise InputError(f"The number of workers must be a whole number of 0 or more, not {workers!r}.")
     if scheduler is not None and not scheduler.strip():
         raise InputError("The scheduler's address is empty. It looks like tcp://127.0.0.1:8786.")
 

@@ -8,15 +8,14 @@ from contextlib import ExitStack
 from functools import partial
 
 import distributed  # noqa: F401  Its defaults must be loaded before a setting is changed.
-import numpy as np
 import pytest
 from dask import config
 
-from kcut_hw.errors import InputError, KcutError
+from kcut_hw.errors import KcutError
 from kcut_hw.options.spelling import option, spelling_options
 from kcut_hw.system.machine import memory_share, require_share
 from kcut_hw.workflow.study.cluster import dispatch
-from kcut_hw.workflow.study.cluster.pool import check_cluster_options, open_pool
+from kcut_hw.workflow.study.cluster.pool import open_pool
 from kcut_hw.workflow.study.cluster.worker import Fault
 from tests.clusters import PATIENCE, dask, wait_until
 
@@ -113,10 +112,3 @@ def test_only_workers_like_the_client_are_used_and_they_share_their_machine(tmp_
     assert spelt == "--engine fast"
     assert short == Fault(short.reason, refused=False)
     assert "--workers 1" in short.reason
-
-
-def test_the_number_of_workers_is_any_whole_number():
-    check_cluster_options(np.int64(2), None)
-    for wrong in (True, np.True_, 1.0, "2", np.int8(-1)):
-        with pytest.raises(InputError, match="whole number"):
-            check_cluster_options(wrong, None)

@@ -107,6 +107,7 @@ def test_the_threads_of_one_worker_take_turns():
 
 def test_a_wrong_cluster_is_named(monkeypatch):
     write_study()
+    assert "--workers" in call_failing("study s.toml --out out --workers -1", 2)
     assert "not both" in call_failing(f"{STUDY} --scheduler tcp://127.0.0.1:1", 2)
     assert "no scheduler's address" in call_failing("study s.toml --out out --scheduler ftp://127.0.0.1:1", 2)
     monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 0.2)
