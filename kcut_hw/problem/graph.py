@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import fsum
 from numbers import Integral
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from kcut_hw.arrays import Floats, Ints
+from kcut_hw.arrays import Bools, Floats, Ints
 from kcut_hw.errors import InputError
 
 # How `numpy.savetxt` writes every number, the vertices too.
@@ -27,6 +27,7 @@ class Adjacency(NamedTuple):
 
 
 def list_neighbours(order: int, edges: Ints, weights: Floats) -> Adjacency:
+    """Give the neighbours of each of `order` vertices, from one row of two vertices for each edge."""
     tails, heads = np.concatenate([edges, edges[:, ::-1]]).T
     ranks = np.lexsort((heads, tails))
     starts = np.searchsorted(tails[ranks], np.arange(order + 1))
@@ -61,7 +62,7 @@ class Graph:
                 raise InputError("The weights and their sum must be finite numbers.")
         if not weights.any():
             raise InputError("Every edge of the graph has weight 0, so there is nothing to cut.")
-        low, high = edges.min(axis=1), edges.max(axis=1)
+        low, high = np.sort(edges).T
         if low.min() < 0 or high.max() >= self.order:
             raise InputError(f"An edge names a vertex outside 0 to {self.order - 1}.")
         if (low == high).any() or len(np.unique(low * self.order + high)) < len(edges):
@@ -90,6 +91,7 @@ class Graph:
 
     @cached_property
     def total_weight(self) -> float:
+        """The sum of the weights, with their signs."""
         return fsum(self.weights)
 
     @cached_property
@@ -103,12 +105,23 @@ class Graph:
 
     @cached_property
     def adjacency(self) -> Adjacency:
+        """Each vertex's neighbours, in the form that compiled kernels take."""
         return list_neighbours(self.order, self.edges, self.weights)
+
+    def to_matrix(self, values: Floats) -> Any:
+        """Give SciPy's sparse, symmetric matrix that has one of `values` at each edge."""
+        from scipy.sparse import csr_array
+
+        half = csr_array((values, tuple(self.edges.T)), shape=(self.order, self.order))
+        return half + half.T
+
+    def is_cut(self, colourings: Ints) -> Bools:
+        """Say of each edge whether its ends differ in colour. The last axis runs over the vertices."""
+        return np.asarray(colourings[..., self.edges[:, 0]] != colourings[..., self.edges[:, 1]])
 
     def cut(self, colourings: Ints) -> Floats:
         """Give `C(x) = sum_uv w_uv [x_u != x_v]` for each colouring x. The last axis runs over the vertices."""
-        differ = colourings[..., self.edges[:, 0]] != colourings[..., self.edges[:, 1]]
-        return np.asarray((differ * self.weights).sum(axis=-1))
+        return np.asarray((self.is_cut(colourings) * self.weights).sum(axis=-1))
 
     def cut_all(self, colourings: Ints) -> Floats:
         """Do as `cut` does for many rows, in slices, so that memory does not grow with rows times edges."""

@@ -10,7 +10,9 @@ from kcut_hw.system.kernels import kernel
 # Work is counted in neighbours looked at; choosing a vertex's move costs about as much as eight of them.
 _WORK = 1_500_000_000
 _WORK_PER_MOVE = 8
+# A call of the kernel cannot be interrupted, and needs its random numbers beforehand.
 _MOVES_PER_CALL = 500_000
+# These, and the two factors in `_plan_cooling`, were set by trial.
 _RESTARTS = 8
 _SWEEPS_PER_VERTEX = 40
 _FEWEST_SWEEPS = 5_000
@@ -48,7 +50,9 @@ def _plan_cooling(graph: Graph, k: int) -> tuple[int, Floats]:
     field = np.sqrt(2 * (graph.weights**2).sum() / graph.order)
     hot = 0.8 * field / np.sqrt(k - 1)
     cold = min(0.15 * float(np.quantile(np.abs(graph.weights[graph.weights != 0]), 0.25)), hot / 4)
-    temperatures = np.append(np.geomspace(hot, cold, sweeps), np.zeros(_FROZEN_SWEEPS))
+    # The last bits of a power differ between processors. Single precision leaves them out.
+    cooling = np.geomspace(1, cold / hot, sweeps).astype(np.float32)
+    temperatures = hot * np.append(cooling, np.zeros(_FROZEN_SWEEPS))
     return min(_RESTARTS, affordable // sweeps), temperatures
 
 

@@ -37,21 +37,21 @@ class _Branch(NamedTuple):
 def search_partitions(graph: Graph, k: int, progress: Progress) -> Ints | None:
     """Give a best colouring, or None if the work budget ends first."""
     n = graph.order
-    matrix = np.zeros((n, n))
-    matrix[tuple(graph.edges.T)] = graph.weights
-    matrix += matrix.T
+    matrix = graph.to_matrix(graph.weights).toarray()
     order = _order_vertices(np.abs(matrix))
     matrix = np.ascontiguousarray(matrix[np.ix_(order, order)])
-    least_uncut = np.zeros(n + 1)
+    least_uncut, uncut = np.zeros((2, n + 1))
     best, trial, used = np.zeros((3, n + 1), dtype=np.int64)
-    costs, uncut = np.zeros((n + 1, n, k)), np.zeros(n + 1)
+    costs = np.zeros((n + 1, n, k))
     work = _WORK
     for first in reversed(range(n)):
         progress("Searching for the optimum", n - 1 - first, n)
+        # The best colouring of the later vertices, with the best colour for this one, is the answer to beat.
         joining = np.bincount(best[first + 1 : n], matrix[first, first + 1 :], minlength=k)
         best[first] = joining.argmin()
         least_uncut[first] = least_uncut[first + 1] + joining.min()
-        costs[first], uncut[first], trial[first], used[first] = 0, 0, -1, 0
+        costs[first] = uncut[first] = used[first] = 0
+        trial[first] = -1
         allowed = min(work, _WORK_PER_CALL)
         spent = _improve(matrix, first, least_uncut, best, _Branch(trial, used, uncut, costs), allowed)
         if spent > allowed:

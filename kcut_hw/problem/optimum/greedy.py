@@ -60,8 +60,8 @@ def colour_breadth_first(graph: Graph, k: int) -> Ints:
 
     starts, neighbours, _ = graph.adjacency
     n = graph.order
-    links = csr_array((np.ones(len(neighbours)), neighbours, starts), shape=(n, n))
-    _, roots = np.unique(connected_components(links, directed=False)[1], return_index=True)
+    _, components = connected_components(graph.to_matrix(graph.weights), directed=False)
+    _, roots = np.unique(components, return_index=True)
     # An extra vertex that points at every root lets one search cover all the components.
     heads = np.concatenate([neighbours, roots])
     links = csr_array((np.ones(len(heads)), heads, np.append(starts, len(heads))), shape=(n + 1, n + 1))

@@ -32,7 +32,9 @@ def scale_weights(weights: Floats) -> WholeWeights:
 
 def _scale_exactly(weights: Floats) -> WholeWeights | None:
     """Try the smallest weight as the unit, and then the decimal places."""
-    for step, parts in [(float(np.abs(weights).min()), 1), *((1.0, 10**places) for places in range(16))]:
+    smallest = float(np.abs(weights).min())
+    decimals = [(1.0, 10**places) for places in range(16)]
+    for step, parts in [(smallest, 1), *decimals]:
         with np.errstate(over="ignore"):
             counts = np.rint(weights / step * parts)
             if np.abs(counts).sum() <= 2**_BITS and np.array_equal(counts * step / parts, weights):
@@ -42,6 +44,7 @@ def _scale_exactly(weights: Floats) -> WholeWeights | None:
 
 
 def _round_up(weights: Floats) -> WholeWeights:
+    """Round up to the smallest power of two whose multiples can still be added exactly."""
     # An edge that costs more than all the others can gain is never cut, however much more it costs.
     # Left as it is, it would take all the digits from the edges that decide the optimum.
     weights = np.maximum(weights, -2 * float(weights[weights > 0].sum()))

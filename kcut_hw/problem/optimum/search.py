@@ -1,4 +1,7 @@
-"""The best cut that k colours allow: proven where a fixed amount of work suffices, and bounded otherwise."""
+"""The best cut that k colours allow: proven where a fixed amount of work suffices, and bounded otherwise.
+
+The methods are imported where they are used, since Numba and OR-Tools load slowly and many graphs need neither.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,7 +15,7 @@ from kcut_hw.problem.optimum.greedy import UNCOLOURED, colour_breadth_first, col
 from kcut_hw.problem.optimum.scaling import scale_weights
 from kcut_hw.progress import Progress, silent
 
-# Past these sizes a method would spend its budget, or much memory, for nothing.
+# Past these sizes, found by trial, a method would spend its budget, or much memory, for nothing.
 _MOST_BRANCHED_VERTICES = 60
 _MOST_RELAXED_VERTICES = 3_000
 _MOST_CLAUSES = 8_000
@@ -40,44 +43,53 @@ class Optimum:
 
 
 def find_optimum(problem: Problem, *, progress: Progress = silent) -> Optimum:
-    """Find the largest cut. Budgets count work, not seconds, so the answer is the same on every call."""
+    """Find the largest cut, and a colouring that has it. No start of any baseline ends with a larger one.
+
+    Budgets count work, not seconds, so the answer is the same on every call.
+    """
     graph, k = problem.graph.core, problem.k
     peeled = peel_vertices(graph, k)
     is_hard = np.ones(graph.order, dtype=bool)
     is_hard[peeled] = False
-    hard_edges = is_hard[graph.edges[:, 0]] & is_hard[graph.edges[:, 1]]
 
     colours = np.where(is_hard, 0, UNCOLOURED)
-    gap = 0.0
-    solved = True
-    if (graph.weights[hard_edges] > 0).any():
-        colours[is_hard], gap, solved = _solve_part(graph, is_hard, hard_edges, k, progress)
+    colours[is_hard], gap, is_solved = _solve_part(graph, is_hard, k, progress)
     colours = colour_greedily(graph, k, colours, reversed(peeled))
-
     value = _sum_cut(graph, colours)
-    ceiling = fsum(graph.weights[graph.weights > 0])
-    proven = _is_perfect(graph, colours) or (solved and gap <= _ROUNDING * value)
-    upper_bound = value if proven else min(ceiling, value + gap)
+    upper_bound = min(fsum(graph.weights[graph.weights > 0]), value + gap)
+    proven = is_solved and gap <= _ROUNDING * value
+    if not proven:
+        colours = _improve_by_baselines(graph, k, colours)
+        value = _sum_cut(graph, colours)
+        proven = np.array_equal(graph.is_cut(colours), graph.weights > 0)
+
     colouring = np.zeros(problem.graph.order, dtype=np.int64)
     colouring[np.unique(problem.graph.edges[problem.graph.weights != 0])] = colours
-    return Optimum(value, proven, upper_bound, tuple(colouring.tolist()))
+    return Optimum(value, proven, value if proven else max(value, upper_bound), tuple(colouring.tolist()))
 
 
-def _solve_part(
-    graph: Graph, vertices: Bools, edges: Bools, k: int, progress: Progress
-) -> tuple[Ints, float, bool]:
-    """Give the part's colours, how much more a cut could weigh, and whether only rounding leaves that gap."""
-    labels = tuple(range(vertices.sum()))
-    pairs, weights = (np.cumsum(vertices) - 1)[graph.edges[edges]], graph.weights[edges]
+def _solve_part(graph: Graph, vertices: Bools, k: int, progress: Progress) -> tuple[Ints, float, bool]:
+    """Colour the subgraph on `vertices`.
+
+    Give their colours, how much more a cut could weigh, and whether only rounding leaves that gap.
+    """
+    inside = vertices[graph.edges].all(axis=1)
+    weights = graph.weights[inside]
+    one_colour = np.zeros(vertices.sum(), dtype=np.int64)
+    positive_edges = int((weights > 0).sum())
+    if not positive_edges:
+        return one_colour, 0.0, True
+
     whole = scale_weights(weights)
-    scaled = Graph(labels, pairs, whole.counts)
+    renumbered = np.cumsum(vertices) - 1
+    part = Graph(tuple(range(len(one_colour))), renumbered[graph.edges[inside]], whole.counts)
     # Two colours with no positive edge between them could be merged, which limits how many are of use.
-    useful = min(k, len(labels), isqrt(2 * int((weights > 0).sum())) + 1)
-    colours, bound = _solve_whole(scaled, useful, progress)
-    found = int(scaled.cut(colours))
-    value = fsum(weights[colours[pairs[:, 0]] != colours[pairs[:, 1]]])
+    useful_colours = min(k, part.order, isqrt(2 * positive_edges) + 1)
+    colours, bound = _solve_whole(part, useful_colours, progress)
+    found = int(part.cut(colours))
+    value = fsum(weights[part.is_cut(colours)])
     if found <= 0 or value <= 0:
-        colours, found, value = np.zeros_like(colours), 0, 0.0
+        colours, found, value = one_colour, 0, 0.0
     if whole.exact:
         return colours, float((bound - found) * whole.unit), bound == found
     gap = bound * whole.unit - Fraction(value)
@@ -86,7 +98,6 @@ def _solve_part(
 
 def _solve_whole(graph: Graph, k: int, progress: Progress) -> tuple[Ints, int]:
     """Give a colouring and a bound for whole weights. Cheap methods go first, until the two meet."""
-    # Numba and OR-Tools are slow to import, and many graphs need neither.
     bound = int(graph.weights[graph.weights > 0].sum())
     colours = colour_breadth_first(graph, k)
     if graph.cut(colours) < bound and graph.order <= _MOST_BRANCHED_VERTICES:
@@ -113,10 +124,13 @@ def _solve_whole(graph: Graph, k: int, progress: Progress) -> tuple[Ints, int]:
     return colours, bound
 
 
+def _improve_by_baselines(graph: Graph, k: int, colours: Ints) -> Ints:
+    """Give the best of `colours` and the baselines' colourings. Of equal ones the first is kept."""
+    from kcut_hw.problem.optimum.baselines import run_baselines
+
+    rivals = [best for _, best in run_baselines(graph, k)]
+    return max([colours, *rivals], key=lambda rival: _sum_cut(graph, rival))
+
+
 def _sum_cut(graph: Graph, colours: Ints) -> float:
-    return fsum(graph.weights[colours[graph.edges[:, 0]] != colours[graph.edges[:, 1]]])
-
-
-def _is_perfect(graph: Graph, colours: Ints) -> bool:
-    """Say whether every positive edge is cut and no negative one."""
-    return np.array_equal(colours[graph.edges[:, 0]] != colours[graph.edges[:, 1]], graph.weights > 0)
+    return fsum(graph.weights[graph.is_cut(colours)])

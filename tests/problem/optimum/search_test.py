@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from dataclasses import astuple
 from fractions import Fraction
 
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 from kcut_hw.problem.generators import generate_graph
 from kcut_hw.problem.graph import Graph, Problem
 from kcut_hw.problem.optimum import annealing, cpsat, find_optimum, search
+from kcut_hw.problem.optimum.baselines import find_baselines
 from kcut_hw.problem.optimum.relaxation import bound_cut
 from kcut_hw.progress import silent
 from tests.oracles import build_graph
@@ -134,12 +136,36 @@ def test_isolated_vertices_and_zero_weights_get_colours():
 def test_ctrl_c_stops_cp_sat(monkeypatch):
     monkeypatch.setattr(cpsat, "_WORK", 1e9)
     graph = generate_graph("er:n=60,p=0.5")
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            cpsat.solve_colouring(graph, 3, np.zeros(60, int), lambda *_: os.kill(os.getpid(), signal.SIGINT))
-    finally:
-        signal.signal(signal.SIGINT, handler)
+    with pytest.raises(KeyboardInterrupt):
+        cpsat.solve_colouring(graph, 3, np.zeros(60, int), lambda *_: os.kill(os.getpid(), signal.SIGINT))
+
+
+def test_no_baseline_beats_the_optimum_even_when_the_searches_fail(monkeypatch):
+    monkeypatch.setattr(search, "_solve_whole", lambda graph, k, _: (np.zeros(graph.order, int), 10**6))
+    graph = generate_graph("er:n=30,p=0.4,weights=pm1")
+    found = find_optimum(Problem(graph, 3))
+    assert found.value == graph.cut(np.array(found.colouring))
+    assert max(astuple(find_baselines(graph, 3))) < found.value <= found.upper_bound
+
+
+def test_the_optimum_and_the_baselines_are_the_same_on_a_plainer_processor():
+    code = """
+from kcut_hw.problem.generators import generate_graph
+from kcut_hw.problem.graph import Problem
+from kcut_hw.problem.optimum import annealing, baselines, find_optimum, search
+
+annealing._WORK, search._MOST_CLAUSES = 10**6, 0
+graph = generate_graph("er:n=64,p=0.2,weights=normal")
+print(find_optimum(Problem(graph, 3)), baselines.find_baselines(graph, 3))
+"""
+    vector_paths = " ".join(np.show_config("dicts")["SIMD Extensions"].get("found", []))
+    plain = {"NPY_DISABLE_CPU_FEATURES": vector_paths, "OPENBLAS_CORETYPE": "Nehalem"}
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", code], env=os.environ | changes, text=True)
+        for changes in ({}, plain)
+    )
+    assert "proven=False" in first
+    assert first == second
 
 
 def test_importing_loads_no_solver():
