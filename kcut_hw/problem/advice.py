@@ -1,4 +1,8 @@
-"""The options for reading a graph, as a message should advise them."""
+"""The options for reading a graph, as a message should advise them.
+
+A message names a format only where the input could really be in it, and says when. Elsewhere it asks for a change
+to the file, since a flag that is tried blindly must not give a wrong graph.
+"""
 
 from kcut_hw.options.spelling import is_command, option
 
@@ -9,15 +13,10 @@ def reading_option(keyword: str, value: object) -> str:
 
 
 def as_format(name: str) -> str:
+    """Spell the option that asks for a format."""
     return reading_option("format", name)
 
 
-def settle_header() -> str:
-    return (
-        f"Pass {as_format('edgelist-header')} if it is a header or a title, "
-        f"or {as_format('edgelist-no-header')} if it is an edge."
-    )
-
-
-def settle_square() -> str:
+def advise_on_square() -> str:
+    """Say how to choose between a small matrix and a few edges."""
     return f"Pass {as_format('matrix')} or {as_format('edgelist')}."

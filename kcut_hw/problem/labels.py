@@ -1,49 +1,76 @@
-"""Labels that differ as text but may mean one vertex."""
+"""The labels of vertices: which values can be one, and which spellings mean the same vertex."""
 
 import logging
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
-from kcut_hw.arrays import Ints
 from kcut_hw.problem.listing import Listing
 
 log = logging.getLogger(__name__)
 
 
-def join_spellings(listing: Listing) -> tuple[tuple[Hashable, ...], Ints]:
-    """Give the distinct labels, and the new position of each listed one.
+def to_label(given: Any, listing: Listing, place: int = 0) -> Any:
+    """Give a label in plain Python. A list, which is how JSON holds a grid's coordinates, becomes a tuple."""
+    if type(given) in (int, str):
+        return given
+    if isinstance(given, np.generic):
+        given = given.item()
+    if isinstance(given, list):
+        return tuple(to_label(part, listing, place) for part in given)
+    # NaN is not equal to itself, and pandas' NA is neither equal nor unequal.
+    if given is None or not isinstance(given, Hashable) or str(given == given) != "True":
+        raise listing.error(place, f"{given!r:.40} cannot name a vertex. Use a number or a string.")
+    return given
 
-    An accent can be stored with its letter or after it. Nobody can see the difference, so such labels are
-    one vertex, under its first spelling. Labels that only look alike stay apart, with a notice.
+
+def restore_integer(label: Any) -> Any:
+    """Give 1 for 1.0. Weights make a whole array one of floats, and programs that pass JSON on do the same."""
+    return int(label) if isinstance(label, float | np.floating) and float(label).is_integer() else label
+
+
+def choose_labels(source: str, ids: Sequence[Hashable], names: Sequence[Hashable]) -> list[Hashable]:
+    """Call the vertices by their names, and by their ids where there is none or names would collide."""
+    labels = [id_ if name in (None, "") else name for id_, name in zip(ids, names, strict=True)]
+    if len(set(map(str, labels))) == len(labels):
+        return labels
+    log.warning("%s: some vertices share a name, so all go by their ids.", source)
+    return list(ids)
+
+
+def join_spellings(listing: Listing) -> None:
+    """Make one vertex of labels that differ only in whether an accent is stored with its letter or after it.
+
+    Nobody can see that difference. The first spelling is kept. Labels that only look alike stay apart, with a notice.
     """
-    labels = listing.labels
-    _note_lookalikes(listing)
-    if not any(isinstance(label, str) and not label.isascii() for label in labels):
-        return tuple(labels), np.arange(len(labels))
-    distinct: dict[Hashable, tuple[int, Hashable]] = {}
-    positions = [distinct.setdefault(_compose(label), (len(distinct), label))[0] for label in labels]
-    return tuple(label for _, label in distinct.values()), np.array(positions)
+    words = [label for label in listing.labels if isinstance(label, str)]
+    _note_lookalikes(listing.source, words)
+    if all(map(str.isascii, words)):
+        return
+    composed = Listing(listing.source)
+    positions = [composed.add_vertex(_compose(label)) for label in listing.labels]
+    _, firsts = np.unique(positions, return_index=True)
+    listing.renumber(positions, [listing.labels[first] for first in firsts])
 
 
 def _compose(label: Hashable) -> Hashable:
     return unicodedata.normalize("NFC", label) if isinstance(label, str) else label
 
 
-def _note_lookalikes(listing: Listing) -> None:
+def _note_lookalikes(source: str, words: list[str]) -> None:
     seen: dict[str, str] = {}
-    for label in listing.labels:
-        if not isinstance(label, str):
-            continue
-        other = seen.setdefault(_loosen(label), label)
-        if other is not label and _compose(other) != _compose(label):
+    for word in words:
+        other = seen.setdefault(_loosen(word), word)
+        if other is not word and _compose(other) != _compose(word):
             message = "%s: %.40r and %.40r are read as two vertices. If they are one, spell them alike."
-            log.warning(message, listing.source, other, label)
+            log.warning(message, source, other, word)
             return
 
 
 def _loosen(label: str) -> str:
     """Drop what typing or a spreadsheet changes: case, spacing, a full stop, 1.0 or 01 for 1."""
-    loose = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).removesuffix(".0").rstrip(".")
+    words = unicodedata.normalize("NFKC", label).casefold().split()
+    loose = " ".join(words).removesuffix(".0").rstrip(".")
     return loose.lstrip("0") if loose.isdecimal() else loose

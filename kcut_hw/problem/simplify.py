@@ -26,68 +26,82 @@ def simplify_listing(listing: Listing, merge: str | None) -> Graph:
     Raises:
         InputError: for any other repeat unless `merge` says what to do with it, or if no edge is left.
     """
-    ends, weights, places = listing.arrays()
-    labels, renumbered = join_spellings(listing)
-    ends = renumbered[ends]
-    kept = ends[:, 0] != ends[:, 1]
-    if not kept.all():
-        first = listing.locate(int(places[~kept][0]))
-        count = len(kept) - kept.sum()
-        log.warning(
-            "%s: dropped %d self-loop(s), which no cut counts (first: %s).", listing.source, count, first
-        )
-    ends, weights, places = ends[kept], weights[kept], places[kept]
-    if not len(ends):
-        raise InputError(f"{listing.source}: the graph has no edges, so there is nothing to cut.")
-
-    order, starts = group_pairs(ends)
-    sizes = np.diff(starts, append=len(order))
-    firsts, seconds = order[starts], order[starts + (sizes > 1)]
-    mirrored = (sizes > 1) & (ends[firsts, 0] == ends[seconds, 1]) & agree(weights[firsts], weights[seconds])
-    repeated = sizes > 1 + mirrored
-    merged = np.maximum(weights[firsts], weights[seconds]) if merge == "max" else weights[firsts]
-    if repeated.any():
-        if merge is None:
-            repeats = order[(starts + 1 + mirrored)[repeated]]
-            repeat, earlier = repeats.min(), firsts[repeated][repeats.argmin()]
-            u, v = (labels[end] for end in ends[repeat])
-            raise listing.error(
-                places[repeat],
-                f"the edge between {u!r:.40} and {v!r:.40} is already listed "
-                f"({listing.locate(int(places[earlier]))}). {_advise_on_repeat(listing)}",
-            )
-        merged = np.where(repeated, _merge(weights[order], starts, merge), merged)
-        log.info("%s: merged the repeats of %d edge(s) by %s.", listing.source, repeated.sum(), merge)
-    if count := (mirrored & ~repeated).sum():
-        # Someone who asks for sums may expect these to be doubled.
-        level = logging.WARNING if merge == "sum" else logging.INFO
-        log.log(level, "%s: %d edge(s) listed in both directions count once.", listing.source, count)
-    if listing.doubt:
-        log.warning("%s: %s", listing.source, listing.doubt)
-    as_listed = np.argsort(firsts)
+    join_spellings(listing)
+    edges, weights = _merge_repeats(listing, _drop_loops(listing), merge)
+    if listing.ambiguity:
+        log.warning("%s: %s", listing.source, listing.ambiguity)
+    as_listed = np.argsort(edges)
     try:
-        return Graph(labels, ends[firsts[as_listed]], merged[as_listed])
+        return Graph(tuple(listing.labels), listing.ends[edges[as_listed]], weights[as_listed])
     except InputError as error:
         raise InputError(f"{listing.source}: {error}") from error
 
 
-def group_pairs(ends: Ints) -> tuple[Ints, Ints]:
-    """Give an order that brings each pair's listings together, as listed, and where each pair starts."""
-    keys = np.minimum(ends[:, 0], ends[:, 1]) << 32 | np.maximum(ends[:, 0], ends[:, 1])
-    order = np.argsort(keys, kind="stable")
-    return order, np.flatnonzero(np.diff(keys[order], prepend=-1))
+def key_pairs(ends: Ints) -> Ints:
+    """Give one number for each row of two vertices, which is the same in either direction."""
+    low, high = np.sort(ends).T
+    return np.asarray(low << 32 | high)
 
 
-def _advise_on_repeat(listing: Listing) -> str:
-    """Where the reading is in doubt, that is the likelier cause, and merging would hide it."""
-    doubt = f"Note: {listing.doubt} Otherwise list" if listing.doubt else "List"
-    merging = reading_option("merge_duplicates", "|".join(MERGE_RULES) if is_command() else "sum")
-    return f"{doubt} it once, or pass {merging}" + ("." if is_command() else ', or "max" or "first".')
+def count_pairs(listing: Listing) -> int:
+    """Count the distinct pairs of vertices that are listed."""
+    return len(np.unique(key_pairs(listing.ends)))
 
 
-def _merge(weights: Floats, starts: Ints, rule: str) -> Floats:
-    if rule == "first":
-        return weights[starts]
-    # A sum that overflows is refused when the graph is made.
-    with np.errstate(over="ignore", invalid="ignore"):
-        return (np.add if rule == "sum" else np.maximum).reduceat(weights, starts)
+def _drop_loops(listing: Listing) -> Ints:
+    """Give the numbers of the listed edges that join two different vertices."""
+    is_loop = np.equal(*listing.ends.T)
+    if is_loop.any():
+        message = "%s: dropped %d self-loop(s), which no cut counts (first: %s)."
+        log.warning(message, listing.source, is_loop.sum(), listing.locate(listing.places[is_loop.argmax()]))
+    if is_loop.all():
+        raise InputError(f"{listing.source}: the graph has no edges, so there is nothing to cut.")
+    return np.flatnonzero(~is_loop)
+
+
+def _merge_repeats(listing: Listing, edges: Ints, merge: str | None) -> tuple[Ints, Floats]:
+    """Give for each pair of vertices the first of `edges` that joins it, and the pair's weight."""
+    ends = listing.ends
+    weights = np.array(listing.weights)
+    keys = key_pairs(ends[edges])
+    # The edges of each pair now stand together, as they were listed.
+    edges = edges[np.argsort(keys, kind="stable")]
+    _, counts = np.unique(keys, return_counts=True)
+    starts = np.cumsum(counts) - counts
+    firsts = edges[starts]
+    seconds = edges[starts + (counts > 1)]
+    is_mirrored = (ends[firsts, 0] == ends[seconds, 1]) & agree(weights[firsts], weights[seconds])
+    is_repeated = counts > 1 + is_mirrored
+
+    if is_repeated.any():
+        if merge is None:
+            repeats = edges[(starts + 1 + is_mirrored)[is_repeated]]
+            raise _repeat_error(listing, repeats.min(), firsts[is_repeated][repeats.argmin()])
+        log.info("%s: merged the repeats of %d edge(s) by %s.", listing.source, is_repeated.sum(), merge)
+    if mirrored := (is_mirrored & ~is_repeated).sum():
+        # Someone who asks for sums may expect these to be doubled.
+        level = logging.WARNING if merge == "sum" else logging.INFO
+        log.log(level, "%s: %d edge(s) listed in both directions count once.", listing.source, mirrored)
+
+    if merge == "max":
+        return firsts, np.maximum.reduceat(weights[edges], starts)
+    if merge == "sum":
+        # A sum that overflows is refused when the graph is made.
+        with np.errstate(over="ignore", invalid="ignore"):
+            return firsts, np.where(is_repeated, np.add.reduceat(weights[edges], starts), weights[firsts])
+    return firsts, weights[firsts]
+
+
+def _repeat_error(listing: Listing, repeat: int, earlier: int) -> InputError:
+    """Where the reading is ambiguous, that is the likelier cause, and merging would hide it."""
+    u, v = (listing.labels[end] for end in listing.ends[repeat])
+    remedy = f"Note: {listing.ambiguity} Otherwise list" if listing.ambiguity else "List"
+    if is_command():
+        merging = reading_option("merge_duplicates", "sum|max|first")
+    else:
+        merging = reading_option("merge_duplicates", "sum") + ', or "max" or "first"'
+    return listing.error(
+        listing.places[repeat],
+        f"the edge between {u!r:.40} and {v!r:.40} is already listed "
+        f"({listing.locate(listing.places[earlier])}). {remedy} it once, or pass {merging}.",
+    )

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from kcut_hw.errors import InputError, unknown_name
 from kcut_hw.options.spelling import option
-from kcut_hw.problem.formats.document import choose_index, open_document
-from kcut_hw.problem.formats.registry import ALIASES, FORMATS, read_document
+from kcut_hw.problem.formats.document import choose_index
+from kcut_hw.problem.formats.registry import ALIASES, FORMATS, read_file
 from kcut_hw.problem.frames import list_frame
 from kcut_hw.problem.generators import GENERATORS, generate_graph
 from kcut_hw.problem.graph import Graph
@@ -50,10 +50,17 @@ def load_graph(
         merge_duplicates: "sum", "max" or "first", to merge repeated edges and not refuse them.
 
     Raises:
-        InputError: if the source is missing, malformed, too large, or can be read in two ways.
+        InputError: if an argument has a wrong type or value, or if the source is missing, malformed, too large,
+            or can be read in two ways.
     """
-    format = _check_options(format, index, merge_duplicates)
-    index = None if index is None else int(index)
+    format = None if format is None else _find_format(str(format))
+    if index is not None and (isinstance(index, bool) or not isinstance(index, Integral) or index < 0):
+        raise InputError(f"{option('index')} must be a whole number, 0 for the first graph, not {index!r}.")
+    if merge_duplicates is not None and not (
+        isinstance(merge_duplicates, str) and merge_duplicates in MERGE_RULES
+    ):
+        raise InputError(f"{option('merge_duplicates')} must be sum, max or first, not {merge_duplicates!r}.")
+
     if isinstance(source, str | os.PathLike) and not _describes_generator(source):
         return _load_file(source, format, index, merge_duplicates)
     choose_index("The source", index, 1)
@@ -61,45 +68,45 @@ def load_graph(
         return source
     if isinstance(source, str):
         return generate_graph(source)
-    lister = list_frame if hasattr(source, "columns") else list_object
-    return simplify_listing(lister(source, format), merge_duplicates)
+    return _load_object(source, format, merge_duplicates)
 
 
-def _check_options(format: str | None, index: int | None, merge_duplicates: str | None) -> str | None:
-    """Give the format under its main name."""
-    if index is not None and (isinstance(index, bool) or not isinstance(index, Integral) or index < 0):
-        raise InputError(f"{option('index')} must be a whole number, 0 for the first graph, not {index!r}.")
-    if merge_duplicates is not None and merge_duplicates not in MERGE_RULES:
-        raise InputError(f"{option('merge_duplicates')} must be sum, max or first, not {merge_duplicates!r}.")
-    if format is None:
-        return None
-    name = ALIASES.get(str(format).lower(), str(format).lower())
-    if name not in FORMATS:
-        raise unknown_name(
-            option("format"), str(format), FORMATS, hint=f"The formats are {', '.join(FORMATS)}."
-        )
-    return name
+def _find_format(name: str) -> str:
+    """Give a format's main name."""
+    format = ALIASES.get(name.lower(), name.lower())
+    if format not in FORMATS:
+        raise unknown_name(option("format"), name, FORMATS, hint=f"The formats are {', '.join(FORMATS)}.")
+    return format
 
 
-def _describes_generator(source: str | os.PathLike[str]) -> bool:
+def _describes_generator(source: object) -> bool:
     if not isinstance(source, str) or not (source in GENERATORS or _GENERATOR.fullmatch(source)):
         return False
     # Unlike Path.exists, this does not raise for a name that is too long.
     return not os.path.lexists(source)
 
 
-def _load_file(
-    path: str | os.PathLike[str], format: str | None, index: int | None, merge: str | None
-) -> Graph:
-    source = "Standard input" if path == "-" else os.fspath(path)
-    # No name holds the bytes or the text, so that each is freed as soon as the next step is done with it.
-    listing, format = read_document(open_document(_read_content(path, source), source, index), format)
+def _load_object(source: object, format: str | None, merge: str | None) -> Graph:
+    """Objects are known by their attributes, so one of a wrong type may fail only when it is used."""
+    lister = list_frame if hasattr(source, "columns") else list_object
+    try:
+        listing = lister(source, format)
+    except InputError:
+        raise
+    except (TypeError, AttributeError, LookupError, ValueError, RecursionError) as error:
+        raise InputError(
+            f"Cannot make a graph of a {type(source).__name__} ({error}). Give a file, a NetworkX or rustworkx "
+            "graph, a matrix, a data frame, or a list or dictionary of edges."
+        ) from error
+    return simplify_listing(listing, merge)
+
+
+def _load_file(path: Any, format: str | None, index: int | None, merge: str | None) -> Graph:
+    source = "Standard input" if path == "-" else os.fsdecode(path)
+    content = read_stream(sys.stdin.buffer, source) if path == "-" else read_bytes(Path(source))
+    listing, format = read_file(content, source, format, index)
     graph = simplify_listing(listing, merge)
     how = f"{format} ({listing.remark})" if listing.remark else format
     message = "%s: read as %s: %d vertices, %d edges, total weight %.12g."
     log.info(message, source, how, graph.order, len(graph.edges), graph.total_weight)
     return graph
-
-
-def _read_content(path: str | os.PathLike[str], source: str) -> bytes:
-    return read_stream(sys.stdin.buffer, source) if path == "-" else read_bytes(Path(path))

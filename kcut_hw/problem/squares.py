@@ -9,53 +9,61 @@ from kcut_hw.arrays import Bools, Floats
 from kcut_hw.problem.advice import as_format
 from kcut_hw.problem.listing import to_number
 
-# A few units in the last place of single precision.
-_ROUNDING = 8 * float(np.finfo(np.float32).eps)
+# Eight units in the last place of single precision.
+_ROUNDING = 2.0**-20
 
 
 def agree(first: Floats, second: Floats) -> Bools:
     """Say which weights are equal up to rounding, of themselves or of a typical one. Whole numbers are exact."""
     with np.errstate(over="ignore", invalid="ignore"):
-        scale = np.maximum(np.abs(first), np.median(np.abs(first)))
-        are_whole = (first == np.rint(first)) & (second == np.rint(second))
-        return np.asarray((first == second) | (~are_whole & (np.abs(first - second) <= _ROUNDING * scale)))
+        scale = np.maximum(abs(first), np.median(abs(first)))
+        are_close = abs(first - second) <= _ROUNDING * scale
+        are_whole = (first % 1 == 0) & (second % 1 == 0)
+        return np.asarray((first == second) | (are_close & ~are_whole))
 
 
-def is_lopsided(square: Floats) -> bool:
-    """Say whether some pair has two weights. A triangular matrix gives each only one."""
+def is_symmetric(square: Floats) -> bool:
+    """Say whether a square is symmetric up to rounding."""
+    return bool(agree(square, square.T).all())
+
+
+def has_two_weights(square: Floats) -> bool:
+    """Say whether some pair has two different weights. A triangular matrix gives each only one."""
     return not (agree(square, square.T) | (square == 0) | (square.T == 0)).all()
+
+
+def _starts_with_vertices(square: Floats) -> bool:
+    """Say whether the first two columns hold whole numbers from 0 up."""
+    ends = square[:, :2]
+    return bool((ends == abs(np.rint(ends))).all())
 
 
 def could_be_edges(square: Floats) -> bool:
     """Say whether the rows of a small square are distinct edges between numbered vertices."""
-    ends = square[:, :2]
-    if len(square) not in (2, 3) or not ((ends >= 0) & (ends == np.rint(ends))).all():
+    if len(square) not in (2, 3) or not _starts_with_vertices(square):
         return False
-    return len({frozenset(pair) for pair in ends.tolist() if pair[0] != pair[1]}) == len(square)
+    return len({frozenset((u, v)) for u, v, *_ in square if u != v}) == len(square)
 
 
-def doubt_square(square: Floats) -> str:
-    """Give the doubt that goes with reading this as a matrix, if there is one."""
-    advice = f"read as an adjacency matrix, but its rows could be edges. If so, pass {as_format('edgelist')}."
-    return advice if could_be_edges(square) else ""
+def describe_ambiguity(square: Floats) -> str:
+    """Give the notice that goes with reading a square as a matrix, or nothing if it can only be one."""
+    notice = f"read as an adjacency matrix, but its rows could be edges. If so, pass {as_format('edgelist')}."
+    return notice if could_be_edges(square) else ""
 
 
 def judge_square(rows: Sequence[Sequence[Any]]) -> Literal["matrix", "edges", "either"]:
     """Say what rows of two or three values prove themselves to be. Anything but a square is edges."""
-    if len(rows) not in (2, 3) or any(len(row) != len(rows) for row in rows):
+    if len(rows) not in (2, 3) or set(map(len, rows)) != {len(rows)}:
         return "edges"
-    square = np.array([[to_number(cell) for cell in row] for row in rows])
+    square = np.array([list(map(to_number, row)) for row in rows])
     if not np.isfinite(square).all():
         return "edges"
-    ends = square[:, :2]
-    names_vertices = ((ends >= 0) & (ends == np.rint(ends))).all()
-    hollow = not square.diagonal().any()
-    symmetric = agree(square, square.T).all()
-    if symmetric and not names_vertices:
+    has_zero_diagonal = not square.diagonal().any()
+    if is_symmetric(square) and not _starts_with_vertices(square):
         return "matrix"
     if len(square) == 2:
         # With a 1 off the diagonal, both readings give the same graph.
-        return "either" if hollow and symmetric and square[0, 1] > 1 else "edges"
-    if hollow and not is_lopsided(square):
+        return "either" if has_zero_diagonal and is_symmetric(square) and square[0, 1] > 1 else "edges"
+    if has_zero_diagonal and not has_two_weights(square):
         return "either" if could_be_edges(square) else "matrix"
-    return "either" if symmetric else "edges"
+    return "either" if is_symmetric(square) else "edges"

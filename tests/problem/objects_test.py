@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -58,6 +60,12 @@ def test_an_array_of_edges_needs_the_format():
     ("source", "message"),
     [
         (7, "Cannot make a graph of a int"),
+        (None, "Cannot make a graph of a NoneType"),
+        (b"0 1", "Cannot make a graph of a bytes"),
+        (nx.Graph, "Cannot make a graph of a type"),
+        (dict, "Cannot make a graph of a type"),
+        (SimpleNamespace(columns=["a", "b"]), "Cannot make a graph"),
+        ([((0, [1]), 2)], "Cannot make a graph"),
         ({"edges": [[0, 1], [1, 2]]}, "must map pairs to weights"),
         ({"source": [0, 1], "target": [1, 2]}, "must map pairs to weights"),
         (nx.MultiGraph([(0, 1)]).adj, "Pass the graph itself"),
@@ -126,6 +134,7 @@ def test_a_matrix_may_be_symmetric_only_up_to_rounding(read, order, dtype, merge
 
 
 def test_a_small_array_is_a_matrix_with_a_notice_if_it_could_be_edges(caplog):
+    caplog.set_level("WARNING", "kcut_hw")
     load_graph(1 - np.eye(3))
     assert not caplog.text
     rows = np.array([[0, 1], [1, 2]])

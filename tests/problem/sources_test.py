@@ -12,6 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import mmwrite
+from scipy.sparse import save_npz
 
 from kcut_hw.errors import InputError
 from kcut_hw.problem.formats.registry import FORMATS
@@ -89,6 +90,9 @@ WRITERS = {
     "matrix": (0, lambda graph: saved_by(lambda g, file: np.savetxt(file, nx.to_numpy_array(g)), graph)),
     "gml": ("any", lambda graph: saved_by(nx.write_gml, graph)),
     "graphml": ("any", lambda graph: saved_by(nx.write_graphml, graph)),
+    "gexf": ("any", lambda graph: saved_by(nx.write_gexf, graph)),
+    "npy": (0, lambda graph: saved_by(lambda g, file: np.save(file, nx.to_numpy_array(g)), graph)),
+    "npz": (0, lambda graph: saved_by(lambda g, file: save_npz(file, nx.to_scipy_sparse_array(g)), graph)),
     "pajek": ("any", lambda graph: saved_by(nx.write_pajek, graph)),
     "graph6": (0, nx.to_graph6_bytes),
     "sparse6": (0, lambda graph: nx.to_sparse6_bytes(graph, header=False)),
@@ -178,7 +182,9 @@ def test_a_damaged_file_gives_a_graph_or_a_clean_error(read, name, data, format)
     assert len(message.splitlines()) <= 2
 
 
-@pytest.mark.parametrize("name", ["dimacs", "rudy", "mtx", "mtx array", "matrix", "gml", "graphml", "json"])
+@pytest.mark.parametrize(
+    "name", ["dimacs", "rudy", "mtx", "mtx array", "matrix", "gml", "graphml", "gexf", "json"]
+)
 def test_a_file_cut_short_never_loses_an_edge_silently(read, name):
     original = nx.relabel_nodes(nx.wheel_graph(5), lambda v: v + 1)
     nx.set_edge_attributes(original, 2, "weight")
@@ -208,6 +214,8 @@ def test_a_file_wins_over_a_generator_of_the_same_name(tmp_path, monkeypatch):
     [
         ({"format": "dimax"}, "Unknown `format` 'dimax'. Did you mean dimacs"),
         ({"format": "gml"}, "holds no graph"),
+        ({"format": ["gml"]}, "Unknown `format`"),
+        ({"merge_duplicates": np.ones(2)}, "`merge_duplicates` must be"),
         ({"index": -1}, "`index` must be"),
         ({"index": "0"}, "`index` must be"),
         ({"index": 1}, "holds one graph"),

@@ -18,17 +18,21 @@ from kcut_hw.system.files import decode_text, read_stream
 
 log = logging.getLogger(__name__)
 
+Cells = list[str]
+# A line's number, and its words or cells.
+Row = tuple[int, Cells]
+Rows = Iterator[Row]
+
 _OTHER_FILES = {
     rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a workbook or a zip archive. Save the sheet as CSV, or unpack the archive",
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed, but not with gzip. Unpack it first",
-    rb"\x93NUMPY": "a NumPy file. Save it with numpy.savetxt, or pass the array to the library",
     rb"(?s).{257}ustar[\0 ]": "a tar archive. Unpack it first",
 }
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]{0,80}encoding=["']([\w.-]+)""")
-_OPENING_FENCE = re.compile(r"\s*```\w*[ \t]*(?=\n)")
+_OPENING_FENCE = re.compile(r"(\s*)```\w*[ \t]*(?=\n)")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Document:
     """A file's text, with LF line ends. `index` says which graph is wanted of a file that has several."""
 
@@ -37,29 +41,40 @@ class Document:
     index: int | None = None
 
     def where(self, line: int) -> str:
+        """Name the file and a line in it."""
         return f"{self.source}, line {line}"
 
     def error(self, line: int, message: str) -> InputError:
+        """Make the error for a fault on a line."""
         return InputError(f"{self.where(line)}: {message}")
+
+    def shape_error(self, line: int, shape: str, cells: Cells) -> InputError:
+        """Make the error for a line whose cells are not as `shape` describes them."""
+        return self.error(line, f"expected {shape}, found {' '.join(cells)!r:.60}.")
+
+    def line_at(self, offset: int) -> int:
+        """Give the number of the line that a character is on."""
+        return self.text.count("\n", 0, offset) + 1
 
     @property
     def last_line(self) -> int:
-        return self.text.rstrip().count("\n") + 1
+        """The number of the last line that is not blank."""
+        return self.line_at(len(self.text.rstrip()))
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        """Give the lines that are not blank, with their numbers. Only a part is split at any one time."""
-        start, first = 0, 1
-        while start < len(self.text):
-            end = len(self.text)
-            if end - start > MOST_LINE_LENGTH:
-                end = self.text.rfind("\n", start, start + MOST_LINE_LENGTH + 1)
-            if end < 0:
-                raise over_limit(self.where(first), MOST_LINE_LENGTH, "characters in a line")
-            lines = self.text[start:end].split("\n")
-            for number, line in enumerate(lines, start=first):
-                if line and not line.isspace():
-                    yield number, line
-            start, first = end + 1, first + len(lines)
+        """Give the lines that are not blank, with their numbers."""
+        for number, match in enumerate(re.finditer(r"(.*)\n?", self.text), start=1):
+            line = match[1]
+            if len(line) > MOST_LINE_LENGTH:
+                raise over_limit(self.where(number), MOST_LINE_LENGTH, "characters in a line")
+            if line.strip():
+                yield number, line
+
+    def words(self) -> Rows:
+        """Give the lines that hold more than a comment, split at spaces."""
+        for number, line in self.lines():
+            if cells := split_uncommented(line):
+                yield number, cells
 
     def check_rows(self, start: str, *, spare: int = 0, offset: int = 0) -> None:
         """Refuse too many edges before any is read, by counting the lines that match the pattern `start`.
@@ -67,9 +82,9 @@ class Document:
         `spare` such lines may be something else. Counting begins at character `offset`.
         """
         most = MOST_EDGES + spare
-        if self.text.count("\n", offset) >= most:
+        if self.text.count("\n") >= most:
             rows = re.compile(rf"^[ \t]*+(?:{start})", re.M).finditer(self.text, offset)
-            if next(islice(rows, most, None), None):
+            if any(islice(rows, most, None)):
                 raise over_limit(self.source, MOST_EDGES, "edges")
 
     def choose(self, count: int) -> int:
@@ -77,29 +92,48 @@ class Document:
         return choose_index(self.source, self.index, count)
 
 
+def split_uncommented(line: str) -> Cells:
+    """Give the words of a line that stand before any % or #."""
+    return line.partition("%")[0].partition("#")[0].split()
+
+
 def choose_index(source: str, index: int | None, count: int) -> int:
+    """Give the position of the wanted graph among the `count` that a source holds.
+
+    Raises:
+        InputError: if there is no graph at `index`, or if there are several and it is None.
+    """
     if not count:
         raise InputError(f"{source} holds no graph.")
-    if count == 1 and index:
-        raise InputError(f"{source} holds one graph, so {option('index')} can only be 0, not {index}.")
-    if count > 1 and (index is None or index >= count):
+    if count == 1:
+        if index:
+            raise InputError(f"{source} holds one graph, so {option('index')} can only be 0, not {index}.")
+        return 0
+    if index is None or index >= count:
         how = option("index") if is_command() else reading_option("index", 0)
         raise InputError(
             f"{source} holds {count} graphs. Choose one with {how}, from 0 (the first) to {count - 1}."
         )
-    if count > 1:
-        log.info("%s: taking the graph with index %d, of 0 to %d.", source, index, count - 1)
-    return index or 0
+    log.info("%s: taking the graph with index %d, of 0 to %d.", source, index, count - 1)
+    return index
+
+
+def unzip(content: bytes, source: str) -> bytes:
+    """Undo gzip, if it was used, within the limit on a file's size."""
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    try:
+        return read_stream(gzip.GzipFile(fileobj=io.BytesIO(content)), f"{source}, once unzipped,")
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{source} is a gzip file that is damaged or cut short. Copy it again.") from error
 
 
 def open_document(content: bytes, source: str, index: int | None) -> Document:
-    """Unzip and decode a file's content.
+    """Decode a file's content.
 
     Raises:
-        InputError: if it is damaged, too large, empty or not text.
+        InputError: if it is too long, empty or not text.
     """
-    if content.startswith(b"\x1f\x8b"):
-        content = _unzip(content, source)
     for signature, advice in _OTHER_FILES.items():
         if re.match(signature, content):
             raise InputError(f"{source} is {advice}.")
@@ -109,14 +143,6 @@ def open_document(content: bytes, source: str, index: int | None) -> Document:
     if text.count("\n") > MOST_LINES:
         raise over_limit(source, MOST_LINES, "lines")
     return Document(source, text, index)
-
-
-def _unzip(content: bytes, source: str) -> bytes:
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
-            return read_stream(file, f"{source}, once unzipped,")
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{source} is a gzip file that is damaged or cut short. Copy it again.") from error
 
 
 def _heed_declared_encoding(content: bytes) -> bytes:
@@ -134,5 +160,5 @@ def _tidy(text: str) -> str:
     """Drop what joining files, DOS and copying from a web page leave behind. Line numbers stay."""
     text = text.replace("\ufeff", "").replace("\u200b", "").removesuffix("\x1a")
     if fence := _OPENING_FENCE.match(text):
-        return "\n" * fence[0].count("\n") + text[fence.end() :].rstrip().removesuffix("```")
+        return fence[1] + text[fence.end() :].rstrip().removesuffix("```")
     return text

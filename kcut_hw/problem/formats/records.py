@@ -1,65 +1,43 @@
 """Graphs stored as records of nodes and records of edges that refer to them: GML and GraphML."""
 
-import logging
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from typing import Any
 
-from kcut_hw.problem.formats.document import Document
-from kcut_hw.problem.limits import MOST_EDGES, MOST_VERTICES, check_size
+from kcut_hw.problem.labels import choose_labels
 from kcut_hw.problem.listing import Listing
-from kcut_hw.problem.weights import EdgeAttributes
-
-log = logging.getLogger(__name__)
+from kcut_hw.problem.weights import AttributeListing
 
 
-def choose_labels(source: str, ids: Sequence[Hashable], names: Sequence[Hashable | None]) -> list[Hashable]:
-    """Call the vertices by their names, and by their ids where there is none or names would collide."""
-    labels = [id_ if name in (None, "") else name for id_, name in zip(ids, names, strict=True)]
-    if len(set(map(str, labels))) == len(labels):
-        return labels
-    log.warning("%s: some vertices share a name, so all go by their ids.", source)
-    return list(ids)
+class RecordListing(AttributeListing):
+    """One graph's records. Edges may come before the nodes that they join, so at first the labels are ids."""
 
+    def __init__(self, source: str) -> None:
+        super().__init__(source, "line {}".format)
+        self._names: dict[Hashable, Hashable] = {}
 
-class Records:
-    """One graph's records. Edges may come before the nodes that they join."""
-
-    def __init__(self, document: Document) -> None:
-        self._document = document
-        self._names: dict[Hashable, Hashable | None] = {}
-        self._edges: list[tuple[Hashable, Hashable, int]] = []
-        self._attributes = EdgeAttributes()
-
-    def add_node(self, id_: Hashable | None, name: Hashable | None, line: int) -> None:
+    def add_node(self, id_: Hashable, name: Hashable, line: int) -> None:
+        """Add the record of a node. Its name may be None."""
         if id_ is None:
-            raise self._document.error(line, "this node has no id. Give it one.")
+            raise self.error(line, "this node has no id. Give it one.")
         if id_ in self._names:
-            raise self._document.error(
-                line, f"the node id {id_!r:.40} is used twice. Give each node its own."
-            )
+            raise self.error(line, f"the node id {id_!r:.40} is used twice. Give each node its own.")
         self._names[id_] = name
-        if len(self._names) > MOST_VERTICES:
-            check_size(self._document.where(line), vertices=len(self._names))
+        self.add_vertex(id_)
 
-    def add_edge(
-        self, u: Hashable | None, v: Hashable | None, attributes: Mapping[str, Any], line: int
-    ) -> None:
+    def add_record(self, values: Mapping[str, Any], u: Hashable, v: Hashable, line: int) -> None:
+        """Add the record of an edge between two ids."""
         if u is None or v is None:
-            raise self._document.error(line, "this edge needs both a source and a target.")
-        self._edges.append((u, v, line))
-        self._attributes.add(attributes)
-        if len(self._edges) > MOST_EDGES:
-            check_size(self._document.where(line), edges=len(self._edges))
+            raise self.error(line, "this edge needs both a source and a target.")
+        self.add_attributed(u, v, values, line)
 
-    def to_listing(self) -> Listing:
-        listing = Listing(self._document.source)
-        listing.labels = choose_labels(listing.source, list(self._names), list(self._names.values()))
+    def settle(self) -> Listing:
+        """Put the vertices in the order of their records and under their names, and choose the weights."""
         positions = {id_: position for position, id_ in enumerate(self._names)}
-        for (u, v, line), weight in zip(self._edges, self._attributes.weights(listing.source), strict=True):
-            if u not in positions or v not in positions:
-                stray = v if u in positions else u
-                raise listing.error(
-                    line, f"no node has the id {stray!r:.40}. Add the node, or correct the edge."
-                )
-            listing.add_pair(positions[u], positions[v], weight, line)
-        return listing
+        for vertex, id_ in enumerate(self.labels):
+            if id_ not in positions:
+                message = f"no node has the id {id_!r:.40}. Add the node, or correct the edge."
+                raise self.error(self.first_place(vertex), message)
+        labels = choose_labels(self.source, list(self._names), list(self._names.values()))
+        self.renumber([positions[id_] for id_ in self.labels], labels)
+        self.settle_weights()
+        return self

@@ -132,6 +132,11 @@ def test_savetxt_keeps_its_labels_and_shows_whole_numbers(read):
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
+        ("band_three_numbers.col", (3, 2, 13)),
+        ("header_counts_used_labels.col", (4, 4, 4)),
+        ("id_column_as_end.csv", (4, 4, 4)),
+        ("no_edge_count.dimacs", (4, 4, 4)),
+        ("thousands_and_decimal_comma.csv", (3, 3, 1255.75)),
         ("corrcoef.txt", (4, 6, -0.4140)),
         ("count_first.txt", (4, 5, 5)),
         ("dimacs_p_band.col", (3, 2, 10)),

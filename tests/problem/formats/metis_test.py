@@ -1,3 +1,5 @@
+import logging
+
 import networkx as nx
 import pytest
 
@@ -37,7 +39,8 @@ def test_every_variant_is_told_from_its_content(read, graph, fmt, ncon):
 
 
 def test_a_triangle_keeps_the_order_of_edges_that_rudy_gives(read, caplog):
-    assert read("3 3\n2 3\n1 3\n1 2\n").edges.tolist() == [[1, 2], [0, 2], [0, 1]]
+    with caplog.at_level(logging.WARNING, "kcut_hw"):
+        assert read("3 3\n2 3\n1 3\n1 2\n").edges.tolist() == [[1, 2], [0, 2], [0, 1]]
     assert not caplog.text
 
 

@@ -12,6 +12,10 @@ from tests.problem.compare import edges, edges_of
 MTX = "%%MatrixMarket matrix "
 GML = "graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ]\n{} ]"
 GRAPHML = '<graphml>{}<graph><node id="a"/><node id="b"/><node id="c"/>\n{}</graph></graphml>'
+GEXF = (
+    '<gexf xmlns="http://gexf.net/1.3" version="1.3"><graph><nodes><node id="a" label="Ann"/><node id="b"/>'
+    '<node id="c"/></nodes><edges>{}</edges></graph></gexf>'
+)
 AB = '<edge source="a" target="b"/>'
 
 
@@ -20,6 +24,9 @@ AB = '<edge source="a" target="b"/>'
     [
         ("c note\np edge 4 2\nn 1 7\ne 1 2 0.5\nc more\ne 3 2 2\n", 4, "1-2:0.5 2-3:2"),
         ("Title\nP COL 3 1\ne 1 2\ne 2 1\n", 3, "1-2"),
+        ("p band 3 3 14\ne 1 1 9\ne 1 3 6\ne 2 3 7\nn 1 2\n", 3, "1-3:6 2-3:7"),
+        ("c no count of edges\np edge 4\nn 1 5\ne 1 2\ne 2 3\n", 4, "1-2 2-3"),
+        ("p edge 3 2\ne 9 2\ne 2 4\n", 3, "2-9 2-4"),
         ("p sp 3 2\na 1 2 7\na 2 1 7\n", 3, "1-2:7"),
         (MTX + "coordinate real general\n%\n3 3 3\n1 2 0.5\n2 1 0.5\n3 1 0\n", 3, "1-2:0.5"),
         (MTX + "array real symmetric\n3 3\n0\n1\n0\n0\n2\n0\n", 3, "1-2 2-3:2"),
@@ -33,6 +40,7 @@ AB = '<edge source="a" target="b"/>'
         (GRAPHML.format("", '<edge source="a" target="b"><data key="Weight"> 2 </data></edge>'), 3, "a-b:2"),
         (GRAPHML.format("", f'<node id="d"><graph><node id="e"/>{AB}</graph></node>'), 5, "a-b"),
         ('\n<?xml version="1.0" encoding="UTF-16"?>' + GRAPHML.format("", AB), 3, "a-b"),
+        (GEXF.format(AB.replace("/", ' weight="2.5"/')), 3, "Ann-b:2.5"),
         (">>graph6<<Bg\n", 3, "0-1 1-2"),
         (":Fa@x^\n", 7, "0-1 0-2 1-2 5-6"),
         (r'[["\ud83d\ude00", "b"]]', 2, "\U0001f600-b"),
@@ -78,7 +86,11 @@ def test_reads_each_format_whole(read, text, order, expected):
         (GML.format("edge [ source 1 target 2"), "line 2: .*cut short"),
         (GRAPHML.format("", AB)[:-5], "line 2: .*cut short"),
         (GRAPHML.format("", "<hyperedge/>"), "line 2: a hyperedge"),
-        ('<?xml version="1.0"?><gexf/>', "not GraphML"),
+        ('<?xml version="1.0"?><svg/>', "not GraphML"),
+        (GEXF.format(AB)[:-9], "GEXF is damaged"),
+        (GEXF.format(AB.replace('"b"', '"z"')), "no node has the id 'z'"),
+        (GEXF.format(AB + AB), "already listed"),
+        ('<!DOCTYPE gexf [<!ENTITY x "a">]>' + GEXF.format(AB), "entities are never read"),
         ('<!DOCTYPE graphml [<!ENTITY x "a">]>' + GRAPHML.format("", AB), "entities are never read"),
         ('<!DOCTYPE graphml SYSTEM "g.dtd">' + GRAPHML.format("", '<node id="d&x;"/>' + AB), "never read"),
         ("E?b\n", "line 1: .*cut short"),
@@ -102,6 +114,22 @@ def test_reads_each_format_whole(read, text, order, expected):
 def test_names_the_fault(read, text, message):
     with pytest.raises(InputError, match=f"input.*{message}"):
         read(text)
+
+
+YED_EDGE = AB.replace("/>", '><data key="g"><y:Line><y:EdgeLabel>4</y:EdgeLabel></y:Line></data></edge>')
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        (GRAPHML.format("", YED_EDGE), "If 'label' holds the weights"),
+        (GML.format('edge [ source 1 target 2 label "4" ]'), "If 'label' holds the weights"),
+        ("p edge 2 1\ne 1 5\n", "line 1: the count is taken for that of the vertices in use"),
+    ],
+)
+def test_a_guess_comes_with_a_notice(read, caplog, text, notice):
+    assert read(text).total_weight == 1
+    assert notice in caplog.text
 
 
 def test_a_dtd_is_not_loaded(read, tmp_path):

@@ -3,7 +3,9 @@
 import csv
 import re
 
+from kcut_hw.problem.formats.document import Cells
 from kcut_hw.problem.formats.tables.columns import find_ends
+from kcut_hw.problem.formats.tables.decimals import DECIMAL_COMMA
 from kcut_hw.problem.listing import is_number
 
 SPACES = " "
@@ -14,22 +16,20 @@ _WORD = re.compile(r""""((?:[^"]|"")*+)"(?!\S)|'([^']*+)'(?!\S)|“([^“”]*+)
 _NEEDS_CARE = re.compile(r"""["'“#%]|//""")
 # Between separators a name may hold a #, so a comment must stand apart or follow a number.
 _COMMENT = re.compile(r'"[^"]*+"|(\s#(?:\s.*)?$)|(?<=[,;|\t]) *+[-+]?\d[\d.,eE+-]*+(\s*+#.*)')
-_DECIMAL_COMMA = re.compile(r"[-+\N{MINUS SIGN}]?\d+,\d+(?:[eE][-+]?\d+)?")
 
 
-def split_words(line: str) -> list[str]:
+def split_words(line: str) -> Cells:
     """Split at spaces, keeping quoted names whole and dropping a comment at the end."""
     if not _NEEDS_CARE.search(line):
         return line.split()
-    words = _WORD.findall(line)
     return [
         double.replace('""', '"') or single or curly or word
-        for double, single, curly, note, word in words
-        if not note
+        for double, single, curly, comment, word in _WORD.findall(line)
+        if not comment
     ]
 
 
-def split_cells(line: str, separator: str) -> list[str]:
+def split_cells(line: str, separator: str) -> Cells:
     """Give the cells without their padding and quotes, and without empty cells at the end."""
     if separator == SPACES:
         return split_words(line)
@@ -43,16 +43,12 @@ def split_cells(line: str, separator: str) -> list[str]:
     return cells
 
 
-def _split_quoted(line: str, separator: str) -> list[str]:
+def _split_quoted(line: str, separator: str) -> Cells:
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error:
         # The whole line as one cell is no edge, so it is reported with its number.
         return [line]
-
-
-def has_decimal_comma(cell: str) -> bool:
-    return bool(_DECIMAL_COMMA.fullmatch(cell))
 
 
 def find_separator(lines: list[str]) -> str:
@@ -61,32 +57,34 @@ def find_separator(lines: list[str]) -> str:
         for separator in _SEPARATORS:
             if separator in line and find_ends(split_cells(line, separator)):
                 return separator
-    votes = [_separator_of(line) for line in lines]
-    # Titles stand at the top, so the lower half decides.
-    lower = [vote for vote in votes[len(votes) // 2 :] if vote] or [*filter(None, votes)] or [SPACES]
-    winner = max(reversed(lower), key=lower.count)
-    is_aligned = winner == "\t" and _is_aligned(lines[len(lines) // 2 :])
-    return SPACES if is_aligned else winner
+    # Titles stand at the top, so the lower half decides, and the last line breaks a tie.
+    lower = lines[len(lines) // 2 :]
+    votes = _vote(lower) or _vote(lines)
+    winner = max(reversed(votes), key=votes.count, default=SPACES)
+    return SPACES if winner == "\t" and _is_aligned(lower) else winner
+
+
+def _vote(lines: list[str]) -> list[str]:
+    return list(filter(None, map(_separator_of, lines)))
 
 
 def _separator_of(line: str) -> str | None:
-    words = split_words(line)
+    """Give what separates the cells of one line, or None if it has just one."""
     bare = re.sub(r'"[^"]*"|\s[#%]\s.*', "q", line)
     if "\t" in bare.strip() and not re.search(r"[,;]\t", bare):
         return "\t"
-    if len(words) > 2 and not re.search(r"[;|]", bare):
-        with_commas = [word for word in split_words(bare) if "," in word]
-        if all(map(has_decimal_comma, with_commas)):
-            return SPACES
-    found = next((separator for separator in _SEPARATORS[1:] if separator in bare), SPACES)
+    commas_are_decimal = all(DECIMAL_COMMA.fullmatch(word) for word in split_words(bare) if "," in word)
+    if len(split_words(line)) > 2 and commas_are_decimal and not re.search(r"[;|]", bare):
+        return SPACES
+    found = next((separator for separator in ";|," if separator in bare), SPACES)
     return found if len(split_cells(line, found)) > 1 else None
 
 
 def _is_aligned(lines: list[str]) -> bool:
     """Say whether tabs only line up columns, mixed with spaces or doubled, and mark no cells."""
-    words = [split_words(line) for line in lines]
+    words = list(map(split_words, lines))
     cells = [split_cells(line, "\t") for line in lines]
     if words == cells or len(set(map(len, words))) > 1:
         return False
-    only_padding = words == [[cell for cell in row if cell] for row in cells]
+    only_padding = words == [list(filter(None, row)) for row in cells]
     return only_padding or all(is_number(word) for row in words for word in row)

@@ -2,230 +2,277 @@
 
 import logging
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import takewhile
 
-from kcut_hw.problem.advice import as_format, settle_header
+from kcut_hw.problem.advice import as_format
+from kcut_hw.problem.formats.document import Cells, Row
 from kcut_hw.problem.formats.tables.cells import SPACES, split_cells
-from kcut_hw.problem.formats.tables.columns import find_ends
-from kcut_hw.problem.formats.tables.table import Row, Table
+from kcut_hw.problem.formats.tables.columns import are_column_numbers, find_ends, guess_ends
+from kcut_hw.problem.formats.tables.decimals import is_numeric
+from kcut_hw.problem.formats.tables.table import TextTable
 from kcut_hw.problem.listing import to_number
 from kcut_hw.problem.weights import choose_weight, could_be_weight, is_weight_name, plain_name
 
 log = logging.getLogger(__name__)
 
+# What stands where a weight is missing or mistyped, and would not be a column's name.
 _NO_VALUE = re.compile(r"[-+]?(?:nan|inf|infinity)|n/?a|null|none|#.*|\W*|.*\d.*", re.I)
+_ROW_ID = re.compile(r"(?:edge|link|row|record|object|f)?(?:id|no|nr|number|index|idx|key)?")
 
 
 @dataclass(frozen=True)
-class Layout:
-    """The edges start below line `after`. Without `names`, a row may leave its weight out."""
+class EdgeLayout:
+    """The edges start below line `after`. Without `names` for the columns, a row may leave its weight out."""
 
     after: int = 0
-    ends: tuple[int, int] = (0, 1)
+    ends: Sequence[int] = (0, 1)
     weight: int | None = 2
-    names: list[str] | None = None
+    names: Sequence[str] = ()
 
 
-def find_layout(table: Table, *, header: bool | None, weighted: bool) -> Layout:
-    """Find the layout. `header` says whether the first row is one, where the user knows."""
+def find_layout(table: TextTable, header: bool | None, weighted: bool) -> EdgeLayout:
+    """Find the layout. `header` says whether the first row is one, where the user knows.
+
+    Unless the edges are `weighted`, the layout's column of weights means nothing.
+    """
     if header is False:
-        layout = Layout()
-    elif named := find_header(table, trusted=bool(header)):
-        layout = _layout_by_names(table, named, weighted)
-    elif has_index_column(table):
-        layout = _layout_after_index(table, weighted)
-    else:
-        above = table.head[:1] if header else _numbers_above_names(table) or _rows_above_edges(table)
-        layout = _layout_by_position(table, above, weighted)
-    return layout if weighted else replace(layout, weight=None)
+        return EdgeLayout()
+    if named := find_header(table, trusted=bool(header)):
+        return _layout_by_names(table, *named, weighted)
+    if has_index_column(table):
+        return _layout_after_index(table, weighted)
+    after = table.head[0][0] if header else _skip_numbers_above_names(table) or _skip_titles(table)
+    if after:
+        return _layout_by_position(table, after, weighted)
+    _refuse_unknown_header(table, weighted)
+    return EdgeLayout()
 
 
-def find_header(table: Table, *, trusted: bool = False) -> Row | None:
+def find_header(table: TextTable, *, trusted: bool = False) -> Row | None:
     """Give the row that names the columns of the ends. It may be the last comment above the first row.
 
     Raises:
-        InputError: if that row could as well be an edge.
+        InputError: if that row could as well be an edge, unless it is `trusted` to be a header.
     """
     for line, cells in table.head:
-        ends = find_ends(cells)
-        if ends and (trusted or _is_header(table, line, cells, ends)):
+        if find_ends(cells) and (trusted or _is_header(table, line, cells)):
             return line, cells
-        if _is_surely_edge(table, cells):
+        if _is_surely_edge(cells):
             break
     first, cells = table.head[0]
-    for line, comment in list(takewhile(lambda row: row[0] < first, table.comments()))[-1:]:
-        names = split_cells(comment.lstrip("#%/ "), table.separator)
-        if len(names) == len(cells) and find_ends(names):
-            return line, names
-    return None
+    comments = list(takewhile(lambda comment: comment[0] < first, table.comments()))
+    if not comments:
+        return None
+    line, comment = comments[-1]
+    names = split_cells(comment.lstrip("#%/ "), table.separator)
+    return (line, names) if len(names) == len(cells) and find_ends(names) else None
 
 
-def numbers_columns(cells: list[str], first: int = 0) -> bool:
-    return len(cells) > 1 and cells == [str(first + column) for column in range(len(cells))]
-
-
-def is_lone_count(cells: list[str]) -> bool:
+def is_lone_count(cells: Cells) -> bool:
+    """Say whether a row is one whole number."""
     return len(cells) == 1 and cells[0].isdecimal() and len(cells[0]) < 19
 
 
-def has_index_column(table: Table) -> bool:
+def has_index_column(table: TextTable) -> bool:
     """Say whether the first column is pandas' index: row numbers without a name, beside two or three columns."""
-    (_, names), *below = table.head
+    names, *rows = table.below(0)
     is_unnamed = plain_name(names[0]) in ("", "unnamed0") and len(names) in (3, 4)
-    return is_unnamed and bool(below) and all(cells[0].isdecimal() for _, cells in below)
+    return is_unnamed and bool(rows) and all(cells[0].isdecimal() for cells in rows)
 
 
-def _layout_after_index(table: Table, weighted: bool) -> Layout:
-    line, names = table.head[0]
-    if len(names) == 3:
-        return Layout(line, (1, 2), None, names)
-    name = choose_weight(names, table.document.where(line)) if weighted else None
-    weight = names.index(name) if name else 3
-    first, second = (column for column in (1, 2, 3) if column != weight)
-    return Layout(line, (first, second), weight if could_be_weight(names[weight]) else None, names)
+def _is_surely_edge(cells: Cells) -> bool:
+    return len(cells) > 1 and all(map(is_numeric, cells[:2]))
 
 
-def _numbers_above_names(table: Table) -> list[Row]:
-    """Give the first rows if pandas' default header, or counts of vertices and edges, stand above named vertices."""
-    titles = list(takewhile(lambda row: not all(map(str.isdecimal, row[1])), table.head))
-    if len(titles) > len(table.head) - 2:
-        return []
-    line, cells = table.head[len(titles)]
-    ends = (end for _, row in table.rows(after=line) for end in row[:2])
-    names = list(takewhile(lambda end: not table.is_number(end), ends))
-    if not names or len(names) < 2 * sum(1 for _ in table.rows(after=line)):
-        return []
-    are_counts = cells[1:] == [str(len(names) // 2)] and to_number(cells[0]) >= len(set(names))
-    has_edges_above = not set(names).isdisjoint(end for _, row in titles for end in row[:2])
-    is_header = numbers_columns(cells) and all(len(row) != len(cells) for _, row in titles)
-    return (
-        [*titles, (line, cells)] if (is_header or (are_counts and not titles)) and not has_edges_above else []
+def _names_vertex(table: TextTable, cells: Cells, line: int) -> bool:
+    """Say whether one of the first two words in `cells` is an end of a row below `line`."""
+    words = {cell for cell in cells[:2] if not is_numeric(cell) and table.text.count(cell) > 1}
+    return bool(words) and any(words.intersection(row[:2]) for _, row in table.rows(after=line))
+
+
+def _is_header(table: TextTable, line: int, cells: Cells) -> bool:
+    """Say whether a row with the names of ends is a header. Rows such as `u v` and `start end` can be edges too."""
+    below = table.below(line)
+    if len(cells) > 2:
+        # In a sentence that happens to say "from" and "to", the words do not stand above columns.
+        is_above_columns = len(cells) in map(len, below) or _has_row_names(table, cells, below)
+        return table.separator != SPACES or not below or is_above_columns
+    is_usual = any(plain_name(cell) in ("source", "from", "src") for cell in cells)
+    if _names_vertex(table, cells, line):
+        if not is_usual:
+            return False
+    elif is_usual or (below and all(map(_is_surely_edge, below))):
+        return True
+    elif line > table.head[0][0]:
+        return False
+    elif len(cells[0]) > 2:
+        return True
+    raise table.error(
+        line, f"{' '.join(cells)!r} could be a header or an edge. {table.advise_on_header(line)}"
     )
 
 
-def _is_surely_edge(table: Table, cells: list[str]) -> bool:
-    return len(cells) > 1 and table.is_number(cells[0]) and table.is_number(cells[1])
-
-
-def _is_header(table: Table, line: int, cells: list[str], ends: tuple[int, int]) -> bool:
-    """Rows such as `u v` and `start end` can be edges too."""
-    below = [row for number, row in table.head if number > line]
-    if len(cells) > 2:
-        # In a sentence that happens to say "from" and "to", the words do not stand above columns.
-        above_columns = any(len(row) == len(cells) for row in below) or _has_row_names(table, cells, below)
-        return table.separator != SPACES or not below or above_columns
-    is_plain = plain_name(cells[ends[0]]) in ("source", "from", "src")
-    recurs = _names_vertex(table, cells, line)
-    if not recurs and (is_plain or (below and all(_is_surely_edge(table, row) for row in below))):
-        return True
-    if not is_plain and (recurs or line > table.head[0][0]):
-        return False
-    if not recurs and len(cells[0]) > 2:
-        return True
-    raise table.document.error(line, f"{' '.join(cells)!r} could be a header or an edge. {settle_header()}")
-
-
-def _names_vertex(table: Table, cells: list[str], line: int) -> bool:
-    """Say whether one of the words in `cells` is an end of a row below `line`."""
-    words = {cell for cell in cells[:2] if not table.is_number(cell) and table.document.text.count(cell) > 1}
-    return bool(words) and any(not words.isdisjoint(row[:2]) for _, row in table.rows(after=line))
-
-
-def _layout_by_names(table: Table, header: Row, weighted: bool) -> Layout:
-    line, names = header
-    ends = find_ends(names) or (0, 1)
-    below = [cells for number, cells in table.head if number > line]
-    if _has_row_names(table, names, below):
-        names, ends = ["", *names], (ends[0] + 1, ends[1] + 1)
+def _layout_by_names(table: TextTable, line: int, names: Cells, weighted: bool) -> EdgeLayout:
+    """Lay out the columns under a header that names the ends."""
+    if _has_row_names(table, names, table.below(line)):
+        names = ["", *names]
     _refuse_edges_above(table, line, names)
+    ends = find_ends(names) or ()
     others = [name for column, name in enumerate(names) if column not in ends]
-    name = choose_weight(others, table.document.where(line)) if weighted else None
-    if name is None and weighted:
-        _refuse_unnamed_weights(table, line, names, ends, below)
-    return Layout(line, ends, None if name is None else names.index(name), names)
-
-
-def _has_row_names(table: Table, names: list[str], below: list[list[str]]) -> bool:
-    """R's write.table numbers the rows, in quotes, and puts no name above that column."""
-    rows = enumerate(below, start=1)
-    counted = all(len(cells) == len(names) + 1 and cells[0] == str(row) for row, cells in rows)
-    return counted and '\n"1"' in table.document.text[:100_000]
-
-
-def _refuse_edges_above(table: Table, line: int, names: list[str]) -> None:
-    """Sorting a sheet can move its header down among the edges."""
-    for number, cells in takewhile(lambda row: row[0] < line, table.head):
-        fits = len(cells) == len(names) and all(cells)
-        if len(cells) == 2:
-            is_edge = fits and _names_vertex(table, cells, line)
-        else:
-            could_be_title = table.separator == SPACES and len(cells[0]) > 1 and not table.is_number(cells[0])
-            is_edge = (
-                fits
-                and table.is_number(cells[-1])
-                and (not could_be_title or _names_vertex(table, cells, line))
-            )
-        if is_edge:
-            message = f"this looks like an edge above the header on line {line}. Move or remove it."
-            raise table.document.error(number, message)
-
-
-def _refuse_unnamed_weights(
-    table: Table, line: int, names: list[str], ends: tuple[int, int], below: list[list[str]]
-) -> None:
+    if weighted and (name := choose_weight(others, table.where(line))):
+        return EdgeLayout(line, ends, names.index(name), names)
     for column, name in enumerate(names):
-        cells = [row[column] for row in below if column < len(row) and row[column]]
-        if column not in ends and could_be_weight(name) and 2 * sum(map(table.is_number, cells)) > len(cells):
-            raise table.document.error(
+        if weighted and column not in ends and could_be_weight(name) and _holds_numbers(table, line, column):
+            raise table.error(
                 line,
                 f"the column {name!r:.40} holds numbers, and none is named 'weight'. "
-                f"Rename it if it holds the weights, or pass {as_format('edgelist-unweighted')}.",
+                f"Rename it if it holds the weights, or pass {as_format('edgelist-unweighted')} if there are none.",
             )
+    return EdgeLayout(line, ends, None, names)
 
 
-def _rows_above_edges(table: Table) -> list[Row]:
-    """Give the first rows if they prove to be a title or a header: shaped unlike the edges, on no vertex."""
-    lower = [cells for _, cells in table.head[len(table.head) // 2 :]]
-    numbered = all(_is_surely_edge(table, cells) for cells in lower)
-    weighted = all(len(cells) > 2 and any(map(table.is_number, cells)) for cells in lower)
-    width = max(map(len, lower))
-
-    def is_prose(row: Row) -> bool:
-        cells = row[1]
-        if table.is_number(cells[0]) or len(cells) == 1:
-            return not table.is_number(cells[0]) or is_lone_count(cells)
-        if len(cells) == 2:
-            return numbered and not table.is_number(cells[1]) and max(map(len, cells)) > 1
-        if (
-            len(cells) <= max(width, 3)
-            and _NO_VALUE.fullmatch(cells[2])
-            and not any(map(is_weight_name, cells))
-        ):
-            return False
-        return numbered or any(map(is_weight_name, cells)) or (len(cells[0]) > 1 and (weighted or width == 2))
-
-    above = list(takewhile(is_prose, table.head[:-1]))
-    return list(takewhile(lambda row: not _names_vertex(table, row[1], above[-1][0]), above))
+def _read_column(table: TextTable, line: int, column: int) -> Cells:
+    """Give the cells of a column that are not empty, in the head below `line`."""
+    return [cells[column] for cells in table.below(line) if column < len(cells) and cells[column]]
 
 
-def _layout_by_position(table: Table, above: list[Row], weighted: bool) -> Layout:
-    if not above:
-        return Layout()
-    line, names = above[-1]
-    if is_lone_count(names):
-        return Layout(line)
-    where = table.document.where(line)
-    log.warning("%s: %r is taken for a header or a title, not an edge.", where, " ".join(names)[:60])
-    width = next((len(cells) for number, cells in table.head if number > line), 0)
-    name = choose_weight(names, where) if weighted and len(names) == width else None
-    if name is None:
-        return Layout(line)
-    others = [column for column, other in enumerate(names) if other != name]
-    if len(others) > 2:
-        others = [column for column in others if could_be_weight(names[column])]
-    if len(others) != 2:
-        raise table.document.error(
-            line, "cannot tell which columns hold the ends. Name them 'source' and 'target'."
+def _holds_numbers(table: TextTable, line: int, column: int) -> bool:
+    cells = _read_column(table, line, column)
+    return 2 * sum(map(is_numeric, cells)) > len(cells)
+
+
+def _has_row_names(table: TextTable, names: Cells, below: list[Cells]) -> bool:
+    """R's write.table numbers the rows, in quotes, and puts no name above that column."""
+    are_counted = all(
+        len(cells) == len(names) + 1 and cells[0] == str(row) for row, cells in enumerate(below, 1)
+    )
+    return are_counted and '\n"1"' in table.text
+
+
+def _refuse_edges_above(table: TextTable, header: int, names: Cells) -> None:
+    """Sorting a sheet can move its header down among the edges."""
+    for line, cells in table.head:
+        if line >= header or len(cells) != len(names) or not all(cells):
+            continue
+        is_pair = len(cells) == 2
+        could_be_title = is_pair or (
+            table.separator == SPACES and len(cells[0]) > 1 and not is_numeric(cells[0])
         )
-    return Layout(line, (others[0], others[1]), names.index(name), names)
+        if (is_pair or is_numeric(cells[-1])) and (not could_be_title or _names_vertex(table, cells, header)):
+            message = (
+                f"this looks like an edge above the header on line {header}. Move the header to the top."
+            )
+            raise table.error(line, message)
+
+
+def _layout_after_index(table: TextTable, weighted: bool) -> EdgeLayout:
+    """Lay out the two or three columns beside pandas' index. A third is the weight, unless another is named so."""
+    line, names = table.head[0]
+    if len(names) == 3:
+        return EdgeLayout(line, (1, 2), None, names)
+    name = weighted and choose_weight(names, table.where(line))
+    weight = names.index(name) if name else 3
+    ends = [column for column in (1, 2, 3) if column != weight]
+    return EdgeLayout(line, ends, weight if could_be_weight(names[weight]) else None, names)
+
+
+def _skip_numbers_above_names(table: TextTable) -> int:
+    """Give the line of pandas' default header, or of counts of vertices and edges, above named vertices; else 0."""
+    titles = list(takewhile(lambda cells: not all(map(str.isdecimal, cells)), table.below(0)))
+    if len(titles) > len(table.head) - 2:
+        return 0
+    line, numbers = table.head[len(titles)]
+    names = []
+    for _, cells in table.rows(after=line):
+        if len(cells) < 2 or any(map(is_numeric, cells[:2])):
+            return 0
+        names += cells[:2]
+    if set(names).intersection(end for cells in titles for end in cells[:2]):
+        return 0
+    are_counts = (
+        not titles and numbers[1:] == [str(len(names) // 2)] and to_number(numbers[0]) >= len(set(names))
+    )
+    is_header = are_column_numbers(numbers) and len(numbers) not in map(len, titles)
+    return line if are_counts or is_header else 0
+
+
+def _skip_titles(table: TextTable) -> int:
+    """Give the last line of the titles or unknown header at the top, or else 0.
+
+    Such rows are shaped unlike the edges in the lower half of the head, and name none of the vertices.
+    """
+    lower = table.below(0)[len(table.head) // 2 :]
+    titles = list(takewhile(lambda row: _is_unlike_edges(row[1], lower), table.head[:-1]))
+    after = 0
+    for line, cells in titles:
+        if _names_vertex(table, cells, titles[-1][0]):
+            break
+        after = line
+    return after
+
+
+def _is_unlike_edges(cells: Cells, edges: list[Cells]) -> bool:
+    if is_numeric(cells[0]):
+        return is_lone_count(cells)
+    if len(cells) == 1:
+        return True
+    are_numbered = all(map(_is_surely_edge, edges))
+    if len(cells) == 2:
+        return are_numbered and not is_numeric(cells[1]) and max(map(len, cells)) > 1
+    if any(map(is_weight_name, cells)):
+        return True
+    width = max(map(len, edges))
+    if len(cells) <= max(width, 3) and _NO_VALUE.fullmatch(cells[2]):
+        return False
+    are_weighted = all(len(edge) > 2 and any(map(is_numeric, edge)) for edge in edges)
+    return are_numbered or (len(cells[0]) > 1 and (are_weighted or width == 2))
+
+
+def _refuse_unknown_header(table: TextTable, weighted: bool) -> None:
+    """A first row such as `a,b,clash` was not proved to be a header, but has no weight either."""
+    line, cells = table.head[0]
+    has_word_as_weight = (
+        weighted and len(cells) > 2 and cells[2].isalpha() and not _NO_VALUE.fullmatch(cells[2])
+    )
+    if has_word_as_weight and not any(map(is_numeric, cells)) and not _names_vertex(table, cells, line):
+        raise table.error(
+            line,
+            f"{' '.join(cells)!r:.60} is a header, or an edge with a word as its weight. "
+            f"Pass {as_format('edgelist-header')} if it is a header, or else correct the weight.",
+        )
+
+
+def _layout_by_position(table: TextTable, line: int, weighted: bool) -> EdgeLayout:
+    """Lay out the columns below a title, a count, or a header that has no known names for the ends."""
+    names = dict(table.head)[line]
+    if is_lone_count(names):
+        return EdgeLayout(line)
+    log.warning(
+        "%s: %.60r is taken for a header or a title, not an edge.", table.where(line), " ".join(names)
+    )
+    if [len(names)] != [len(cells) for cells in table.below(line)[:1]]:
+        return EdgeLayout(line)
+    if weighted and (name := choose_weight(names, table.where(line))):
+        ends = guess_ends(names, name)
+        if len(ends) == 2:
+            return EdgeLayout(line, ends, names.index(name), names)
+    elif not _belies_positions(table, line, names, weighted):
+        return EdgeLayout(line)
+    raise table.error(
+        line,
+        "cannot tell which columns hold the ends. Name them 'source' and 'target', and any weights 'weight'.",
+    )
+
+
+def _belies_positions(table: TextTable, line: int, names: Cells, weighted: bool) -> bool:
+    """Say whether a header shows that its columns are not `u v weight`: an id for each row, or a year as weight."""
+    if len(names) < 3:
+        return False
+    for column, name in enumerate(names[:2]):
+        cells = _read_column(table, line, column)
+        if _ROW_ID.fullmatch(plain_name(name)) and len(set(cells)) == len(cells):
+            return True
+    # Between spaces, the words may as well be those of a title.
+    return weighted and table.separator != SPACES and not could_be_weight(names[2])

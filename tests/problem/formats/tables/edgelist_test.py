@@ -3,7 +3,6 @@ import gzip
 
 import pytest
 
-from kcut_hw import load_graph
 from kcut_hw.errors import InputError
 from tests.problem.compare import edges, edges_of
 
@@ -26,6 +25,15 @@ NUMBERED = "0-1:0.5 1-2:2"
         ("a\tb\t0,5\nb\tc\t2\n", PATH),
         ('a,b,"0,5"\nb,c,2\n', PATH),
         ("a;b;1,234\nb;c;2\n", "a-b:1.234 b-c:2"),
+        ("a;b;1.250,5\nb;c;2,25\n", "a-b:1250.5 b-c:2.25"),
+        ("a b 1.250,5\nb c 1.000.000\n", "a-b:1250.5 b-c:1e6"),
+        ('a,b,"1,250.5"\nb,c,2.125\n', "a-b:1250.5 b-c:2.125"),
+        ("a;b;1'250.5\nb;c;2\n", "a-b:1250.5 b-c:2"),
+        ("a;b;1.250\nb;c;0.125\n", "a-b:1.25 b-c:0.125"),
+        ("id;idNodeA;idNodeB;oneway\n1;7;8;false\n2;8;9;true\n", "7-8 8-9"),
+        ("id,friend,closeness\n7,8,2\n7,9,3\n", "7-8:2 7-9:3"),
+        ("3 #vertices\n0 1 #first\n1 2\n", "0-1 1-2"),
+        ("Run #1\n0 1\n1 2\n", "0-1 1-2"),
         ("a b 1,234\nb c 0,5\n", "a-b:1.234 b-c:0.5"),
         ("a b \N{MINUS SIGN}1\nb\N{NO-BREAK SPACE}c 2", "a-b:-1 b-c:2"),
         ("sep=;\na;b;0,5\nb;c;2\n", PATH),
@@ -115,7 +123,16 @@ def test_encodings_and_line_ends(read, encoding, newline):
         ("source,weight\n0,5\n1,7\n", "line 1: cannot tell which columns"),
         ("a b 1\nc\n", "line 2: an edge needs two"),
         ("a,b,0,5\nb,c,1,5\n", "line 1: cannot tell which"),
-        ("0,1,0,5\n1,2,1,5\n", "format=.edgelist"),
+        ("0,1,0,5\n1,2,1,5\n", "header"),
+        ("a;b;1.250\nb;c;980\n", "line 1: 1.250 could be 1.250 or 1250"),
+        ("a b 1.000.000\nb c 2.500\n", "line 2: 2.500 could be"),
+        ("a;b;1,000,000\nb;c;2,500\n", "line 2: 2,500 could be"),
+        ("id,left,right,open\n1,7,8,yes\n2,8,9,no\n", "line 1: cannot tell which columns"),
+        ("left,right,year\n7,8,1999\n8,9,2001\n", "line 1: cannot tell which columns"),
+        ("id,source,target\n1,7,8\n2,8,9\nTotal,15,17\n", "line 4: .*total"),
+        ("ann bob\nbob #tea\n", "line 2: '#tea' could be a name"),
+        ("7 %8 0.5\n7 9 2\n", "line 1: '%8' could be a name"),
+        ("/* two\nlines */\n// more\nDigraph {\n a -> b\n}\n", "DOT"),
         ("a b 2\nb c 3\nTotal 5\n", "line 3: .*total"),
         ("a\tb\t1,234\nb\tc\t2\n", "line 1: 1,234 could be 1.234 or 1234"),
         ("a;b;1.234\nb;c;0,5\n", "line 1: 1.234 could be"),
@@ -125,7 +142,7 @@ def test_encodings_and_line_ends(read, encoding, newline):
         ("0 -> 1\n1 -> 2\n", "'->' does not look like"),
         ("0: 1 2\n1: 2\n", "'0:' does not look like"),
         ("(0, 1)\n(1, 2)\n", "does not look like"),
-        ("0,1 2\n1,2 3\n", "format=.edgelist"),
+        ("0,1 2\n1,2 3\n", "does not look like"),
         ("a\tb 1\nb\tc 2\nc\ta 3\n", "'b 1' does not look like"),
         ("0.5 1 2\n0.25 2 3\n", "looks like a weight"),
         ("u v\na b\nb c\n", "line 1: .*edgelist-header"),
@@ -170,6 +187,9 @@ def test_the_format_settles_a_doubt(read, text, format, expected):
         ("My graph\n0 1\n1 2\n", "line 1: 'My graph' is taken for a header or a title"),
         ("a b 1\n#tag b 2\n", "line 2: skipped as a comment"),
         ("1 2\n1.0 3\n", "'1' and '1.0' are read as two vertices"),
+        ("a\tb\t1.250\nb\tc\t980\n", "1.250 could be 1.250 or 1250"),
+        ("# Nodes: 4 Edges: 3\n0 1\n1 2\n", "line 1: a comment counts 3 edges, but only 2 follow"),
+        ("% sym unweighted\n% 3 4 4\n1 2\n2 3\n", "line 2: a comment counts 3 edges"),
         ("source,target,value\na,b,2\n", "taken from 'value'"),
         ("0 1 {'affinity': 2}\n", "If 'affinity' holds the weights"),
         ("é b\n".encode("cp1252"), "read as Windows-1252"),
@@ -178,11 +198,3 @@ def test_the_format_settles_a_doubt(read, text, format, expected):
 def test_a_guess_comes_with_a_notice(read, caplog, content, notice):
     read(content)
     assert notice in caplog.text
-
-
-def test_a_header_in_the_users_own_words_gets_advice_that_leads_to_the_graph(tmp_path):
-    path = tmp_path / "exams.csv"
-    path.write_text("a,b,clash\nMaths,Physics,9\nMaths,Art,1\n")
-    with pytest.raises(InputError, match="edgelist-header"):
-        load_graph(path)
-    assert sorted(load_graph(path, format="edgelist-header").weights) == [1, 9]
