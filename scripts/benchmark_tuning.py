@@ -23,10 +23,10 @@ from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.arrays import Floats
 from kcut_hw.execution.job import Job
 from kcut_hw.execution.simulators.simulator import Simulator
+from kcut_hw.ideal.evaluation import evaluate_ideal
 from kcut_hw.progress import silent
 from kcut_hw.system.seeds import derive_seed
-from kcut_hw.workflow import steps
-from kcut_hw.workflow.qaoa import find_ideal
+from kcut_hw.workflow.plan.choosing import make_plan
 from kcut_hw.workflow.request import make_request
 
 GRAPH, K, SHOTS, ROUNDS, MOST_JOBS = "regular:n=6,d=3,seed=1,weights=uniform", 3, 2000, 4, 30
@@ -65,26 +65,29 @@ def print_jobs(layers: int, name: str, circuits: int, tries: list[list[list[floa
 
 
 def compare(layers: int, seeds: int) -> None:
-    """Points are in units of the best angles."""
+    """Print the rows of the three methods at this depth. Points are in units of the best angles."""
     request = make_request(GRAPH, K, backend="fake_fez", profile="fast", engine="fast", layers=layers)
-    compilation, problem = steps.compile_request(request, silent), request.qaoa.problem
-    best, noise = (
-        np.array([compilation.angles.gammas, compilation.angles.betas]),
-        request.opened.device.calibration,
-    )
+    plan = make_plan(request, silent)
+    problem = request.problem
+    best = np.array([plan.angles.gammas, plan.angles.betas])
+    binder = plan.binder.settle(plan.angles)
+    noise = plan.noise
+    assert not isinstance(noise, str)
 
     def lead(angles: Angles) -> float:
-        return (find_ideal(request.qaoa, angles, silent).cut or 0.0) - problem.random_cut
+        return (evaluate_ideal(problem.graph, request.ansatz, angles).cut or 0.0) - problem.random_cut
 
     def scale(point: Floats) -> Angles:
         return Angles(*(point.reshape(best.shape) * best).tolist())
 
     def measure(point: Floats, rng: np.random.Generator) -> float:
-        bound = compilation.bind(*vars(scale(point)).values()).compiled
+        bound = binder.bind(scale(point))
         (samples,) = Simulator("fast").sample(Job((bound,), noise, SHOTS, int(rng.integers(2**31))))
         return (estimate_mitigated(problem, bound.readout, samples).value - problem.random_cut) / most
 
-    most, start, ours = lead(compilation.angles), np.full(best.size, 0.5), []
+    most = lead(plan.angles)
+    start = np.full(best.size, 0.5)
+    ours = []
     for seed in range(seeds):
         with tempfile.TemporaryDirectory() as folder:
             options = {"layers": layers, "rounds": ROUNDS, "shots": SHOTS, "seed": seed, **vars(scale(start))}
@@ -119,6 +122,7 @@ def over_rotate() -> None:
     )
     with tempfile.TemporaryDirectory() as folder:
         found = kcut_hw.tune(ring, 2, backend=backend, profile="fast", shots=10 * SHOTS, out=Path(folder))
+    assert found.start is not None
     print(
         f"Over-rotation: from {found.score(found.start).ratio:.3f} at the noiseless angles, a "
         f"gain of {found.gain.ratio:.3f} ± {found.gain.stderr:.3f}"

@@ -45,9 +45,6 @@ class Measured(NamedTuple):
     errors: Floats
 
 
-Round = Measured
-
-
 class _Kernel(NamedTuple):
     """A squared-exponential covariance, under an envelope that is 0 where all gammas or all betas are."""
 

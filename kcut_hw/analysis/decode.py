@@ -97,8 +97,6 @@ class Decoded:
         """The vertices that can have a colour. The others have no qubits, and are random in every shot."""
         return {v for v, table in enumerate(self.tables) if table.max() != _NO_COLOUR}
 
-    chances = probabilities
-
 
 class CutColourings(NamedTuple):
     """The cut of each of many colourings, and the first colouring with the largest."""

@@ -50,9 +50,6 @@ def warn_of_weak_signal(problem: Problem, prediction: Prediction, shots: int) ->
     return None
 
 
-doubt_shots = warn_of_weak_signal
-
-
 def describe_prediction(prediction: Prediction, optimum: Optimum) -> dict[str, Any]:
     """Give the JSON keys `predicted`, `predicted_method` and `on_hardware`."""
     predicted = on_hardware = losses = None

@@ -57,3 +57,15 @@ def test_the_gain_of_a_tuning_is_free_of_the_calibration_that_both_ends_share(tm
     assert found.outcome is (
         Outcome.WORSE if -found.gain.ratio > 2 * found.gain.stderr else Outcome.UNDECIDED
     )
+
+
+def test_an_unfinished_tuning_has_its_rounds_and_no_verdict(tmp_path):
+    folder = shutil.copytree(STORED_TUNING, tmp_path / "t")
+    stored = json.loads((folder / "result.json").read_text())
+    shutil.rmtree(folder / "final")
+    found = kcut_hw.collect(folder)
+    keys = found.to_dict()
+    assert (keys["start"], keys["gain"], keys["verdict"]) == (None, None, None)
+    cuts, stored_cuts = ([point["cut"] for point in each["rounds"][0]["points"]] for each in (keys, stored))
+    assert cuts == pytest.approx(stored_cuts, abs=1e-5)
+    assert "1 of its 2 jobs are in" in found.notes[-1]

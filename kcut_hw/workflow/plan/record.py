@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from kcut_hw.analysis.measurement import require_analysable
-from kcut_hw.analysis.predicted import doubt_shots
+from kcut_hw.analysis.predicted import warn_of_weak_signal
 from kcut_hw.execution.job import Job
 from kcut_hw.options.option import Naming
 from kcut_hw.options.table import select_named
@@ -33,7 +33,7 @@ def record_plan(asked: Request, plan: Plan, *, defer: bool = False) -> RunRecord
     # A choice has made the prediction already.
     is_deferred = defer and not plan.chosen
     prediction = DEFERRED if is_deferred else plan.prediction
-    if request.is_paid and (doubt := doubt_shots(request.problem, prediction, request.shots)):
+    if request.is_paid and (doubt := warn_of_weak_signal(request.problem, prediction, request.shots)):
         log.warning(doubt)
     return RunRecord(
         **job,

@@ -1,5 +1,6 @@
 """A tuning, as users get it, from whichever of its jobs are in."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,6 @@ from kcut_hw.analysis.remarks import Reason, Remark
 from kcut_hw.analysis.score import NO_SCORE, Outcome, Score, judge_gain, score_cut, score_estimate
 from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.execution.job import Samples
-from kcut_hw.system.seeds import derive_seed
 from kcut_hw.workflow.result import Result, remark_on_job
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.record import RunRecord
@@ -112,10 +112,8 @@ class Tuning(Result):
 def read_round(record: RunRecord, samples: Samples) -> Round:
     """Read the objective at each point of a round. Every round has its own record, and so its own routing."""
     points = [record.angles, *(variant.angles for variant in record.variants)]
-    readings = []
-    for number, angles in enumerate(points):
-        estimate = _estimate_objective(record, samples, number)
-        readings.append(Reading(angles, estimate.value, estimate.error))
+    estimates = zip(points, _estimate_objectives(record, samples), strict=True)
+    readings = (Reading(angles, estimate.value, estimate.error) for angles, estimate in estimates)
     return Round(samples.job_ids, tuple(readings))
 
 
@@ -130,7 +128,7 @@ def join_rounds(folder: Path, runs: list[Run], samples: list[Samples], last: Res
 
     if last.record.round > manifest.rounds:
         values["end"], values["start"] = rounds.pop().readings
-        end, start = (_estimate_objective(last.record, samples[-1], number) for number in (0, 1))
+        end, start = _estimate_objectives(last.record, samples[-1])
         gain = subtract(end, start)
         values["gain"] = score_estimate(gain, last.optimum)
         values["outcome"] = judge_gain(gain.value, gain.error, end.value)
@@ -145,11 +143,12 @@ def join_rounds(folder: Path, runs: list[Run], samples: list[Samples], last: Res
     return Tuning(**values, rounds=tuple(rounds), planned_jobs=manifest.rounds + 1, has_grid=manifest.grid)
 
 
-def _estimate_objective(record: RunRecord, samples: Samples, number: int) -> Estimate:
-    """Estimate the objective for the job's circuit of this number."""
-    own = samples.split()[number]
-    if not record.cvar:
-        return estimate_mitigated(record.problem, record.compiled.readout, own)
-    # Each circuit draws its own random colours, or the estimates would not be independent. The first is the run's.
-    seed = derive_seed(record.seed, "circuit", number) if number else record.seed
-    return estimate_cvar(record.problem, record.compiled.readout, own, record.cvar, seed)
+def _estimate_objectives(record: RunRecord, samples: Samples) -> Iterator[Estimate]:
+    """Estimate the objective for each circuit of the job in turn."""
+    readout = record.compiled.readout
+    for number, own in enumerate(samples.split()):
+        if record.cvar:
+            # Each circuit draws its own random colours, or the estimates would not be independent.
+            yield estimate_cvar(record.problem, readout, own, record.cvar, record.seed + number)
+        else:
+            yield estimate_mitigated(record.problem, readout, own)

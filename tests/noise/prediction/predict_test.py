@@ -12,7 +12,7 @@ import pytest
 
 from kcut_hw import compile_circuit, load_graph
 from kcut_hw.analysis.decode import decode_shots, score_shots
-from kcut_hw.analysis.predicted import doubt_shots
+from kcut_hw.analysis.predicted import warn_of_weak_signal
 from kcut_hw.ansatz.ansatz import Angles, make_ansatz
 from kcut_hw.execution.backends import open_backend
 from kcut_hw.ideal.evaluation import evaluate_ideal
@@ -136,8 +136,8 @@ def test_too_few_shots_get_a_warning():
     problem = Problem(random_graph(1, 6), 3)
     spread = problem.graph.cut(np.indices([3] * 6).reshape(6, -1).T).std()
     faint = Prediction(0.0, "", 0.0, problem.random_cut + 3 * spread / np.sqrt(1000))
-    assert "cannot tell" in doubt_shots(problem, faint, 990)
-    assert doubt_shots(problem, faint, 1010) is None
+    assert "cannot tell" in warn_of_weak_signal(problem, faint, 990)
+    assert warn_of_weak_signal(problem, faint, 1010) is None
 
 
 def test_refining_keeps_the_angles_unless_fresh_errors_confirm_a_gain():
