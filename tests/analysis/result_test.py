@@ -63,7 +63,9 @@ def test_an_unfinished_tuning_has_its_rounds_and_no_verdict(tmp_path):
     folder = shutil.copytree(STORED_TUNING, tmp_path / "t")
     stored = json.loads((folder / "result.json").read_text())
     shutil.rmtree(folder / "final")
-    found = kcut_hw.collect(folder)
+    with pytest.raises(kcut_hw.NotFinishedError) as raised:
+        kcut_hw.collect(folder)
+    found = raised.value.partial
     keys = found.to_dict()
     assert (keys["start"], keys["gain"], keys["verdict"]) == (None, None, None)
     cuts, stored_cuts = ([point["cut"] for point in each["rounds"][0]["points"]] for each in (keys, stored))
