@@ -66,6 +66,7 @@ def test_one_shot_has_no_error_and_no_verdict(inputs, tmp_path):
     for text in show_both(result, drawn=True):
         assert not re.search(r"\b(nan|None)\b|± \d|(above|below) random colouring", text)
         assert "too few for a verdict" in text
+    assert print_result(result).splitlines()[0].endswith("(SIMULATED): too few shots for an error")
     runs = [replace(result, mitigated=score) for score in (Score(4, 1), Score(2, 0.5, 0.01))]
     answer = make_runs_page(runs, []).answer
     assert answer.endswith("the shots are too few to tell it from run 2.")

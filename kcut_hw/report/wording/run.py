@@ -32,11 +32,12 @@ def state_headline(summary: RunSummary) -> str:
     """Give the run's answer in one line."""
     result = summary.result
     value = f"{summary.headline_name.capitalize()} {name_level(summary.headline)} {describe_score(summary.headline)}"
-    leads = describe_leads(summary)
-    return join(": ", f"{_flag_unfinished(result)}{value} ({SOURCES[result.record.source].mark})", leads)
+    lacks_error = summary.headline.ratio is not None and summary.standing is None
+    remark = "too few shots for an error" if lacks_error else _describe_leads(summary)
+    return join(": ", f"{_flag_unfinished(result)}{value} ({SOURCES[result.record.source].mark})", remark)
 
 
-def describe_leads(summary: RunSummary) -> str:
+def _describe_leads(summary: RunSummary) -> str:
     """Say what share of the ideal's lead over random colouring the run kept, and which ideal is meant."""
     shares = {
         name_ideal(summary.sparsification): summary.result.lead_kept,

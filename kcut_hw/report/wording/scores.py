@@ -32,7 +32,7 @@ def describe_score(score: Score, digits: int = 4) -> str:
 
 def rough(cut: float, optimum: Optimum, digits: int = 3) -> str:
     """Give a cut as a ratio if there are ratios, with no more digits than mean something in a prediction."""
-    return f"{cut / optimum.value:.{digits}f}" if optimum.value > 0 else f"{cut:.3g}"
+    return f"{cut / optimum.value:z.{digits}f}" if optimum.value > 0 else f"{cut:.3g}"
 
 
 def tabulate_scores(scores: dict[str, Score]) -> ReportTable:
