@@ -41,6 +41,19 @@ class CvarSimulator(StateSimulator):
         super().__init__([(representation, 1.0)])
         self._alpha = alpha
 
+    def scan(self, gammas: Floats, betas: Floats) -> Floats:
+        """Give the CVaR after one layer, with a row for each gamma and a column for each beta."""
+        space = self._only_space
+        values = np.empty((len(gammas), len(betas)))
+        for row, gamma in enumerate(gammas):
+            separated = space.start()
+            space.separate(separated, gamma)
+            for column, beta in enumerate(betas):
+                state = separated.copy()
+                space.mix(state, beta, 0)
+                values[row, column] = self._measure(space, state)
+        return values
+
     def _measure(self, space: StateSpace, state: Complexes) -> float:
         probabilities, values = self._weigh(state)
         # The lowest value is the threshold. Where no cut is above it, this gives it to the last bit.
@@ -79,11 +92,3 @@ def plan_cvar_simulation(graph: Graph, ansatz: Ansatz, layers: int, alpha: float
     _LIMITS.require(representation.first_demand, "the distribution of the cuts")
     require_memory(_COPIES * representation.demand.memory, "The distribution of the cuts")
     return CvarSimulator(representation, alpha)
-
-
-def plan_cvar(graph: Graph, ansatz: Ansatz, layers: int, alpha: float) -> CvarSimulator | str:
-    """Do as `plan_cvar_simulation` does, but give the reason in place of raising it."""
-    try:
-        return plan_cvar_simulation(graph, ansatz, layers, alpha)
-    except BeyondLimitsError as reason:
-        return str(reason)

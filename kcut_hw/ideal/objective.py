@@ -6,10 +6,7 @@ which it searches whole, and a simulator with gradients, on which it climbs.
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from kcut_hw.ansatz.ansatz import Ansatz
-from kcut_hw.arrays import Floats
 from kcut_hw.ideal.cvar import plan_cvar_simulation
 from kcut_hw.ideal.limits import Limits
 from kcut_hw.ideal.one_layer.surface import Surface, make_surface
@@ -34,14 +31,12 @@ class TrainingObjective:
         mean = make_surface(graph, ansatz, limits, row_work=row_work)
         if self == MEAN:
             return mean
-        simulator = self.plan_simulation(graph, ansatz, 1, limits)
-
-        def scan(gammas: Floats, betas: Floats) -> Floats:
-            return np.array([[simulator.evaluate(np.array([[g], [b]])) for b in betas] for g in gammas])
-
+        simulator = plan_cvar_simulation(graph, ansatz, 1, self.alpha)
         # Here a beta costs as much as a gamma, so the grid has half as many of them.
         betas = mean.betas[::2]
-        return Surface(scan, simulator.method, len(betas) * simulator.demand.work, betas, is_local=False)
+        return Surface(
+            simulator.scan, simulator.method, len(betas) * simulator.demand.work, betas, is_local=False
+        )
 
 
 MEAN = TrainingObjective(1.0)

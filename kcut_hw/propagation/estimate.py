@@ -14,25 +14,34 @@ import numpy as np
 
 from kcut_hw.arrays import Floats
 from kcut_hw.progress import Progress
-from kcut_hw.propagation.plan import Plan, make_plan
-from kcut_hw.propagation.program import Program
+from kcut_hw.propagation.program import PauliProgram
+from kcut_hw.propagation.schedule import ConeSchedule, make_schedule
 from kcut_hw.propagation.terms import propagate
 from kcut_hw.system.threads import map_chunks
 
-Value = TypeVar("Value")
+# A result whose last entry is the work that it took.
+Worked = TypeVar("Worked", ConeSchedule, tuple[float, float, float, float])
 
 METHOD = "Pauli propagation"
 # Beyond this share of the lead, a value is not worth giving.
 MOST_TRUNCATION = 0.05
 TOO_COARSE = f"within its limit of work, {METHOD} would be off by more than {MOST_TRUNCATION:.0%} of the lead"
-_TOLERANCE, _CAUTION = 0.003, 1.5
-_FIRST_THRESHOLD, _FALL, _LEVELS = 4e-3, 4.0, 12
+# Within this share of the lead, a value has settled.
+_TOLERANCE = 0.003
+# The error is taken as this many times the last movement. The tests hold that against exact values.
+_CAUTION = 1.5
+# The thresholds that are tried: the first, and each later one lower by this factor.
+_FALL = 4.0
+_THRESHOLDS = [4e-3 / _FALL**level for level in range(12)]
 # That many take 250 MB.
 _MOST_TERMS = 1 << 22
 
 
 class Observable(NamedTuple):
-    """It has the value `weight * tables[view, v]` where bit j of v is read from `qubits[j]`. There are two views."""
+    """It has the value `weight * tables[view, v]` where bit j of v is read from `qubits[j]`.
+
+    There are two *views*, which are propagated together: for instance, without readout errors and with them.
+    """
 
     qubits: tuple[int, ...]
     tables: Floats
@@ -48,6 +57,7 @@ class TruncatedMean(NamedTuple):
 
     @property
     def method(self) -> str:
+        """How it was found, in a few words."""
         if not self.truncation:
             return f"{METHOD}, with no term dropped"
         return f"{METHOD}, NOT exact: terms below {self.threshold:.0e} were dropped"
@@ -59,100 +69,110 @@ class TruncatedMean(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Propagator:
-    """A program with a plan for each observable."""
+    """The schedule and the weight of each observable."""
 
-    program: Program
-    plans: list[Plan]
+    schedules: list[ConeSchedule]
     weights: Floats
 
-    def run(
-        self, threshold: float, most_work: float, tick: Callable[[int], None], angles: Floats | None = None
-    ) -> Floats | None:
-        """Give what `propagate` does for each observable, or None once the work runs out.
+    def run(self, threshold: float, most_work: float, tick: Callable[[int], None]) -> Floats | None:
+        """Give a row of what `propagate` gives for each observable, or None once the work runs out.
 
-        `angles` are those of the program's items, in place of its own. A heavier observable gets a lower threshold.
+        A heavier observable gets a lower threshold. `tick` hears how many are done.
         """
-        own, sizes = self.program.angles if angles is None else angles, np.abs(self.weights)
+        sizes = np.abs(self.weights)
         thresholds = threshold * np.minimum(sizes.mean() / sizes, _FALL)
+        # One observable may take four times its share.
+        most_for_one = most_work * min(4 / len(sizes), 1)
 
-        def run_one(index: int) -> tuple[float, ...]:
-            return _run_plan(self.plans[index], own, thresholds[index], most_work * min(4 / len(sizes), 1))
+        def run_one(index: int) -> tuple[float, float, float, float]:
+            return _run_schedule(self.schedules[index], thresholds[index], most_for_one)
 
-        rows = _map_within(run_one, len(sizes), lambda row: row[-1], most_work, tick)
+        rows = _map_within(run_one, len(sizes), most_work, tick)
         return None if rows is None else np.array(rows)
 
-    def settle(self, lead: float | None, most_work: float, stage: str, progress: Progress) -> TruncatedMean | None:
-        """Lower the threshold until the error is small beside `lead` (see `is_within`), or the work is spent."""
-        sizes, found, last, moved, work = np.abs(self.weights), None, None, inf, 0.0
-        for level in range(_LEVELS):
-            threshold = _FIRST_THRESHOLD / _FALL**level
+    def settle(
+        self, lead: float | None, most_work: float, stage: str, progress: Progress
+    ) -> TruncatedMean | None:
+        """Lower the threshold until the error is small beside `lead` (see `is_within`), or the work is spent.
+
+        Give None if the work does not suffice for an estimate of the error.
+        """
+        sizes = np.abs(self.weights)
+        found = last_means = None
+        last_movement = inf
+        last_work = 0.0
+        for level, threshold in enumerate(_THRESHOLDS):
             rows = self.run(threshold, most_work, lambda done: progress(stage, done, len(sizes)))
             if rows is None:
                 break
-            means, dropped = self.weights @ rows[:, :2], rows[:, 2]
-            if not dropped.size or dropped.max() < 1e-24:
-                return TruncatedMean(means, 0.0, threshold)
-            if last is not None:
-                earlier, moved = moved, float(sizes @ np.abs(rows[:, :2] - last).max(axis=1))
-                doubt = _CAUTION * max(moved, earlier / _FALL)
+            means, dropped = rows[:, :2], rows[:, 2]
+            if dropped.max() < 1e-24:
+                return TruncatedMean(self.weights @ means, 0.0, threshold)
+            work = rows[:, 3].sum()
+            most_work -= work
+            if last_means is not None:
+                movement = sizes @ np.abs(means - last_means).max(axis=1)
                 # Two thresholds can agree by both dropping all that matters, so the dropped squares count too.
-                found = TruncatedMean(means, max(doubt, float(sizes @ dropped)), threshold)
-            growth, work, last = rows[:, 3].sum() / work if work else 1.0, rows[:, 3].sum(), rows[:, :2]
-            if (most_work := most_work - work) < work:
+                error = max(_CAUTION * max(movement, last_movement / _FALL), sizes @ dropped)
+                found = TruncatedMean(self.weights @ means, float(error), threshold)
+                # The work grows from level to level, but by a little less each time.
+                next_work = 0.7 * work**2 / last_work
+                if level > 1 and (found.is_within(_TOLERANCE, lead) or next_work > most_work):
+                    break
+                last_movement = movement
+            if most_work < work:
                 break
-            if level > 1 and found and (found.is_within(_TOLERANCE, lead) or 0.7 * growth * work > most_work):
-                break
+            last_means, last_work = means, work
         return found
 
 
 def plan_propagation(
-    program: Program, observables: Sequence[Observable], most_work: float, progress: Progress
+    program: PauliProgram, observables: Sequence[Observable], most_work: float, progress: Progress
 ) -> Propagator | None:
     """Give None if planning alone would take more than `most_work`."""
-
-    def plan(index: int) -> Plan:
-        return make_plan(program, *observables[index][:2])
-
     count = len(observables)
-    plans = _map_within(
-        plan,
-        count,
-        lambda each: each.work,
-        most_work,
-        lambda done: progress("Finding the light cones", done, count),
+
+    def schedule(index: int) -> ConeSchedule:
+        qubits, tables, _ = observables[index]
+        return make_schedule(program, qubits, tables)
+
+    schedules = _map_within(
+        schedule, count, most_work, lambda done: progress("Finding the light cones", done, count)
     )
-    return (
-        None if plans is None else Propagator(program, plans, np.array([each.weight for each in observables]))
-    )
+    if schedules is None:
+        return None
+    return Propagator(schedules, np.array([observable.weight for observable in observables]))
 
 
 def _map_within(
-    task: Callable[[int], Value], count: int, work_of: Callable[[Value], float], most_work: float,
-    tick: Callable[[int], None],
-) -> list[Value] | None:  # fmt: skip
-    """Work in lots of fixed sizes, so that the cores do not decide, and give up as soon as the pace is too slow."""
-    values: list[Value] = []
+    task: Callable[[int], Worked], count: int, most_work: float, tick: Callable[[int], None]
+) -> list[Worked] | None:
+    """Give `task(index)` for all indices below `count`, or None as soon as the pace is too slow for `most_work`.
 
-    def run_lot(offset: int, first: int, stop: int) -> list[Value]:
+    The lots have fixed sizes, so that the number of cores decides nothing.
+    """
+    results: list[Worked] = []
+
+    def run_part(offset: int, first: int, stop: int) -> list[Worked]:
         return [task(offset + index) for index in range(first, stop)]
 
-    while (done := len(values)) < count:
+    while (done := len(results)) < count:
         tick(done)
-        lots = map_chunks(partial(run_lot, done), min(count - done, 2 + done, 16), 1e12)
-        values += [value for lot in lots for value in lot]
-        if sum(map(work_of, values)) > most_work * min(2 * len(values) / count, 1.5):
+        lot = min(count - done, 2 + done, 16)
+        results += [result for part in map_chunks(partial(run_part, done), lot, 1e12) for result in part]
+        if sum(result[-1] for result in results) > most_work * min(2 * len(results) / count, 1.5):
             return None
-    return values
+    return results
 
 
-def _run_plan(plan: Plan, angles: Floats, threshold: float, most_work: float) -> tuple[float, ...]:
-    words, count = plan.keys.shape
+def _run_schedule(
+    schedule: ConeSchedule, threshold: float, most_work: float
+) -> tuple[float, float, float, float]:
+    """Make room for as many terms as the work could bring, and propagate."""
+    words, count = schedule.keys.shape
     room = int(min(_MOST_TERMS * 2 // (1 + words), 2 * count + 8 + max(most_work, 0) / 16))
-    keys, values = np.empty((words, room), np.int64), np.empty((2, room))
-    keys[:, :count], values[:, :count] = plan.keys, plan.values
-    cosines = np.where(plan.items < 0, 2, np.cos(angles[plan.items])).astype(np.float64)
-    sines = np.asarray(plan.signs * np.sin(angles[plan.items]), np.float64)
-    return propagate(plan.steps, cosines, sines, keys, values, count, threshold, most_work)
-
-
-Estimate = TruncatedMean
+    keys = np.empty((words, room), np.int64)
+    values = np.empty((2, room))
+    keys[:, :count] = schedule.keys
+    values[:, :count] = schedule.values
+    return propagate(schedule.steps, keys, values, count, threshold, most_work)

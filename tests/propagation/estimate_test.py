@@ -15,7 +15,7 @@ from kcut_hw.ansatz.ansatz import list_ansatzes, make_ansatz, make_ramp
 from kcut_hw.ansatz.instance import make_instance
 from kcut_hw.ideal.contraction import plan_contraction
 from kcut_hw.ideal.evaluation import evaluate_ideal
-from kcut_hw.ideal.propagated import Rotations
+from kcut_hw.ideal.propagated import plan_ansatz
 from kcut_hw.noise.model.pauli import PAULI_MATRICES
 from kcut_hw.noise.prediction.rotations import spell_gate
 from kcut_hw.problem.graph import Problem
@@ -39,10 +39,10 @@ def test_random_noisy_circuits_give_the_density_matrixs_means(seed):
     for _ in range(40):
         qubits = rng.choice(width, rng.integers(1, 3), replace=False).tolist()
         if rng.random() < 0.25:
-            chances = rng.dirichlet([40, *[0.3] * (4 ** len(qubits) - 1)])
-            steps.append(PauliChannel(tuple(qubits), chances))
+            probabilities = rng.dirichlet([40, *[0.3] * (4 ** len(qubits) - 1)])
+            steps.append(PauliChannel(tuple(qubits), probabilities))
             state = state.evolve(
-                Kraus(list(np.sqrt(chances)[:, None, None] * PAULI_MATRICES[2 ** len(qubits)])), qubits
+                Kraus(list(np.sqrt(probabilities)[:, None, None] * PAULI_MATRICES[2 ** len(qubits)])), qubits
             )
         else:
             axes = "".join(rng.choice(list("xyz"), len(qubits)))
@@ -86,7 +86,7 @@ def test_both_wide_methods_give_the_dense_cut_with_dropped_edges_and_a_fixed_ver
     for own in (ansatz, replace(ansatz, fix_vertex=True, kept_edges=kept)):
         instance, wanted = make_instance(graph, own), dense_cut(graph, own, angles)
         assert plan_contraction(instance, own, 2, 1e12).evaluate(table[None])[0] == pytest.approx(wanted)
-        propagator = Rotations(instance, own, 2).plan(table, 1e12, silent)
+        propagator = plan_ansatz(instance, own, table, 1e12, silent)
         lead = propagator.weights @ propagator.run(1e-12, 1e10, lambda _: None)[:, 0]
         assert Problem(graph, own.encoding.k).random_cut + lead == pytest.approx(wanted)
 
@@ -104,8 +104,8 @@ def test_the_true_error_lies_within_the_truncation(source, k, layers, work):
     graph, ansatz = load_graph(source), make_ansatz(k)
     angles = make_ramp(0.6, layers, ansatz.mixer, graph.weights.max())
     exact = evaluate_ideal(graph, ansatz, angles)
-    propagator = Rotations(make_instance(graph, ansatz), ansatz, layers).plan(
-        np.array([angles.gammas, angles.betas]), 1e11, silent
+    propagator = plan_ansatz(
+        make_instance(graph, ansatz), ansatz, np.array([angles.gammas, angles.betas]), 1e11, silent
     )
     found = propagator.settle(None, work, "", silent)
     assert exact.truncation == 0
@@ -114,9 +114,7 @@ def test_the_true_error_lies_within_the_truncation(source, k, layers, work):
 
 def test_keys_of_several_words_give_the_closed_form():
     graph, ansatz, angles = load_graph(nx.star_graph(70)), make_ansatz(2), some_angles(1)
-    propagator = Rotations(make_instance(graph, ansatz), ansatz, 1).plan(
-        np.array([[0.1], [0.5]]), 1e11, silent
-    )
-    assert len(propagator.plans[0].keys) > 1
+    propagator = plan_ansatz(make_instance(graph, ansatz), ansatz, np.array([[0.1], [0.5]]), 1e11, silent)
+    assert len(propagator.schedules[0].keys) > 1
     wanted = evaluate_ideal(graph, ansatz, type(angles)([0.1], [0.5])).cut
     assert 35 + propagator.settle(None, 1e9, "", silent).means[0] == pytest.approx(wanted)

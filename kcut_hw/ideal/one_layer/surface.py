@@ -9,7 +9,7 @@ import numpy as np
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.instance import Instance, make_instance
 from kcut_hw.arrays import Floats
-from kcut_hw.ideal.limits import DEFAULT_LIMITS, BeyondLimitsError, Demand, Limits
+from kcut_hw.ideal.limits import DEFAULT_LIMITS, Demand, Limits
 from kcut_hw.ideal.one_layer.closed_form import ClosedForm
 from kcut_hw.ideal.one_layer.patterns import estimate_patterns
 from kcut_hw.ideal.palette import make_palette
@@ -103,13 +103,3 @@ def _list_betas(frequencies: list[int]) -> Floats:
     return np.asarray(
         np.linspace(-0.5, 0.5, _BETA_DENSITY * waves, endpoint=False) * (2 * np.pi / fundamental)
     )
-
-
-def plan_surface(
-    graph: Graph, ansatz: Ansatz, limits: Limits, *, row_work: float | None = None
-) -> Surface | str:
-    """Do as `make_surface` does, but give the reason in place of raising it."""
-    try:
-        return make_surface(graph, ansatz, limits, row_work=row_work)
-    except BeyondLimitsError as reason:
-        return str(reason)

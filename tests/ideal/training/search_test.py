@@ -12,7 +12,9 @@ def scan_pointwise(objective):
 
 
 def test_the_smallest_of_equal_peaks_wins():
-    peaks = search_layer(scan_pointwise(lambda gamma, beta: np.sin(3 * gamma) * np.sin(3 * beta)), WINDOW, climbs=99)
+    peaks = search_layer(
+        scan_pointwise(lambda gamma, beta: np.sin(3 * gamma) * np.sin(3 * beta)), WINDOW, climbs=99
+    )
     assert peaks.best.angles.ravel() == pytest.approx([np.pi / 6, np.pi / 6], abs=1e-6)
     assert peaks.best.value == pytest.approx(1)
 
