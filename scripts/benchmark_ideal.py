@@ -4,6 +4,8 @@
 Aer is given a circuit that is already built and unrolled, and only its run is timed, with gate fusion
 and without; the faster counts. Our time is all of `evaluate_ideal`. They take turns, so that the machine's load
 falls on all alike.
+
+With --orders, it compares our order of contraction with that of `opt_einsum` instead, which must be installed.
 """
 
 import argparse
@@ -11,6 +13,7 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from importlib import import_module
 from statistics import median
 
 import numpy as np
@@ -18,8 +21,10 @@ from qiskit import transpile
 from qiskit_aer import AerSimulator
 
 from kcut_hw.ansatz.ansatz import Angles, Ansatz, make_ansatz
+from kcut_hw.ansatz.instance import make_instance
 from kcut_hw.circuits.qaoa import build_circuit
 from kcut_hw.errors import KcutError
+from kcut_hw.ideal.contraction import plan_contraction
 from kcut_hw.ideal.evaluation import evaluate_ideal
 from kcut_hw.ideal.training.trainer import Trainer
 from kcut_hw.problem.graph import Graph
@@ -29,6 +34,12 @@ from kcut_hw.system.threads import thread_count
 ANGLES = Angles((0.4, 0.7, 1.1), (0.9, 0.5, 0.2))
 MOST_QUBITS = 24
 SIZES = (1_000, 4_000, 16_000, 64_000)
+# Sparse graphs, each with its k and p.
+CONTRACTED = (
+    ("ba:n=60,m=1,seed=2", 3, 2),
+    ("regular:n=36,d=3,seed=1", 3, 2),
+    ("regular:n=30,d=2,seed=1", 3, 5),
+)
 
 
 def time_calls(calls: list[Callable[[], object]], repeats: int) -> list[tuple[float, float]]:
@@ -78,11 +89,38 @@ def time_training(order: int) -> str:
     return f"| {order:,} | {clock:.2f} | {cpu:.2f} | {1e6 * cpu / len(graph.edges):.0f} |"
 
 
+def compare_orders(source: str, k: int, layers: int) -> str:
+    """Give the time to plan and the arithmetic of `opt_einsum`'s greedy order, as multiples of ours."""
+    peer = import_module("opt_einsum")
+    ansatz = make_ansatz(k)
+    began = time.process_time()
+    contraction = plan_contraction(make_instance(load_graph(source), ansatz), ansatz, layers, np.inf)
+    assert contraction
+    between = time.process_time()
+    networks = [network for _, network, _ in contraction.cones]
+    operations = 0.0
+    for network in networks:
+        indices = [tensor.indices for tensor in network.tensors]
+        equation = ",".join("".join(map(peer.get_symbol, own)) for own in indices)
+        shapes = [(k,) * len(own) for own in indices]
+        operations += float(
+            peer.contract_path(f"{equation}->", *shapes, shapes=True, optimize="greedy")[1].opt_cost
+        )
+    slower = (time.process_time() - between) / (between - began)
+    more = operations / sum(network.entries for network in networks)
+    return f"{source}, k={k}, p={layers}: {slower:.1f} times as long to plan, {more:.1f} times the arithmetic"
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("graph", help="a graph file or a generator, of about ten vertices")
+    parser.add_argument("graph", nargs="?", default="er:n=10,p=0.4,seed=1", help="of about ten vertices")
+    parser.add_argument("--orders", action="store_true", help="compare orders of contraction")
     parser.add_argument("--repeats", type=int, default=7, choices=range(1, 1000), metavar="N")
     options = parser.parse_args()
+    if options.orders:
+        for case in CONTRACTED:
+            print(compare_orders(*case))
+        return 0
     try:
         graph = load_graph(options.graph).core
         print(

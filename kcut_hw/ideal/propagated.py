@@ -114,19 +114,27 @@ def _tabulate_cut(encoding: Encoding, ends: int) -> Floats:
     return np.ravel(1.0 * (colours[:, None] != colours))
 
 
-def _list_parities(values: Floats) -> Iterator[tuple[tuple[int, ...], float]]:
-    """Write a diagonal operator as a sum of products of Z, and give each one's qubits and coefficient."""
-    for mask, coefficient in enumerate(walsh_transform(values).tolist()):
-        if abs(coefficient) > 1e-12:
-            yield tuple(bit for bit in range(mask.bit_length()) if mask >> bit & 1), coefficient
+def _list_parities(values: Floats) -> list[tuple[int, float]]:
+    """Write a diagonal operator as a sum of products of Z, and give each one's mask of qubits and its coefficient."""
+    coefficients = walsh_transform(values).tolist()
+    return [(mask, coefficient) for mask, coefficient in enumerate(coefficients) if abs(coefficient) > 1e-12]
 
 
-def _exponentiate(values: Floats, angle: float) -> list[PauliRotation]:
-    """Give `exp(-i*angle*D)` up to a phase, for the operator D with this diagonal."""
+def _make_rotation(x_mask: int, z_mask: int, angle: float) -> PauliRotation:
+    """Give the rotation about X on the qubits of one mask, Z on those of the other, and Y on those of both."""
+    mask = x_mask | z_mask
+    bits = tuple(bit for bit in range(mask.bit_length()) if mask >> bit & 1)
+    axes = "".join(" xzy"[(x_mask >> bit & 1) + 2 * (z_mask >> bit & 1)] for bit in bits)
+    return PauliRotation(axes, bits, angle)
+
+
+def _exponentiate(values: Floats, angle: float, x_mask: int = 0) -> list[PauliRotation]:
+    """Give `exp(-i*angle*X*D)` up to a phase, for X on the qubits of the mask and a commuting diagonal D."""
+    # Each XZ is -iY, and they come in pairs.
     return [
-        PauliRotation("z" * len(bits), bits, 2 * angle * coefficient)
-        for bits, coefficient in _list_parities(values)
-        if bits
+        _make_rotation(x_mask, z_mask, 2 * angle * coefficient * (-1) ** ((x_mask & z_mask).bit_count() // 2))
+        for z_mask, coefficient in _list_parities(values)
+        if x_mask | z_mask
     ]
 
 
@@ -143,7 +151,7 @@ def _prepare(encoding: Encoding) -> list[PauliRotation]:
     for bit in range(encoding.qubits):
         zero, one = np.sqrt((encoding.start**2).reshape(-1, 2, 1 << bit).sum(axis=0))
         for controls, angle in _list_parities(2 * np.arctan2(one, zero)):
-            rotations.append(PauliRotation("y" + "z" * len(controls), (bit, *controls), angle))
+            rotations.append(_make_rotation(1 << bit, 1 << bit | controls, angle))
     return rotations
 
 
@@ -156,11 +164,6 @@ def _mix(ansatz: Ansatz, beta: float) -> list[PauliRotation]:
         return undo + _exponentiate(np.eye(len(levels))[0], beta) + _prepare(encoding)
     rotations = []
     for flip in ansatz.mixer.flips:
-        # A flip is X on the bits of its mask, times the diagonal that is 1 where it acts.
-        for z_bits, coefficient in _list_parities(np.array(list(map(flip.acts_on, levels)), float)):
-            bits = tuple(bit for bit in range(encoding.qubits) if bit in z_bits or flip.mask >> bit & 1)
-            axes = "".join(" xzy"[(flip.mask >> bit & 1) + 2 * (bit in z_bits)] for bit in bits)
-            # Each XZ is -iY, and they come in pairs.
-            sign = (-1) ** (axes.count("y") // 2)
-            rotations.append(PauliRotation(axes, bits, 2 * beta * coefficient * sign))
+        acts = np.array(list(map(flip.acts_on, levels)), float)
+        rotations += _exponentiate(acts, beta, flip.mask)
     return rotations

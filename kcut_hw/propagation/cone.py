@@ -43,7 +43,7 @@ def find_cone(program: PauliProgram, qubits: Sequence[int]) -> PauliCone:
     rates = np.bincount(kinds, program.rates[felt]).astype(np.float64)
     # An error acts straight after the last rotation that it damps.
     if (len(errors) + len(rotations)) * len(rotations) ** 2 > _MOST_FOR_ORDERING:
-        slots = np.searchsorted(columns, _find_last_bits(damped), "right")
+        slots = np.searchsorted(columns, [to_number(words).bit_length() for words in damped])
     else:
         is_before = unpack_words(damped)[:, columns]
         order = _order_rotations(program.rows[rotations], errors, is_before)
@@ -62,14 +62,6 @@ def _find_members(program: PauliProgram, qubits: Sequence[int]) -> Bools:
         members |= new
         waiting ^= lowest | new
     return np.ravel(to_rows([members], len(program.paulis)))
-
-
-def _find_last_bits(words: Ints) -> Ints:
-    """Give the place of each row's highest bit."""
-    octets = np.ascontiguousarray(words).view(np.uint8)
-    last = octets.shape[1] - 1 - (octets[:, ::-1] != 0).argmax(axis=1)
-    _, bit_lengths = np.frexp(octets[np.arange(len(last)), last])
-    return np.asarray(8 * last + bit_lengths - 1)
 
 
 def _order_rotations(rotations: Bools, errors: Bools, is_before: Bools) -> list[int]:

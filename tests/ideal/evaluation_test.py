@@ -82,6 +82,22 @@ def test_closed_form_on_a_large_clique_matches_the_published_maxcut_formula(gamm
     assert ideal.cut == pytest.approx(len(graph.edges) * chance, rel=1e-11)
 
 
+@pytest.mark.parametrize("gamma", [0.01, 1.0, np.pi / 2])
+def test_closed_form_where_a_hubs_product_underflows(gamma):
+    """Two joined hubs share all other vertices. The formula is that of Wang et al. for any graph."""
+    graph, beta = load_graph(nx.complete_multipartite_graph(1, 1, 1500)), 0.3
+
+    def cut_of_edge(others_at_u, others_at_v, triangles):
+        cos = np.cos(gamma)
+        linear = np.sin(4 * beta) * np.sin(gamma) * (cos**others_at_u + cos**others_at_v)
+        shared = cos ** (others_at_u + others_at_v - 2 * triangles) * (1 - np.cos(2 * gamma) ** triangles)
+        return 0.5 + (linear - np.sin(2 * beta) ** 2 * shared) / 4
+
+    expected = cut_of_edge(1500, 1500, 1500) + 3000 * cut_of_edge(1, 1500, 1)
+    ideal = evaluate_ideal(graph, make_ansatz(2), Angles((gamma,), (beta,)))
+    assert ideal.cut == pytest.approx(expected, rel=1e-11)
+
+
 @pytest.mark.parametrize("mixer", ["lx", "grover-box", "grover"])
 def test_components_idle_vertices_and_weightless_edges(mixer):
     edges = [(0, 1, 1), (1, 2, 2), (3, 4, 1), (4, 5, 2), (6, 7, -1), (2, 3, 0)]
@@ -114,7 +130,8 @@ def test_any_scale_of_weights(scale, mixer):
 @pytest.mark.parametrize("mixer", ["lx", "grover-box", "grover"])
 @pytest.mark.parametrize("order", [40, 2000])
 def test_what_does_not_fit_has_a_reason(mixer, order):
-    ideal = evaluate_ideal(load_graph(f"regular:n={order},d=6,seed=1"), make_ansatz(5, None, mixer), THREE)
+    graph = load_graph(f"regular:n={order},d=6,seed=1")
+    ideal = evaluate_ideal(graph, make_ansatz(5, None, mixer), THREE, limits=Limits(work=1e8))
     assert ideal.cut is None
     assert f"{order} vertices would need over a million GiB" in ideal.method
 
@@ -132,8 +149,8 @@ def test_phases_beyond_double_precision_give_no_number():
 def test_single_precision_only_on_request():
     graph, ansatz = random_graph(0, 7), make_ansatz(7)
     exact = evaluate_ideal(graph, ansatz, TWO).cut
-    assert evaluate_ideal(graph, ansatz, TWO, limits=Limits(memory=1e7)).cut is None
-    ideal = evaluate_ideal(graph, ansatz, TWO, limits=Limits(memory=1e7, single_precision=True))
+    assert evaluate_ideal(graph, ansatz, TWO, limits=Limits(memory=1e7, work=3e8)).cut is None
+    ideal = evaluate_ideal(graph, ansatz, TWO, limits=Limits(memory=1e7, work=3e8, single_precision=True))
     assert "single precision" in ideal.method
     assert ideal.cut == pytest.approx(exact, rel=1e-6)
 

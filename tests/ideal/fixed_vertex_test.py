@@ -45,7 +45,7 @@ def test_every_ansatz_matches_the_dense_state_also_where_only_the_fixed_vertex_h
 def test_a_large_case_has_a_value_for_one_layer_alone():
     graph, ansatz = random_graph(1, 60, density=0.1), make_ansatz(3, fix_vertex=True)
     assert evaluate_ideal(graph, ansatz, some_angles(1)).cut is not None
-    assert evaluate_ideal(graph, ansatz, some_angles(2)).cut is None
+    assert evaluate_ideal(graph, ansatz, some_angles(2), limits=Limits(work=1e9)).cut is None
     assert train_angles(graph, ansatz, 2, limits=Limits(training=1e9)).origin.startswith("transferred")
 
 

@@ -6,11 +6,12 @@ The kernels see the state as rows `(a, b)` and columns `c`, and work on the rows
 """
 
 from collections.abc import Iterable
+from math import prod
 
 import numpy as np
 
 from kcut_hw.arrays import Complexes, Floats
-from kcut_hw.ideal.statevector.pieces import Edge
+from kcut_hw.ideal.statevector.pieces import FIXED, Edge
 from kcut_hw.ideal.statevector.vertex import VertexModel
 from kcut_hw.system.kernels import kernel
 
@@ -23,25 +24,23 @@ def tabulate_cut(vertex: VertexModel, order: int, edges: Iterable[Edge]) -> CutT
     # The last group is the largest, for long inner loops.
     a_end = (order + 1) // 3
     b_end = order - (order + 2) // 3
-    a, b, c = (
-        [colours.ravel() for colours in np.meshgrid(*group, indexing="ij")]
-        for group in (axes[:a_end], axes[a_end:b_end], axes[b_end:])
-    )
-    # Each vertex's group, and its colour for each of the group's numbers. The last entry is that of `FIXED`.
-    vertices = [(group, colours) for group, members in enumerate((a, b, c)) for colours in members]
-    vertices.append((0, 0 * a[0]))
-    sizes = [len(members[0]) if members else 1 for members in (a, b, c)]
-    tables = {(g, h): np.zeros((sizes[g], sizes[h])) for g, h in [(0, 1), (0, 2), (1, 2)]}
+    # Each vertex's group, and its colours along that group's axis of an array [a, b, c].
+    groups = []
+    colours = []
+    sizes = []
+    for group, members in enumerate((axes[:a_end], axes[a_end:b_end], axes[b_end:])):
+        shape = list(map(len, members))
+        sizes.append(prod(shape))
+        for axis, levels in zip(members, np.indices(shape), strict=True):
+            groups.append(group)
+            colours.append(axis[levels].reshape(-1, *[1] * (2 - group)))
+    a, b, c = sizes
+    # Table g is the one without group g.
+    tables = [np.zeros((1, b, c)), np.zeros((a, 1, c)), np.zeros((a, b, 1))]
     for u, v, weight in edges:
-        g, one = vertices[min(u, v)]
-        h, other = vertices[max(u, v)]
-        if g != h:
-            tables[g, h] += weight * (one[:, None] != other)
-        elif g == 0:
-            tables[0, 1] += weight * (one != other)[:, None]
-        else:
-            tables[0, g] += weight * (one != other)
-    return tables[0, 1], tables[0, 2], tables[1, 2]
+        without = max({0, 1, 2} - {groups[u], groups[v]})
+        tables[without] += weight * ((0 if u == FIXED else colours[u]) != colours[v])
+    return tables[2][:, :, 0], tables[1][:, 0], tables[0][0]
 
 
 @kernel

@@ -129,8 +129,8 @@ def _locate(
     names = np.empty_like(kinds)
     taken = np.empty_like(kinds)
     for orbit in range(first, stop):
-        names.fill(-1)
-        taken.fill(0)
+        for colour in range(len(kinds)):
+            names[colour], taken[colour] = -1, 0
         node = 0
         for source in sources:
             colour = colourings[source, orbit]

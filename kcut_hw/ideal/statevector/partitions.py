@@ -10,7 +10,7 @@ from kcut_hw.ideal.palette import Palette
 from kcut_hw.ideal.statevector.flat import PHASE_WORK, FlatSpace
 from kcut_hw.ideal.statevector.orbits import Indices, count_orbits, list_orbits
 from kcut_hw.ideal.statevector.pieces import Piece
-from kcut_hw.system.kernels import kernel, subkernel
+from kcut_hw.system.kernels import kernel
 from kcut_hw.system.threads import sum_chunks
 
 # Steps for mixing one vertex: for each orbit, and of Python.
@@ -61,22 +61,21 @@ def _mix_vertex(
     first: int,
     stop: int,
 ) -> float:
-    """Reflect each family of siblings from `first` to `stop`, and give `Im <costate|start><start|state>`."""
+    """Apply `1 + change * |start><start|` within each family of siblings from `first` to `stop`.
+
+    A `costate` gets the same. The result is then `Im <costate|start><start|state>`, as it was before.
+    """
     total = 0.0
     for family in range(first, stop):
-        places = range(siblings[family], siblings[family + 1])
-        overlap = _reflect(state, members, places, start, change)
+        overlap = cooverlap = 0j
+        for leaf in range(siblings[family], siblings[family + 1]):
+            overlap += start[leaf] * state[members[leaf]]
+            if costate is not None:
+                cooverlap += start[leaf] * costate[members[leaf]]
+        for leaf in range(siblings[family], siblings[family + 1]):
+            state[members[leaf]] += start[leaf] * (overlap * change)
+            if costate is not None:
+                costate[members[leaf]] += start[leaf] * (cooverlap * change)
         if costate is not None:
-            total += (_reflect(costate, members, places, start, change).conjugate() * overlap).imag
+            total += (cooverlap.conjugate() * overlap).imag
     return total
-
-
-@subkernel
-def _reflect(state: Complexes, members: Indices, places: range, start: Floats, change: complex) -> complex:
-    """Apply `1 + change * |start><start|` to the amplitudes `members[places]`. Give `<start|state>` from before."""
-    overlap = 0j
-    for place in places:
-        overlap += start[place] * state[members[place]]
-    for place in places:
-        state[members[place]] += start[place] * (overlap * change)
-    return overlap

@@ -1,3 +1,5 @@
+from dataclasses import astuple
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -6,9 +8,13 @@ from hypothesis import strategies as st
 
 from kcut_hw.ansatz.ansatz import list_ansatzes, make_ansatz
 from kcut_hw.errors import InputError
+from kcut_hw.ideal.cvar import CvarSimulator
 from kcut_hw.ideal.evaluation import evaluate_ideal
 from kcut_hw.ideal.limits import Limits
+from kcut_hw.ideal.objective import make_objective
+from kcut_hw.ideal.one_layer.closed_form import ClosedForm
 from kcut_hw.ideal.one_layer.surface import make_surface
+from kcut_hw.ideal.statevector.simulator import StateSimulator
 from kcut_hw.ideal.training.trainer import Trainer
 from kcut_hw.problem.graph import Graph
 from kcut_hw.problem.sources import load_graph
@@ -109,6 +115,35 @@ def test_scaling_the_weights_changes_no_ratio(scale, mixer):
     for layers in (1, 2):
         scaled = trained_cut(reweigh(graph, graph.weights * scale), ansatz, layers)
         assert scaled / scale == pytest.approx(trained_cut(graph, ansatz, layers), rel=1e-7)
+
+
+@pytest.mark.parametrize("alpha", [None, 0.3])
+@pytest.mark.parametrize("k", [2, 3])
+@pytest.mark.parametrize("shape", [nx.complete_graph(2), nx.complete_graph(4), nx.cycle_graph(4)], ids=str)
+def test_last_bits_do_not_choose_among_equivalent_peaks(monkeypatch, shape, k, alpha):
+    """Another processor rounds sums and sines differently. Here every value is given such an error."""
+    rng = np.random.default_rng(0)
+
+    def train():
+        trainer = Trainer(
+            load_graph(shape), make_ansatz(k, None, "grover-box"), objective=make_objective(alpha)
+        )
+        return [angle for p in (1, 2) for row in astuple(trainer.train(p).angles) for angle in row]
+
+    def add_rounding_error(owner, name):
+        exact = getattr(owner, name)
+
+        def rounded(*arguments):
+            values = exact(*arguments)
+            return values * (1 + 2e-16 * rng.integers(-1, 2, np.shape(values)))
+
+        monkeypatch.setattr(owner, name, rounded)
+
+    expected = train()
+    add_rounding_error(ClosedForm, "scan")
+    add_rounding_error(StateSimulator, "_measure")
+    add_rounding_error(CvarSimulator, "_measure")
+    assert train() == pytest.approx(expected, abs=1e-6)
 
 
 def test_negative_weights_are_kept_uncut():
