@@ -4,8 +4,8 @@ A vertex has one index for its level in each layer, in the ket and in the bra. P
 those, and the indices are summed out one by one, the least connected first (Markov and Shi, arXiv:quant-ph/0511069). On
 a tree the largest tensor has about 2p indices, however many vertices the cone has.
 
-The order is our own, since most indices join many tensors. There the greedy order of `opt_einsum` 3.4 took 5 to 9 times
-as long to find, and up to 15 times the arithmetic (`scripts/benchmark_ideal.py --orders`).
+The order is our own, since most indices join many tensors. There the greedy order of `opt_einsum` 3.4 takes three times
+as long to find, and 2 to 8 times the arithmetic (`scripts/benchmark_ideal.py --orders`).
 """
 
 from collections import defaultdict

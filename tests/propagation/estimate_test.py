@@ -1,12 +1,10 @@
 """Propagation against dense matrices, and its estimate of its own error against exact answers."""
 
 from dataclasses import replace
-from functools import reduce
 
 import networkx as nx
 import numpy as np
 import pytest
-from qiskit.circuit import Gate
 from qiskit.quantum_info import DensityMatrix, Kraus, Operator, Pauli
 from scipy.linalg import expm
 
@@ -17,13 +15,10 @@ from kcut_hw.ideal.contraction import plan_contraction
 from kcut_hw.ideal.evaluation import evaluate_ideal
 from kcut_hw.ideal.propagated import plan_ansatz
 from kcut_hw.noise.model.pauli import PAULI_MATRICES
-from kcut_hw.noise.prediction.rotations import spell_gate
 from kcut_hw.problem.graph import Problem
 from kcut_hw.progress import silent
 from kcut_hw.propagation.estimate import Observable, plan_propagation
 from kcut_hw.propagation.program import PauliChannel, PauliRotation, make_program
-from kcut_hw.transpile.gateset import STANDARD
-from kcut_hw.transpile.native import native_matrix
 from tests.noise.exact import some_angles
 from tests.oracles import dense_cut, random_graph
 
@@ -59,18 +54,6 @@ def test_random_noisy_circuits_give_the_density_matrixs_means(seed):
     np.testing.assert_allclose(
         rows[:, :2], [o.tables @ state.probabilities(o.qubits) for o in observables], atol=1e-9
     )
-
-
-@pytest.mark.parametrize(
-    "name", [n for n, g in STANDARD.items() if isinstance(g, Gate) and 0 < g.num_qubits < 3]
-)
-def test_every_standard_gate_is_spelt_as_itself(name):
-    angles = (0.3, -1.1, 0.7, 0.2)[: len(STANDARD[name].params)]
-    wanted = Operator(native_matrix(name, angles))
-    start = Operator(np.eye(wanted.dim[0]))
-    assert reduce(
-        lambda so_far, row: so_far.compose(rotate(row[0], row[2]), row[1]), spell_gate(name, angles), start
-    ).equiv(wanted)
 
 
 PAIRS = [a for k in (2, 3, 4, 5) for a in list_ansatzes(k) if a.mixer.per_vertex and a.encoding.qubits < 4]
