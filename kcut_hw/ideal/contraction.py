@@ -135,7 +135,7 @@ def plan_contraction(instance: Instance, ansatz: Ansatz, layers: int, most_work:
 def _contract(sums: list[_Sum], tensors: list[Any]) -> Any:
     """Do the sums, and give the product of what is left. Any leading axis runs over the points."""
     for inputs, output in sums:
-        arguments = []
+        arguments: list[Any] = []
         for place, indices in inputs.items():
             arguments += [tensors[place], [..., *indices]]
             tensors[place] = 1

@@ -66,7 +66,7 @@ class CvarSimulator(StateSimulator):
     def _weigh(self, state: Complexes) -> tuple[Floats, Floats]:
         """Give the probability of each distinct cut, and the value that it has in the CVaR."""
         cuts, places = self._cuts
-        probabilities = np.asarray(np.bincount(places.ravel(), np.abs(state.ravel()) ** 2))
+        probabilities = np.bincount(places.ravel(), np.abs(state.ravel()) ** 2).astype(np.float64)
         threshold = find_threshold(cuts, probabilities, self._alpha)
         return probabilities, weigh_cvar(cuts, threshold, self._alpha)
 

@@ -69,9 +69,9 @@ def find_distinct(words: Ints) -> tuple[Ints, Ints]:
 
     Rows are told apart by a hash of 64 bits, with the constants of SplitMix64. That is quicker than sorting them.
     """
-    mixed = words.view(np.uint64) * 0x9E3779B97F4A7C15 + np.arange(words.shape[1], dtype=np.uint64)
+    mixed = words.view(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.arange(words.shape[1], dtype=np.uint64)
     for _ in range(2):
-        mixed = (mixed ^ mixed >> 31) * 0xBF58476D1CE4E5B9
+        mixed = (mixed ^ mixed >> 31) * np.uint64(0xBF58476D1CE4E5B9)
     hashes = (mixed ^ mixed >> 29).sum(axis=1)
     _, firsts, kinds = np.unique(hashes, return_index=True, return_inverse=True)
     return firsts, kinds

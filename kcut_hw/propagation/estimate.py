@@ -111,10 +111,10 @@ class Propagator:
             work = rows[:, 3].sum()
             most_work -= work
             if last_means is not None:
-                movement = sizes @ np.abs(means - last_means).max(axis=1)
+                movement = float(sizes @ np.abs(means - last_means).max(axis=1))
                 # Two thresholds can agree by both dropping all that matters, so the dropped squares count too.
-                error = max(_CAUTION * max(movement, last_movement / _FALL), sizes @ dropped)
-                found = TruncatedMean(self.weights @ means, float(error), threshold)
+                error = max(_CAUTION * max(movement, last_movement / _FALL), float(sizes @ dropped))
+                found = TruncatedMean(self.weights @ means, error, threshold)
                 # The work grows from level to level, but by a little less each time.
                 next_work = 0.7 * work**2 / last_work
                 if level > 1 and (found.is_within(_TOLERANCE, lead) or next_work > most_work):

@@ -121,7 +121,7 @@ def make_program(steps: Iterable[PauliRotation | PauliChannel], width: int) -> P
     """Bring a circuit on `width` qubits, which start in `|0>`, into the frame."""
     frame = _Frame(width)
     generators = []
-    angles = []
+    angles: list[float] = []
     channels = []
     for step in steps:
         if isinstance(step, PauliChannel):

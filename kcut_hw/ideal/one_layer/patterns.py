@@ -126,6 +126,6 @@ def _make_factors(ansatz: Ansatz, colours: Ints) -> PatternFactors:
     # Row 3i + j is the coefficient of z_u**(1 - i) * z_v**(1 - j). So row 8 - r belongs to the conjugate of row r.
     terms = np.zeros((9, len(own)))
     for colour, probability in enumerate(probabilities):
-        terms[4 - power(colour) @ [3, 1], np.arange(len(own))] += probability
+        terms[4 - power(colour) @ np.array([3, 1]), np.arange(len(own))] += probability
     shared = np.vstack([terms[:4] + terms[:4:-1], terms[4], terms[:4] - terms[:4:-1]])
-    return PatternFactors(*map(np.ascontiguousarray, (own, lone, ends.reshape(-1, 2), shared)))
+    return PatternFactors(own, np.ascontiguousarray(lone), ends.reshape(-1, 2), shared)

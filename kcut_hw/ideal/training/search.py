@@ -52,7 +52,7 @@ def search_layer(scan: Scan, window: AngleWindow, *, climbs: int, progress: Prog
     # In whole ties, equivalent points of the grid are equal on any processor.
     leads = np.rint((grid - at_origin) / tie)
     rows, columns, hopes = _find_peaks(leads)
-    tops = []
+    tops: list[ScoredAngles] = []
     highest = -np.inf
     for peak in np.argsort(-hopes, kind="stable")[:climbs]:
         if at_origin + tie * (hopes[peak] + 3) < highest:
