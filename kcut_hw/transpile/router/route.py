@@ -26,7 +26,7 @@ from kcut_hw.transpile.router.portfolio.price import price_mixer, price_network
 from kcut_hw.transpile.router.portfolio.race import by_price
 from kcut_hw.transpile.router.portfolio.relocation import relocate_route
 
-# These were set by trial, on the cases of scripts/benchmark_routing.py.
+# These were set by trial. scripts/benchmark_routing.py shows their effect.
 # As many finalists go on to the next pass as have so many gates together, within these bounds.
 _FINALIST_GATES, _FEWEST_FINALISTS, _MOST_FINALISTS = 2500, 3, 16
 # A route that is relocated is at most this share dearer than the best.

@@ -29,7 +29,7 @@ from kcut_hw.transpile.router.model.exposure import PHASE_PART, harm_of
 from kcut_hw.transpile.router.model.network import CX, Network
 from kcut_hw.transpile.router.model.spec import NetworkSpec
 
-# These were set by trial, on the cases of scripts/benchmark_routing.py.
+# These were set by trial. scripts/benchmark_routing.py shows their effect.
 # A network of more steps than this gets fewer sweeps.
 _MOST_STEPS = 4000
 # A run is sought among so many steps, and has at most so many gates.

@@ -40,7 +40,7 @@ class _Library(threading.local):
 
     def __init__(self, spec: NetworkSpec, kinds: list[TaskKind]) -> None:
         self.kinds = kinds
-        # With vertices of two bits, a wider beam shortens the gadgets by under 0.3%, and with three by up to 2%.
+        # With vertices of two bits, a wider beam shortens the gadgets by at most 0.3%, and with three by 2%.
         self.width = 200 if spec.vertex_size <= 2 else int(min(200 + 500 * spec.effort, 3000))
         self.has_rzz = bool(spec.chip.has_rzz[spec.chip.distance == 1].mean() > 0.5)
         # The first gadget is empty, and gathers a vertex. On the way to the initial state, its bits then leave.

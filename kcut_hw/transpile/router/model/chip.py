@@ -12,7 +12,7 @@ from kcut_hw.transpile.device import Calibration, GateData
 from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.schedule import idle_fidelity
 
-# These weights were set by trial, on the cases of scripts/benchmark_routing.py.
+# These weights were set by trial. scripts/benchmark_routing.py shows their effect.
 # A coupler with this many times the median error is left out where the circuit has room without it.
 _POOR = 6.0
 # The share of a difference in error that a search heeds. Counts of gates say more than one day's errors.

@@ -14,10 +14,10 @@ import rustworkx
 from kcut_hw.arrays import Bools, Floats, Ints
 from kcut_hw.transpile.router.model.chip import list_columns
 
-# These were set by trial, on the cases of `scripts/benchmark_routing.py --fitting`.
+# These were set by trial. `scripts/benchmark_routing.py --fitting` shows their effect.
 # A node tries the first few free wires among those nearest to a placed neighbour.
 _CHOICES, _NEAREST = 5, 40
-# VF2++ gives up after so many steps, which take about a second.
+# VF2++ gives up after so many steps.
 _MOST_CALLS = 2_000_000
 # `cover_couplers` goes over the wires so many times. A later pass fills those that were reached from an empty side.
 _PASSES = 3

@@ -17,7 +17,7 @@ from kcut_hw.transpile.router.parity.potential import best_variant, depth_after,
 from kcut_hw.transpile.router.parity.state import SCATTERED, ParityBeam, ParityMove
 from kcut_hw.transpile.router.parity.supports import compute_cost, cost_with, holds, list_support
 
-# These were set by trial, on the cases of scripts/benchmark_routing.py.
+# These were set by trial. scripts/benchmark_routing.py shows their effect.
 # A tidying gate must lower the potential by this much.
 _LEAST_GAIN = 1e-3
 # Wires that lag by more layers than this are all equally welcome.

@@ -15,7 +15,7 @@ from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.router.model.tasks import Tasks, spread_of, value_of
 
 _WORK_AT_ONCE = 4_000_000
-# These were set by trial, on the cases of scripts/benchmark_routing.py.
+# These were set by trial. scripts/benchmark_routing.py shows their effect.
 _SITE_WEIGHT = 0.8
 # The first and last temperature, in gates, for a graph of mean degree 3.
 _HOT, _COLD = 1.7, 0.07

@@ -11,7 +11,7 @@ from kcut_hw.transpile.router.model.spec import NetworkSpec
 from kcut_hw.transpile.router.portfolio.race import Report, by_price, race_searches
 from kcut_hw.transpile.router.portfolio.searches import Portfolio, SearchResult
 
-# These were set by trial, on the cases of scripts/benchmark_routing.py.
+# These were set by trial. scripts/benchmark_routing.py shows their effect.
 # The budget at effort 1 is `_WORK * (_OVERHEAD + edges * bits of a vertex)**_POWER`, and at most `_MOST_WORK`.
 _WORK, _POWER, _OVERHEAD = 3e6, 0.8, 6
 _MOST_WORK = 6e8

@@ -18,7 +18,7 @@ from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.router.model.spec import NetworkSpec
 from kcut_hw.transpile.router.portfolio.placement import list_placing_tasks
 
-# These were set by trial, on the cases of `scripts/benchmark_routing.py --fitting`.
+# These were set by trial. `scripts/benchmark_routing.py --fitting` shows their effect.
 # The states of a beam, and the first nodes and first wires that are tried.
 _WIDTH, _ROOTS, _CENTRES = 1000, 4, 5
 # The shares of the couplers, the best first, among which an embedding is sought in turn.

@@ -10,7 +10,7 @@ from kcut_hw.transpile.router.model.network import Network
 from kcut_hw.transpile.router.model.spec import NetworkSpec
 from kcut_hw.transpile.router.model.terms import end_condition
 
-# These were set by trial, on the cases of scripts/benchmark_routing.py.
+# These were set by trial. scripts/benchmark_routing.py shows their effect.
 # A layer of gates counts as this many gates for each logical bit, which waits through it.
 _DEPTH_PRICE = 0.02
 # The rest of a price is the plain count, which also stands for the errors that no calibration lists.

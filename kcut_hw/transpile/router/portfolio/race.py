@@ -34,7 +34,7 @@ _WIDEST_BEAM = 20_000
 _MOST_BEAM_BYTES = 200e6
 # The work of setting a trial up.
 _OVERHEAD = 100_000
-# The rest were set by trial, on the cases of scripts/benchmark_routing.py.
+# The rest were set by trial. scripts/benchmark_routing.py shows their effect.
 # The shares of the budget by which each stage has ended.
 _EXPLORED, _VARIED, _SIFTED, _WIDENED = 0.27, 0.5, 0.72, 0.9
 # The shares that one trial gets: to grow a placement, to anneal one, to vary one, and to search a network's end again.

@@ -17,7 +17,7 @@ from kcut_hw.transpile.router.model.network import Route
 from kcut_hw.transpile.router.model.spec import NetworkSpec
 from kcut_hw.transpile.router.model.terms import end_condition
 
-# These were set by trial, on the cases of scripts/benchmark_routing.py.
+# These were set by trial. scripts/benchmark_routing.py shows their effect.
 _WIDTH = 1500
 # An error in an initial state or a mixer affects one vertex, and so does a readout error, which is then mitigated.
 _LOCAL_HARM, _READOUT_HARM = 0.6, 0.15

@@ -32,7 +32,7 @@ class NetworkSearch(Protocol):
 
 
 class SearchEntry(NamedTuple):
-    """A search's row in the table. Its numbers were set by trial, on the cases of scripts/benchmark_routing.py.
+    """A search's row in the table. Its numbers were set by trial.
 
     Attributes:
         prepare: gives None for a spec that the search cannot serve.

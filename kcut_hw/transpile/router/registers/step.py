@@ -33,7 +33,7 @@ TRAIL, OLD_TRAIL, SINK_BASIS, SINK_NEEDS, SOURCE_BASIS, SOURCE_NEEDS, RESIDUAL, 
 COLUMNS = LIMIT + 1
 TRAIL_BITS, TRAIL_WORD = 5, 60
 
-# These were set by trial, on the cases of scripts/benchmark_routing.py.
+# These were set by trial. scripts/benchmark_routing.py shows their effect.
 # An op may take this many gates more than it must, if that helps later ones.
 _SLACK = 2
 # How much is counted of the gates for parities that have not shown, and for each register's next addition.

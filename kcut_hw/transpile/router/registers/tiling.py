@@ -12,7 +12,7 @@ from kcut_hw.transpile.router.registers.bases import Pairs, typical_addition
 # A chip with more tiles than this is so densely coupled that it has no need of registers.
 _MOST_TILES = 2000
 # What a growing tiling weighs beside the price of its links: a random number, a tile's errors, and its couplers to
-# unused wires, which are fewest where it leaves no holes. Set by trial, on the cases of scripts/benchmark_routing.py.
+# unused wires, which are fewest where it leaves no holes. They were set by trial.
 _RANDOM_WEIGHT = 0.15
 _SITE_WEIGHT = 0.8
 _RIM_WEIGHT = 0.3
