@@ -19,7 +19,7 @@ from kcut_hw.options.table import (
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.report.landscape import SUFFIXES, write_measured_landscape
 from kcut_hw.workflow.collecting import collect_folder, open_runs
-from kcut_hw.workflow.experiment import Driver, conduct
+from kcut_hw.workflow.driver import Driver, conduct
 from kcut_hw.workflow.paid.collect import cancel_run, require_no_duplicates
 from kcut_hw.workflow.paid.status import Submission, read_submission, require_alive
 from kcut_hw.workflow.request import make_request

@@ -31,7 +31,7 @@ def study_command(as_json: bool, file: Path, out: Path | None, dry_run: bool, **
         raise click.UsageError("Missing option '--out'.")
     if dry_run and options["resend"]:
         raise click.UsageError(
-            "A dry run does not ask which jobs never ran. Without --yes, --resend gives a quote."
+            "A dry run does not ask which jobs cost nothing. Without --yes, --resend gives a quote."
         )
     # A wrong file is refused before the heavy libraries load.
     study_file = read_study_file(file)

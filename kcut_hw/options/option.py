@@ -49,7 +49,8 @@ class Option:
         has_flag: False for what only Python can pass, such as a function.
         repeats: whether its flag may be given several times.
         study: its key in a study file, if a study may set it.
-        changes: the stages of a plan that depend on it, if it is named `IF_SET`. Cells share the other stages.
+        changes: what depends on it, if it is named `IF_SET`: stages of a plan, by name, or `analysis`. Plans that
+            differ in it share the other stages.
     """
 
     kind: Kind

@@ -149,7 +149,7 @@ class AnsatzOptions(SizeOptions, total=False):
             metavar="ALPHA",
             study=StudyKey("cvar"),
             naming=Naming.IF_SET,
-            changes=("training",),
+            changes=("training", "analysis"),
         ),
     ]
 

@@ -72,6 +72,8 @@ def load_profile(source: ProfileSource) -> Profile:
     """
     if isinstance(source, Profile):
         return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"A profile is a name or the path of a file, not a {type(source).__name__}.")
     if source in _shipped_names():
         return _resolve(_read_shipped(str(source)), str(source), f"The profile {source}")
     path = Path(source)

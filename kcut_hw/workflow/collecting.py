@@ -1,23 +1,28 @@
 """The result of any experiment's folder, from whatever its rounds hold. No job is ever sent from here."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from kcut_hw.errors import KcutError, NotFinishedError
 from kcut_hw.execution.accounts import Account
 from kcut_hw.execution.job import Samples
 from kcut_hw.progress import Progress
+from kcut_hw.workflow.driver import conclude_experiment
+from kcut_hw.workflow.experiment import Experiment
 from kcut_hw.workflow.paid.status import read_submission, require_alive
 from kcut_hw.workflow.plan.device import predict_circuit
 from kcut_hw.workflow.result import Result, analyse_run
-from kcut_hw.workflow.sampling import Sampled, conclude_run, take_shots
+from kcut_hw.workflow.running import SingleRun
+from kcut_hw.workflow.sampling import Sampled, take_shots
 from kcut_hw.workflow.store.folder import RECORD, holds_runs, list_round_folders, read_record
 from kcut_hw.workflow.store.run import Run, attach
 from kcut_hw.workflow.store.shots import read_samples
 from kcut_hw.workflow.tuning.folder import holds_tuning, read_manifest
-from kcut_hw.workflow.tuning.result import join_rounds
-from kcut_hw.workflow.tuning.rounds import conclude_tuning
+from kcut_hw.workflow.tuning.rounds import TuningExperiment
+
+# Every experiment, by the name that its rounds store.
+EXPERIMENTS: dict[str, type[Experiment[Any]]] = {kind.name: kind for kind in (SingleRun, TuningExperiment)}
 
 
 def open_runs(folder: Path, account: Account) -> list[Run]:
@@ -45,18 +50,21 @@ def collect_folder(folder: Path, account: Account, progress: Progress, *, wait: 
     Raises:
         KcutError: if a round is missing. Its attribute `partial` then has the result of the rounds that are in.
     """
+    runs = open_runs(folder, account)
+    kind = _find_kind(folder, runs[0])
     done: list[Sampled] = []
     try:
-        for run in open_runs(folder, account):
+        for run in runs:
             done.append(take_shots(run, progress, wait=wait))
-        if holds_tuning(folder) and len(done) < (jobs := read_manifest(folder).jobs):
+        if missing := kind.count_missing(folder, done):
             raise NotFinishedError(
-                f"{len(done)} of the {jobs} jobs of {folder} are in. Repeat the tune command for the rest."
+                f"{len(done)} of the {len(done) + missing} jobs of {folder} are in. "
+                f"Repeat the {kind.name} command for the rest."
             )
     except KcutError as error:
-        error.partial = _conclude(folder, done) if done else None
+        error.partial = conclude_experiment(kind, folder, done) if done else None
         raise
-    return _conclude(folder, done)
+    return conclude_experiment(kind, folder, done)
 
 
 def read_result(folder: Path, progress: Progress, *, predicted: bool) -> tuple[Result, Samples]:
@@ -75,14 +83,18 @@ def read_result(folder: Path, progress: Progress, *, predicted: bool) -> tuple[R
     last, samples, _ = done[-1]
     if predicted and last.record.prediction_deferred:
         last = _add_prediction(last, progress)
-    result = analyse_run(last, samples)
-    if holds_tuning(folder):
-        result = join_rounds(folder, [each.run for each in done], [each.samples for each in done], result)
-    return result, samples
+    return _find_kind(folder, last).conclude(folder, done, analyse_run(last, samples)), samples
 
 
-def _conclude(folder: Path, done: Sequence[Sampled]) -> Result:
-    return conclude_tuning(folder, done) if holds_tuning(folder) else conclude_run(done[-1])
+def _find_kind(folder: Path, run: Run) -> type[Experiment[Result]]:
+    # A round's own folder is an ordinary run.
+    if run.folder == folder:
+        return SingleRun
+    # The rounds of older tunings do not name their experiment.
+    name = TuningExperiment.name if holds_tuning(folder) else run.record.experiment
+    if name not in EXPERIMENTS:
+        raise KcutError(f"{folder} holds an experiment, {name}, of a later kcut-hw. Upgrade to read it.")
+    return EXPERIMENTS[name]
 
 
 def _add_prediction(run: Run, progress: Progress) -> Run:

@@ -6,7 +6,7 @@ from typing import Any
 from kcut_hw.execution.backends import REHEARSAL
 from kcut_hw.options.option import list_options
 from kcut_hw.options.spelling import spell_flag
-from kcut_hw.options.table import RunOptions
+from kcut_hw.options.table import REQUEST_OPTIONS, RunOptions, select_set
 from kcut_hw.transpile.profile import list_profiles
 from kcut_hw.transpile.region import spell_qubits
 from kcut_hw.workflow.store.record import RunRecord
@@ -31,7 +31,7 @@ def _recall_options(record: RunRecord) -> dict[str, Any]:
     space, region = record.search_space, record.region
     is_rehearsal = record.simulated and record.backend.startswith("ibm_")
     options = {
-        **record.options,
+        **select_set(record.options),
         "encoding": record.ansatz.encoding.name,
         "mixer": record.ansatz.mixer.name,
         "fix_vertex": record.ansatz.fix_vertex,
@@ -52,7 +52,8 @@ def _recall_options(record: RunRecord) -> dict[str, Any]:
     else:
         options["gammas"] = ",".join(map(repr, record.angles.gammas))
         options["betas"] = ",".join(map(repr, record.angles.betas))
-        options["ramp"] = None
+        # These angles already hold what an option has done to them.
+        options |= {key: None for key in record.options if REQUEST_OPTIONS[key].changes == ("training",)}
     return {keyword: value for keyword, value in options.items() if keyword not in space.open}
 
 

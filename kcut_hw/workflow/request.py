@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.encodings import DEFAULT_ENCODING, ENCODINGS
 from kcut_hw.ansatz.instance import count_qubits
 from kcut_hw.choice.search_space import SearchSpace
@@ -98,8 +99,12 @@ class Request(NoiselessRequest):
         )
 
     def vary(self, **changes: Any) -> "Request":
-        """Give a request with some fields changed and nothing left to choose, on the same opened backend."""
-        return replace(self, **{"place": self.opened, "search_space": SearchSpace(), **changes})
+        """Give a request with some fields changed, on the same opened backend."""
+        return replace(self, place=self.opened, **changes)
+
+    def settle(self, ansatz: Ansatz, layers: int) -> "Request":
+        """Give the request for this ansatz and depth, with nothing left to choose."""
+        return self.vary(ansatz=ansatz, layers=layers, search_space=SearchSpace())
 
     def screen(self) -> None:
         """Refuse, before any long work, a run that cannot fit its device or its executor."""

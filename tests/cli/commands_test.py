@@ -91,7 +91,7 @@ def test_listings():
         (f"run g.txt -k 2 {DEVICE} -p 2 --gammas 1 --betas 1", "length 1, but p is 2"),
         (f"run g.txt -k 2 {DEVICE} --gammas 1,2 --betas 1", "differ in length"),
         (f"run g.txt -k 2 {DEVICE} --gammas 1", "both gammas and betas"),
-        (f"run g.txt -k 2 {DEVICE} --gammas one --betas 1", "not a list of numbers"),
+        (f"run g.txt -k 2 {DEVICE} --gammas one --betas 1", "must be a list of numbers"),
         (f"run g.txt -k 3 {DEVICE}", "needs 6 qubits"),
         ("run g.txt -k 2 --backend fake_kyoto", "1 of the device's 127"),
         (f"run g.txt -k 2 {DEVICE} --shots 0", "shots"),

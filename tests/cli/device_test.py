@@ -92,7 +92,7 @@ def test_one_tagged_job_holds_the_run_and_its_calibration(service):
 def test_the_confirmation_shows_the_prediction_and_doubts_too_few_shots(service, shots, warns):
     shown = " ".join(call(f"submit {SMALL} --out r --shots {shots} --gammas 0.1").stderr.split())
     assert not service.jobs
-    assert all(text in shown for text in ("mitigated", "raw loss: gates", "in nine runs of ten"))
+    assert all(text in shown for text in ("mitigated", "Raw loss gates", "in nine runs of ten"))
     assert ("cannot tell the predicted ratio from random" in shown.partition("Shots ")[2]) == warns
 
 

@@ -1,4 +1,4 @@
-"""`--resend`: a second job, only where the first provably never ran."""
+"""`--resend`: a second job, only where the first provably cost nothing."""
 
 from pathlib import Path
 

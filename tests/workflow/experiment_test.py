@@ -1,34 +1,48 @@
 """An experiment that only plans gets consent, resuming and collecting from the driver."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import kcut_hw
-from kcut_hw.workflow.experiment import Experiment, conduct, identify_experiment
+from kcut_hw.ansatz.ansatz import Angles
+from kcut_hw.workflow.collecting import EXPERIMENTS
+from kcut_hw.workflow.driver import Driver, conduct
+from kcut_hw.workflow.experiment import Experiment
 from kcut_hw.workflow.plan.choosing import make_plan
 from kcut_hw.workflow.plan.record import record_plan
 from kcut_hw.workflow.request import make_request
-from kcut_hw.workflow.sampling import conclude_run
 from kcut_hw.workflow.store.folder import read_record
 from tests.standin.harness import SMALL, call, call_json
 
 
 class Growing(Experiment):
-    """Each job has `factor` times the shots of the one before. The quote expects them all to be alike."""
+    """Each job has half the gamma of the one before, and `factor` times its shots. The quote expects them all alike."""
+
+    name = "grow"
 
     def __init__(self, factor, backend="ibm_standin", **options):
         request = make_request("g.txt", 2, backend=backend, profile="p.toml", shots=100, out="e", **options)
-        super().__init__(request, 3, identify_experiment("growing", request, factor=factor))
+        super().__init__(request, rounds=3)
         self.factor = factor
 
     def plan_round(self, done):
-        shots = self.factor * done[-1].run.record.shots if done else self.request.shots
-        request = self.request.vary(options={**self.request.options, "shots": shots})
-        return record_plan(request, make_plan(request, self.progress, sampled=True))
+        if not done:
+            return record_plan(self.request, make_plan(self.request, self.progress, sampled=True))
+        before = done[-1].run.record
+        plan = self.plan_after(before, Angles((before.angles.gammas[0] / 2,), before.angles.betas))
+        request = plan.request.vary(options={**plan.request.options, "shots": self.factor * before.shots})
+        return record_plan(self.request, replace(plan, request=request))
 
-    def conclude(self, done):
-        return [conclude_run(each) for each in done]
+    @staticmethod
+    def conclude(folder, done, last):
+        return replace(last, job_ids=tuple(each.samples.job_ids[0] for each in done))
+
+
+@pytest.fixture(autouse=True)
+def _known(monkeypatch):
+    monkeypatch.setitem(EXPERIMENTS, Growing.name, Growing)
 
 
 def test_one_question_covers_all_rounds_and_none_is_paid_twice(service):
@@ -38,8 +52,8 @@ def test_one_question_covers_all_rounds_and_none_is_paid_twice(service):
     assert not Path("e").exists()
     first = conduct(Growing(1, confirm=lambda quote: quotes.append(quote) is None))
     assert [quote.ceiling for quote in quotes] == [sum(job.request["cost"] for job in service.jobs)]
-    assert [result.job_ids for result in conduct(Growing(1))] == [result.job_ids for result in first]
-    assert (len(service.jobs), kcut_hw.collect("e").job_ids) == (3, first[-1].job_ids)
+    assert conduct(Growing(1)).to_dict() == kcut_hw.collect("e").to_dict() == first.to_dict()
+    assert list(first.job_ids) == [job.id for job in service.jobs]
 
 
 def test_no_job_goes_beyond_the_ceiling_that_was_agreed_to(service):
@@ -54,10 +68,15 @@ def test_no_job_goes_beyond_the_ceiling_that_was_agreed_to(service):
     assert 0 < sum(job.request["cost"] for job in service.jobs) <= quotes[0].ceiling
 
 
-def test_simulated_rounds_have_shots_of_their_own_and_keep_other_experiments_out(service):
-    assert len({result.raw for result in conduct(Growing(1, "fake_manila"))}) == 3
+def test_later_rounds_keep_the_chosen_edges_and_an_unfinished_experiment_says_so(service):
+    Driver(Growing(1, "fake_manila", keep_edges=0.7)).start_round([])
+    with pytest.raises(kcut_hw.NotFinishedError, match=r"1 of the 3 jobs .* grow command") as caught:
+        kcut_hw.collect("e")
+    last = conduct(Growing(1, "fake_manila", keep_edges=0.7))
+    assert len(last.ansatz.kept_edges) == 2
+    assert (last.ansatz, len(set(last.job_ids))) == (caught.value.partial.ansatz, 3)
     with pytest.raises(kcut_hw.InputError, match="another run"):
-        conduct(Growing(2, "fake_manila"))
+        conduct(Growing(1, "fake_manila"))
     with pytest.raises(kcut_hw.InputError, match="another run"):
         kcut_hw.run("g.txt", 2, backend="fake_manila", profile="p.toml", out="e")
 

@@ -30,8 +30,8 @@ def test_it_says_what_a_run_says_and_the_same_of_that_circuit_when_it_is_given(t
     assert (
         said["on_hardware"]["low"]
         < said["on_hardware"]["cut"]
-        < said["predicted"]["raw"]["cut"]
-        <= said["on_hardware"]["high"] + 1e-9
+        <= said["predicted"]["raw"]["cut"] + 1e-9
+        < said["on_hardware"]["high"]
     )
 
 

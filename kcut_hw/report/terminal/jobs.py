@@ -54,7 +54,7 @@ def show_quote(quote: "Quote") -> RenderableType:
     orders = quote.orders
     facts = dict(_one_job_facts(orders[0]) if len(orders) == 1 else _many_jobs_facts(orders))
     if again := [job_id for order in orders for job_id in order.supersedes]:
-        facts["Resending"] = f"in place of {listed(again, 3)}, which never ran and cost nothing"
+        facts["Resending"] = f"in place of {listed(again, 3)}, which cost nothing"
     if quote.later:
         facts["In all"] = f"{len(quote.shapes)} jobs, one after another: {_count_shots(quote.shapes)}"
     facts["QPU time"] = (

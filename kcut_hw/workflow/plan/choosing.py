@@ -85,25 +85,16 @@ def _choose(unsettled: Plan, sampled: bool) -> Plan:
     )
     on_trial = replace(unsettled, limits=_TRAINING_LIMITS, trainers={})
     winner, chosen = choose_candidate(task, partial(_attempt, on_trial, sampled))
+    plan = replace(unsettled, request=request.settle(*winner), chosen=chosen)
     if chosen is None:
-        return _settle(unsettled, winner)
-    # With these settings, the winner finds all its stages among those of its last trial.
-    return replace(
-        _settle(unsettled, winner),
-        limits=_TRAINING_LIMITS,
-        precision=_PRECISION[Effort.CONFIRM],
-        chosen=chosen,
-    )
-
-
-def _settle(unsettled: Plan, candidate: Candidate) -> Plan:
-    request = unsettled.request.vary(ansatz=candidate.ansatz, layers=candidate.layers)
-    return replace(unsettled, request=request)
+        return plan
+    # The winner keeps the angles and the prediction of its last trial. With that trial's settings, it shares them.
+    return replace(plan, limits=_TRAINING_LIMITS, precision=_PRECISION[Effort.CONFIRM])
 
 
 def _attempt(unsettled: Plan, sampled: bool, candidate: Candidate, effort: Effort) -> Trial:
     """Read a candidate's plan as far as its prediction."""
-    plan = replace(_settle(unsettled, candidate), precision=_PRECISION[effort])
+    plan = replace(unsettled, request=unsettled.request.settle(*candidate), precision=_PRECISION[effort])
     if effort is Effort.QUICK:
         plan = replace(plan, request=_hurry(plan.request))
     if sampled:

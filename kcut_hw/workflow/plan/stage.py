@@ -41,7 +41,9 @@ class Stage(Generic[Value]):
     def __get__(self, plan: Any, owner: type) -> Self | Value:
         if plan is None:
             return self
-        known, key = (plan.found, self.key(plan)) if self._depends_on else (vars(plan), self.name)
+        # A stage that names no dependencies is the plan's own.
+        known = plan.found if self._depends_on else vars(plan)
+        key = self.key(plan) if self._depends_on else self.name
         if key not in known:
             known[key] = self._find(plan)
         value: Value = known[key]

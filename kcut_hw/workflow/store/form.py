@@ -33,7 +33,7 @@ _TABLES: dict[type, str] = {
         "format request tag created versions graph_name graph k optimum ansatz angles angles_origin ideal "
         "fixed_vertex prediction prediction_deferred seed shots backend simulated destination engine noise_model "
         "noise_scale own_noise profile region calibration compiled notes freedom chosen "
-        "variants round full_ideal"
+        "variants round full_ideal experiment rounds"
     ),
     StoredGraph: "labels edges weights",
     Optimum: "value proven upper_bound colouring",

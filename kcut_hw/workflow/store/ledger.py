@@ -16,7 +16,7 @@ class Ledger(BaseModel):
         in_doubt: a request may have gone out, and neither a job nor its absence has been seen since.
         failed_at: when that request ended in an error, in seconds since 1970. None if its end was not seen.
         duplicates: the status of each further job that the client's retries made.
-        superseded: jobs that never ran, and in whose place this one was sent.
+        superseded: lost jobs that cost nothing, and in whose place this one was sent.
         qpu_seconds, qpu_resource_units: charged for the job and its duplicates, in the units that IBM gave.
         timestamps: when the job was created, started running and finished.
     """

@@ -58,7 +58,8 @@ class RunRecord(BaseModel):
         search_space: what was left to be chosen.
         options: those that the option table names `IF_SET`, as they were requested.
         variants: the job's further circuits, at other angles.
-        round: its number within an experiment of several rounds, or 0.
+        experiment, rounds: the name of the experiment that it is a job of, and the most jobs that this takes.
+        round: its number within an experiment of several jobs, or 0.
     """
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
@@ -98,7 +99,9 @@ class RunRecord(BaseModel):
     chosen: Chosen | None = None
     options: dict[str, Any]
     variants: tuple[Variant, ...] = ()
+    experiment: str = "run"
     round: int = 0
+    rounds: int = 1
 
     @property
     def cvar(self) -> float | None:

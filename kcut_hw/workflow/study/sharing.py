@@ -77,7 +77,9 @@ class _Namer:
     """Turns the keys of stages into text that means the same in any process with this code and these libraries."""
 
     def __init__(self) -> None:
-        sources = digest_sources("ansatz", "circuits", "ideal", "problem", "propagation", "transpile")
+        sources = digest_sources(
+            "ansatz", "circuits", "ideal", "problem", "propagation", "transpile", "workflow/plan"
+        )
         self._versions = digest(versions=library_versions(), sources=sources)
         # Graphs and calibrations are large, and the same few come up in every cell.
         self._name_graph = cache(lambda graph: digest(**identify_graph(graph)))

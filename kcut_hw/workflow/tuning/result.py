@@ -1,6 +1,6 @@
 """A tuning, as users get it, from whichever of its jobs are in."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,9 @@ from kcut_hw.analysis.score import NO_SCORE, Outcome, Score, judge_gain, score_c
 from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.execution.job import Samples
 from kcut_hw.workflow.result import Result, remark_on_job
+from kcut_hw.workflow.sampling import Sampled
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.record import RunRecord
-from kcut_hw.workflow.store.run import Run
 from kcut_hw.workflow.tuning.folder import read_manifest
 
 _VERDICTS = {
@@ -117,30 +117,30 @@ def read_round(record: RunRecord, samples: Samples) -> Round:
     return Round(samples.job_ids, tuple(readings))
 
 
-def join_rounds(folder: Path, runs: list[Run], samples: list[Samples], last: Result) -> Tuning:
+def join_rounds(folder: Path, done: Sequence[Sampled], last: Result) -> Tuning:
     """Make a tuning of the jobs whose shots are in, in their order. `last` is the result of the last of them."""
     manifest = read_manifest(folder)
     values = {field.name: getattr(last, field.name) for field in fields(Result)}
     rounds = []
-    for run, own in zip(runs, samples, strict=True):
+    for run, own, _ in done:
         rounds.append(read_round(run.record, own))
         values["remarks"] += tuple(remark_on_job(run, own))
 
     if last.record.round > manifest.rounds:
         values["end"], values["start"] = rounds.pop().readings
-        end, start = _estimate_objectives(last.record, samples[-1])
+        end, start = _estimate_objectives(last.record, done[-1].samples)
         gain = subtract(end, start)
         values["gain"] = score_estimate(gain, last.optimum)
         values["outcome"] = judge_gain(gain.value, gain.error, end.value)
     else:
-        values["remarks"] += (Remark(Reason.TUNING_UNFINISHED, done=len(runs), planned=manifest.rounds + 1),)
+        values["remarks"] += (Remark(Reason.TUNING_UNFINISHED, done=len(done), planned=manifest.jobs),)
 
     for unit in ("qpu_seconds", "qpu_resource_units"):
-        amounts = [getattr(read_ledger(run.folder) or BLANK, unit) for run in runs]
+        amounts = [getattr(read_ledger(each.run.folder) or BLANK, unit) for each in done]
         values[unit] = None if None in amounts else sum(amounts)
     values["folder"] = folder
-    values["job_ids"] = tuple(job_id for own in samples for job_id in own.job_ids)
-    return Tuning(**values, rounds=tuple(rounds), planned_jobs=manifest.rounds + 1, has_grid=manifest.grid)
+    values["job_ids"] = tuple(job_id for each in done for job_id in each.samples.job_ids)
+    return Tuning(**values, rounds=tuple(rounds), planned_jobs=manifest.jobs, has_grid=manifest.grid)
 
 
 def _estimate_objectives(record: RunRecord, samples: Samples) -> Iterator[Estimate]:

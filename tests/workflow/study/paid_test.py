@@ -27,6 +27,8 @@ def tags(jobs):
 
 
 def test_one_question_covers_all_jobs(service):
+    # Twirls would add scatter of their own, and the two depths must be told apart.
+    set_profile(twirl_measurements=False)
     write_study(backends=["ibm_standin", "fake_manila"], layers=[1, 2], noise_scale=[1, 0.5], shots=3000)
     estimate, quotes = call_json(f"{STUDY} --dry-run"), []
     study = kcut_hw.run_study(

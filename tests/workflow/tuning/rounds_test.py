@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import kcut_hw
-from kcut_hw.workflow import experiment
+from kcut_hw.workflow import driver
 from kcut_hw.workflow.tuning.rounds import TuningExperiment
 from tests.noise.exact import QUICK
 from tests.standin.harness import SMALL, call, call_failing, call_json, set_profile
@@ -79,7 +79,7 @@ def test_the_allowance_must_cover_all_rounds(service):
 
 
 def test_a_kill_a_503_and_a_lost_round_pay_nothing_twice(service, monkeypatch):
-    service.statuses, sample = ["Completed"], experiment.take_shots
+    service.statuses, sample = ["Completed"], driver.take_shots
     service.fail("POST /jobs", 503, times=1, accepted=True)
 
     def stop_at_the_second(run, *arguments, **options):
@@ -89,7 +89,7 @@ def test_a_kill_a_503_and_a_lost_round_pay_nothing_twice(service, monkeypatch):
         return sample(run, *arguments, **options)
 
     with monkeypatch.context() as patch:
-        patch.setattr(experiment, "take_shots", stop_at_the_second)
+        patch.setattr(driver, "take_shots", stop_at_the_second)
         assert call(f"{TUNE} --yes").exit_code == 130
     sent = len(service.jobs)
     assert (call("collect t --no-wait").exit_code, call("report t --out p.html").exit_code) == (3, 0)
@@ -113,9 +113,12 @@ def test_a_stored_tuning_opens_and_goes_on(tmp_path, monkeypatch, service):
     assert "Repeat the tune command" in call("collect t").stderr
     (shots,) = Path("t").glob("*/shots.npz")
     written = shots.stat().st_mtime_ns
+    # The sample is older than the optimiser's caution and its shortest length scale.
+    monkeypatch.setattr("kcut_hw.analysis.ascent._CAUTION", 0)
+    monkeypatch.setattr("kcut_hw.analysis.ascent._LENGTHS", (1.0, 1.5, 2.2, 3.3))
     again = call_json(f"tune {SMALL} --backend fake_manila --rounds 1 --out t")
     assert (shots.stat().st_mtime_ns, again["job_ids"][0]) == (written, stored["job_ids"][0])
-    assert Path("t/final/shots.npz").exists()
+    assert (*again["gammas"], *again["betas"]) == pytest.approx((*stored["gammas"], *stored["betas"]))
 
 
 WIDE = f"{TUNE} --backend ibm_wide --yes"
@@ -148,7 +151,7 @@ def test_a_tuning_is_routed_again_when_a_coupler_dies_between_rounds(
     found = json.loads(done.stdout)
     assert "Routing again" in done.stderr
     assert any("routed again" in note for note in found["notes"])
-    assert done.stderr.count("at most") == 1
+    assert done.stderr.count("at the latest") == 1
     assert found["job_ids"] == [job.id for job in service.jobs]
     assert [dead[0] in job.couplers for job in service.jobs] == [True, False, False]
     assert call_json("collect t") == call_json(WIDE) == found
