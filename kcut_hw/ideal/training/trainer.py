@@ -78,6 +78,7 @@ class Trainer:
         progress: Progress = silent,
         limits: Limits = DEFAULT_LIMITS,
     ) -> None:
+        self._given = graph
         self._graph, self._scale = normalise_weights(graph)
         self._weight = float(np.abs(self._graph.weights).sum())
         self._ansatz = ansatz
@@ -98,6 +99,14 @@ class Trainer:
         """
         if not isinstance(layers, Integral) or layers < 1:
             raise InputError(f"The number of layers must be a whole number of at least 1, not {layers!r}.")
+        if self._objective != MEAN:
+            try:
+                self._objective.plan_simulation(self._graph, self._ansatz, layers, self._limits)
+            except BeyondLimitsError as reason:
+                on_mean = self._on_mean.train(layers)
+                return replace(
+                    on_mean, origin=f"{on_mean.origin}; on the mean and NOT on the CVaR, since {reason}"
+                )
         (best, *_), origin = self._find(layers)
         if self._first_layer:
             origin += f"; first layer searched over {self._first_layer.window.describe(self._scale)}"
@@ -108,15 +117,9 @@ class Trainer:
 
     def _find(self, layers: int) -> _Depth:
         """Grow the angles layer by layer, unless the last depth could not be simulated anyway."""
-        try:
-            if self._objective != MEAN or (layers > 1 and not self._ansatz.kept_edges):
-                self._objective.plan_simulation(self._graph, self._ansatz, layers, self._limits)
-        except BeyondLimitsError as reason:
-            if self._objective == MEAN:
-                return self._refine(self._transfer(layers))
-            points, origin = self._on_mean._find(layers)
-            return _Depth(points, f"{origin}; on the mean and NOT on the CVaR, since {reason}")
-        return self._grow(layers)
+        if layers == 1 or self._ansatz.kept_edges or self._plan_search(layers):
+            return self._grow(layers)
+        return self._refine(self._transfer(layers))
 
     def _grow(self, layers: int) -> _Depth:
         """Train all depths up to this one that are not trained yet."""
@@ -183,13 +186,17 @@ class Trainer:
         search = self._plan_search(layers)
         assert search, "A deeper circuit fits the limits, so this one does."
         shallower = self._depths[-1].points[0] if self._depths else None
-        # A later start wins a tie, so the best multiple comes last.
-        starts = search.rank(on_mean.angles * _SCALINGS[: search.gradients + 1])[:_SCALED_CLIMBS][::-1]
+        starts = search.rank(on_mean.angles * _SCALINGS[: search.gradients + 1])[:_SCALED_CLIMBS]
         if shallower:
-            starts.insert(0, interpolate(shallower.angles))
+            starts.append(interpolate(shallower.angles))
         elif self._first_layer:
-            starts.insert(0, self._first_layer.peaks.best.angles)
-        points = search.keep_best(search.climb_each(starts), shallower)
+            starts.append(self._first_layer.peaks.best.angles)
+        if search.gradients >= AMPLE_GRADIENTS:
+            # The last top wins a tie, and it should be the one that is most like the mean's.
+            tops = search.climb_each(starts[::-1])
+        else:
+            tops = [search.climb(search.rank(starts)[0], search.gradients)]
+        points = search.keep_best(tops, shallower)
         return _Depth(points, f"{origin}; then trained on the CVaR at {self._objective.alpha:g}")
 
     def _refine(self, guess: _Depth) -> _Depth:
@@ -267,7 +274,7 @@ class Trainer:
     def _on_mean(self) -> "Trainer":
         if self._objective == MEAN:
             return self
-        return Trainer(self._graph, self._ansatz, progress=self._progress, limits=self._limits)
+        return Trainer(self._given, self._ansatz, progress=self._progress, limits=self._limits)
 
     @cached_property
     def _donor(self) -> "Trainer":
