@@ -106,7 +106,8 @@ def test_the_same_words_find_the_paid_job_whatever_has_changed(service, monkeypa
     ("words", "cause"),
     [
         ("--auto --gammas 1 --betas 1", "--auto"), ("--keep-edges 0", "above 0"), ("--keep-edges nan", "above 0"),
-        ("--keep-edges most", "or auto"), ("--keep-edges 0.5 --mixer grover", "each vertex"), ("--ramp -1", "0 or more"),
+        ("--keep-edges most", "or auto"), ("--keep-edges 0.5 --mixer grover", "each vertex"),
+        ("--ramp -1", "0 or more"),
         ("--ramp 1 --gammas 1 --betas 1", "--ramp"), ("--cvar 2", "at most 1"),
     ],
 )  # fmt: skip
