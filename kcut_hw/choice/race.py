@@ -18,8 +18,6 @@ _FEWEST_QUICK_TRIALS = 4
 # So many are then routed in full, if each has at least this share of the best lead.
 _FINALISTS = 3
 _FINALIST_MARGIN = 0.93
-# What is left of an estimate for each trait that it shares with a candidate picked before it. Set by trial.
-_LIKENESS_DISCOUNT = 0.985
 
 
 def choose_candidate(task: ChoiceTask, attempt: Attempt) -> tuple[Candidate, Chosen | None]:
@@ -160,22 +158,7 @@ def _pick_entrants(screening: Screening, ansatzes: list[Ansatz], depths: Sequenc
         # A global mixer takes no sparsification.
         return [candidate for layers in depths[:2] for candidate in screening.rank_full(ansatzes, layers)]
     count = max(round(_QUICK_TRIALS * screening.task.effort**0.3), _FEWEST_QUICK_TRIALS)
-    estimates = screening.estimate_sparsified(ansatzes, depths)
-    picked: list[Candidate] = []
-    while estimates and len(picked) < count:
-        pick = best_first(estimates)[0]
-        picked.append(pick)
-        del estimates[pick]
-        # Estimates err alike for alike candidates, so a varied field is likelier to hold the best.
-        for other in estimates:
-            estimates[other] *= _LIKENESS_DISCOUNT ** _count_shared_traits(pick, other)
-    return picked
-
-
-def _count_shared_traits(one: Candidate, other: Candidate) -> float:
-    same_edges = one.ansatz.kept_edges == other.ansatz.kept_edges
-    same_fixing = one.ansatz.fix_vertex == other.ansatz.fix_vertex
-    return (one.layers == other.layers) + same_edges + same_fixing / 2
+    return best_first(screening.estimate_sparsified(ansatzes, depths))[:count]
 
 
 def _pick_finalists(leads: Leads) -> list[Candidate]:
