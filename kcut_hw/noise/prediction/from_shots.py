@@ -85,10 +85,8 @@ def _choose_circuit(scored: ScoredCircuit) -> tuple[NoisyCircuit, list[list[int]
         cones = replace(whole, columns=columns.reshape(-1, logical.size), given_steps=steps)
         if steps is not None and cones.load.work < whole.load.work:
             # A fixed vertex has no bits.
-            return cones, [
-                own[has_bits].ravel().tolist()
-                for own, has_bits in zip(columns, ends < logical.order, strict=True)
-            ]
+            has_bits = ends < logical.order
+            return cones, [columns[edge, own].ravel().tolist() for edge, own in enumerate(has_bits)]
     return whole, scored.edge_clbits
 
 

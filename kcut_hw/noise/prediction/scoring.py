@@ -5,7 +5,7 @@ mean cut less that of random colouring.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -77,12 +77,12 @@ class ScoredCircuit:
     @cached_property
     def colour_probabilities(self) -> list[Floats]:
         """For each vertex, the probability that a value of its bits counts as a colour: `[view, value, colour]`."""
-        confusions = [np.array([[1 - zero, zero], [one, 1 - one]]) for zero, one in self.readout_errors]
         views = []
         for entry in self.readout:
             perfect = _tabulate_colours(entry, self.problem.k)
-            own = [confusions[clbit] for clbit in entry.clbits]
-            confusion: Floats = reduce(np.kron, [np.eye(1), *reversed(own)])
+            confusion: Floats = np.eye(1)
+            for zero, one in self.readout_errors[list(entry.clbits)]:
+                confusion = np.asarray(np.kron([[1 - zero, zero], [one, 1 - one]], confusion))
             views.append(np.array([perfect, confusion @ perfect]))
         return views
 

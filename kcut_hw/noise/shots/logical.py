@@ -129,14 +129,14 @@ class _BackwardWalk:
     def undo_network(self, block: Block, first: int) -> None:
         """Undo a network whose first gate has the number `first`."""
         layers_left, mixers_left = divmod(self.mixers_left, self.order)
-        for number, (name, wires, angle, _) in reversed(
-            list(enumerate(place(block.gates, block.wires), first))
-        ):
+        numbered = list(enumerate(place(block.gates, block.wires), first))
+        for number, (name, wires, angle, _) in reversed(numbered):
             if name == "cx":
                 self.labels[wires[1]] ^= self.labels[wires[0]]
                 continue
             _require(name in ("rz", "rzz") and not mixers_left)
             label = reduce(xor, map(self.labels.__getitem__, wires))
+            # The one or two vertices whose bits are in that parity, and the mask within each.
             owners = sorted({bit // self.size for bit in set_bits(label)})
             u, v = owners[0], owners[-1]
             _require(len(owners) <= 2 and v < self.order)
@@ -153,9 +153,8 @@ class _BackwardWalk:
         else:
             # Between layers, the wires that hold no vertex are all in |+>, whatever was added to them.
             if self.mixers_left % self.order == 0:
-                self.make_spare(
-                    [wire for wire, label in self.labels.items() if label >> self.order * self.size]
-                )
+                spare = [wire for wire, label in self.labels.items() if label >> self.order * self.size]
+                self.make_spare(spare)
             self.mixers_left -= 1
             stage = self.mixers_left // self.order + 1
 
