@@ -116,18 +116,17 @@ def _add_leads(
     With a `stride` above 1, each draw takes a random one in so many edges and scales it up, which keeps the mean.
     """
     sites, views, width, k = colours.shape
+    dims = tables.dims
     effects = np.empty((sites, width, width, views, k), np.complex128)
     for row in range(len(leads)):
         shot = later_shot(first, row)
         fill_level_tables(frames, logical, tables, shot)
-        _fill_effects(tables.site_matrices[1], tables.dims, colours, effects)
+        _fill_effects(tables.site_matrices[1], dims, colours, effects)
         for edge in range(int(stride * uniform(shot, len(frames.sources) + 1)), len(edges), stride):
             u, v = edges[edge]
             density = _pair_density(tables, links, u, v)
             for view in range(views):
-                alike = _probability_alike(
-                    density, effects[u], effects[v], tables.dims[u], tables.dims[v], view
-                )
+                alike = _probability_alike(density, effects[u], effects[v], dims[u], dims[v], view)
                 leads[row, view] += stride * weights[edge] * (1 / k - alike)
 
 
@@ -136,13 +135,15 @@ def _fill_effects(mixers: Complexes, dims: Ints, colours: Floats, effects: Compl
     """Carry each colour's reading back through the mixer, to an operator on the places: `[v, a, b, view, colour]`."""
     _, views, width, k = colours.shape
     for v in range(len(dims)):
-        for a, b, view, colour in np.ndindex(dims[v], dims[v], views, k):
-            total = 0j
-            for value in range(width):
-                total += colours[v, view, value, colour] * (
-                    mixers[v, value, a] * mixers[v, value, b].conjugate()
-                )
-            effects[v, a, b, view, colour] = total
+        for a in range(dims[v]):
+            for b in range(dims[v]):
+                for view in range(views):
+                    for colour in range(k):
+                        total = 0j
+                        for value in range(width):
+                            both = mixers[v, value, a] * mixers[v, value, b].conjugate()
+                            total += colours[v, view, value, colour] * both
+                        effects[v, a, b, view, colour] = total
 
 
 @subkernel
@@ -179,12 +180,14 @@ def _pair_density(tables: ShotTables, links: Ints, u: int, v: int) -> Complexes:
             _trace_out(right, starts, phases, dims, links, v, fixed, other, states)
 
     amplitudes = np.empty((du, dv), np.complex128)
-    for a, b in np.ndindex(du, dv):
-        amplitudes[a, b] = starts[u, a, 0] * starts[v, b, 0] * _phase(phases, links, u, v, a, b)
-        for c in range(a + 1):
-            for d in range(b + 1 if c == a else dv):
-                own = amplitudes[a, b] * amplitudes[c, d].conjugate()
-                density[a * dv + b, c * dv + d] *= own * left[a, c] * right[b, d]
+    for a in range(du):
+        for b in range(dv):
+            amplitudes[a, b] = starts[u, a, 0] * starts[v, b, 0] * _phase(phases, links, u, v, a, b)
+            for c in range(a + 1):
+                for d in range(b + 1 if c == a else dv):
+                    own = amplitudes[a, b] * amplitudes[c, d].conjugate()
+                    unshared = left[a, c] * (right[b, d] if d <= b else right[d, b].conjugate())
+                    density[a * dv + b, c * dv + d] *= own * unshared
     return density
 
 
@@ -200,18 +203,19 @@ def _trace_out(
     other: int,
     states: Complexes,
 ) -> None:
-    """Multiply each entry of the density matrix of u and v by the overlap of the neighbour's two states."""
+    """Multiply each entry below the diagonal of u and v's density by the overlap of a neighbour's two states."""
     dim = dims[other]
-    for a, b, c in np.ndindex(dims[u], dims[v], dim):
-        phase = _phase(phases, links, u, other, a, c) * _phase(phases, links, v, other, b, c)
-        states[a * dims[v] + b, c] = starts[other, c, 0] * phase
+    for a in range(dims[u]):
+        for b in range(dims[v]):
+            for c in range(dim):
+                phase = _phase(phases, links, u, other, a, c) * _phase(phases, links, v, other, b, c)
+                states[a * dims[v] + b, c] = starts[other, c, 0] * phase
     for i in range(len(density)):
         for j in range(i):
             overlap = 0j
             for c in range(dim):
                 overlap += states[i, c] * states[j, c].conjugate()
             density[i, j] *= overlap
-            density[j, i] = density[i, j].conjugate()
 
 
 @subkernel
@@ -220,13 +224,14 @@ def _probability_alike(
 ) -> float:
     """Give the probability that two vertices get one colour, from their density's lower triangle and their effects."""
     total = 0.0
-    for a, b in np.ndindex(du, dv):
-        for c in range(a + 1):
-            for d in range(b + 1 if c == a else dv):
-                effect = 0j
-                for colour in range(left.shape[3]):
-                    effect += left[a, c, view, colour] * right[b, d, view, colour]
-                # An entry off the diagonal also stands for its mirror image.
-                copies = 1 if c == a and d == b else 2
-                total += copies * (density[a * dv + b, c * dv + d] * effect).real
+    for a in range(du):
+        for b in range(dv):
+            for c in range(a + 1):
+                for d in range(b + 1 if c == a else dv):
+                    effect = 0j
+                    for colour in range(left.shape[3]):
+                        effect += left[a, c, view, colour] * right[b, d, view, colour]
+                    # An entry off the diagonal also stands for its mirror image.
+                    copies = 1 if c == a and d == b else 2
+                    total += copies * (density[a * dv + b, c * dv + d] * effect).real
     return total

@@ -8,9 +8,10 @@ import numpy as np
 
 from kcut_hw.arrays import Complexes, Ints
 from kcut_hw.noise.model.pauli import PAULI_MATRICES
+from kcut_hw.noise.shots.amplitudes import square
 from kcut_hw.noise.shots.draws import Shot, first_above, later_shot, uniform
 from kcut_hw.noise.shots.fusion import FusedBlocks
-from kcut_hw.noise.shots.state import GATE, JOIN, READ, ShotTables, Values, make_tables, square, take_shot
+from kcut_hw.noise.shots.state import GATE, JOIN, READ, ShotTables, Values, make_tables, take_shot
 from kcut_hw.system.kernels import kernel, subkernel
 
 _PAULIS = PAULI_MATRICES[4]

@@ -7,10 +7,11 @@ them out of their subspace, so a state is far smaller than two to the number of 
 import numpy as np
 
 from kcut_hw.arrays import Complexes, Floats, Ints
+from kcut_hw.noise.shots.amplitudes import square
 from kcut_hw.noise.shots.draws import Shot, later_shot
 from kcut_hw.noise.shots.frames import Frames, draw_errors
 from kcut_hw.noise.shots.logical import LogicalCircuit
-from kcut_hw.noise.shots.state import ShotTables, Values, make_tables, square, take_shot
+from kcut_hw.noise.shots.state import ShotTables, Values, make_tables, take_shot
 from kcut_hw.system.kernels import kernel, subkernel
 from kcut_hw.system.kernels.intrinsics import count_ones
 
