@@ -7,6 +7,6 @@ the optimum or a colouring, and the import rule enforces that.
 
 Phase separators with a part of the edges are studied by Liu, Shaydulin and Safro (arXiv:2205.00118).
 
-A constant that is *set by trial* was neither derived nor fitted. Such constants only steer which candidates are tried,
-and predictions decide among those. `scripts/sparsification.py` shows what a change to one does to the choice.
+A constant that is *set by trial* has no derivation, and no script fits it. Such constants only steer which candidates
+are tried, and predictions decide among those. Judge a change to one by the table of `scripts/sparsification.py`.
 """

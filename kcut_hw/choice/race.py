@@ -157,6 +157,7 @@ def _pick_entrants(screening: Screening, ansatzes: list[Ansatz], depths: Sequenc
     if not ansatzes[0].mixer.per_vertex:
         # A global mixer takes no sparsification.
         return [candidate for layers in depths[:2] for candidate in screening.rank_full(ansatzes, layers)]
+    # Ten times the effort buys twice the trials. The power is set by trial.
     count = max(round(_QUICK_TRIALS * screening.task.effort**0.3), _FEWEST_QUICK_TRIALS)
     return best_first(screening.estimate_sparsified(ansatzes, depths))[:count]
 

@@ -116,9 +116,8 @@ class Screening:
                 continue
             for layers in depths:
                 candidate = Candidate(replace(ansatz, kept_edges=found.kept_edges), layers)
-                estimates[candidate] = self._noiseless_lead(candidate) * self._survival(
-                    candidate, found.exposure
-                )
+                survival = self._survival(candidate, found.exposure)
+                estimates[candidate] = self._noiseless_lead(candidate) * survival
         if not estimates:
             raise failure
         return estimates
@@ -173,6 +172,7 @@ def _scan_lead(problem: Problem, ansatz: Ansatz) -> float:
         surface = make_surface(problem.graph, ansatz, row_work=2e6)
     except BeyondLimitsError:
         return 0.0
+    # The best gamma lies within a few times the natural one, and is larger where few edges are kept.
     gammas = natural_gamma(problem.graph.core, ansatz) * np.geomspace(0.4, 12, 36)
     cuts = surface.scan(gammas, np.linspace(-np.pi, np.pi, 181))
     return max(float(cuts.max()) - problem.random_cut, 0.0)

@@ -66,6 +66,7 @@ def sparsify(task: ChoiceTask, ansatz: Ansatz, layers: int, noise: float, seed: 
     state = _make_state(_tabulate_weights(instance, vertices), spans, task.problem.k, noise, count or 0)
 
     work = min(_WORK_PER_EDGE * (len(instance.edges) + 2 * instance.order), _MOST_WORK)
+    # The work follows the root of the effort, and never falls below that of the profile `fast`.
     work *= max(task.effort, 0.02) ** 0.5
     work_per_step = 60 + len(state.ends) + 6 * len(vertices)
     _cool(state, layers, int(work / work_per_step / _STAGES) + 1, seed)

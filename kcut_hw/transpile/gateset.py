@@ -3,8 +3,6 @@
 from collections.abc import Set
 from math import pi
 
-from kcut_hw.circuits.gates import STANDARD as STANDARD
-
 # Each is a CX between single-qubit gates.
 ENTANGLERS = ("cz", "cx", "ecr")
 # Steps of a circuit that do nothing to its state.

@@ -12,10 +12,10 @@ from qiskit.circuit import Barrier, CircuitInstruction
 from qiskit.circuit.library import UnitaryGate
 
 from kcut_hw.arrays import Complexes
-from kcut_hw.circuits.gates import standard_matrix
+from kcut_hw.circuits.gates import STANDARD
 from kcut_hw.errors import InputError, KcutError
 from kcut_hw.transpile.device import Device
-from kcut_hw.transpile.gateset import IDLE, STANDARD
+from kcut_hw.transpile.gateset import IDLE
 from kcut_hw.transpile.qiskit_private import extend_unchecked, make_instruction
 
 REGISTER = "meas"
@@ -174,9 +174,6 @@ def check_native(native: NativeCircuit, device: Device) -> None:
             raise KcutError(f"{device.name} cannot run {name} at the angles {list(angles)}.")
         if name == "rzz" and not 0 <= angles[0] <= pi / 2:
             raise KcutError(f"{device.name} takes rzz angles from 0 to pi/2, not {angles[0]}.")
-
-
-native_matrix = standard_matrix
 
 
 def split_product(unitary: Complexes) -> tuple[Complexes, Complexes] | None:

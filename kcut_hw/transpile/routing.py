@@ -129,9 +129,8 @@ def _is_rival_worthwhile(task: RoutingTask, ours: Route) -> bool:
         return False
     # Where ours needs no more than an embedding would, Qiskit can only spend seconds on looking for one.
     gates_per_edge = 1 if any(gate.name == "rzz" for gate in task.device.calibration.gates) else 2
-    return task.ansatz.encoding.qubits > 1 or ours.gates > gates_per_edge * task.layers * len(
-        task.instance.edges
-    )
+    embedded_gates = gates_per_edge * task.layers * len(task.instance.edges)
+    return task.ansatz.encoding.qubits > 1 or ours.gates > embedded_gates
 
 
 def _ask_ours(task: RoutingTask, seed: int, progress: Progress) -> Route:

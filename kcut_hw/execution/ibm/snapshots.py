@@ -17,10 +17,10 @@ from qiskit.providers import QubitProperties
 from qiskit.transpiler import InstructionProperties, Target
 from qiskit.utils import apply_prefix
 
+from kcut_hw.circuits.gates import STANDARD
 from kcut_hw.execution.ibm.private import read_snapshot_file
 from kcut_hw.transpile.describe import describe_device
 from kcut_hw.transpile.device import Device
-from kcut_hw.transpile.gateset import STANDARD
 
 _PLAIN_GATES = frozenset({"cx", "cz", "ecr", "id", "reset", "rz", "sx", "x"})
 

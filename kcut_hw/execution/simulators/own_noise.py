@@ -9,11 +9,11 @@ from qiskit.circuit.library import PauliGate, UnitaryGate
 from qiskit.providers import BackendV2
 from qiskit.quantum_info import Kraus, PauliList
 
+from kcut_hw.circuits.gates import STANDARD
 from kcut_hw.errors import InputError
 from kcut_hw.execution.ibm.private import derive_fake_model
 from kcut_hw.execution.job import Errors
 from kcut_hw.system.wording import listed
-from kcut_hw.transpile.gateset import STANDARD
 from kcut_hw.transpile.native import NativeCircuit
 
 

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kcut_hw.arrays import Complexes, Floats
-from kcut_hw.circuits.gates import PAULIS
+from kcut_hw.circuits.gates import PAULIS, standard_matrix
 from kcut_hw.noise.model.gates import gate_noise
 from kcut_hw.transpile.device import Calibration, QubitData
-from kcut_hw.transpile.native import NativeCircuit, NativeGate, native_matrix
+from kcut_hw.transpile.native import NativeCircuit, NativeGate
 from kcut_hw.transpile.schedule import decay, schedule_circuit
 
 Source = Literal["gates", "idling"]
@@ -108,7 +108,7 @@ def transfer_matrix(unitary: Complexes) -> Floats:
 @lru_cache(maxsize=4096)
 def native_transfer(name: str, angles: tuple[float, ...]) -> Floats:
     """Give the Pauli transfer matrix of a native gate."""
-    return transfer_matrix(native_matrix(name, angles))
+    return transfer_matrix(standard_matrix(name, angles))
 
 
 def _relaxation_fidelities(qubit: QubitData, seconds: float) -> Floats:

@@ -6,11 +6,12 @@ from math import pi
 
 from qiskit.synthesis import OneQubitEulerDecomposer, TwoQubitWeylDecomposition
 
+from kcut_hw.circuits.gates import standard_matrix
 from kcut_hw.noise.model.pauli import Channel, group_channels
 from kcut_hw.noise.model.restating import restate_channels
 from kcut_hw.propagation.program import PauliChannel, PauliRotation
 from kcut_hw.transpile.blueprint import Blueprint
-from kcut_hw.transpile.native import NativeCircuit, NativeGate, native_matrix, read_circuit
+from kcut_hw.transpile.native import NativeCircuit, NativeGate, read_circuit
 
 # Rotations as rows of axes, places among the gate's qubits, and an angle. Together they are the gate, up to a phase.
 Spelling = tuple[tuple[str, tuple[int, ...], float], ...]
@@ -54,7 +55,7 @@ def spell_gate(name: str, angles: tuple[float, ...]) -> Spelling:
         return ((axes, tuple(range(len(axes))), angles[0]),)
     if name in _CLIFFORDS:
         return _CLIFFORDS[name]
-    matrix = native_matrix(name, angles).copy()
+    matrix = standard_matrix(name, angles).copy()
     if len(matrix) == 2:
         circuit = OneQubitEulerDecomposer("ZYZ")(matrix)
     else:

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from kcut_hw.arrays import Complexes, Floats, Ints
+from kcut_hw.circuits.gates import standard_matrix
 from kcut_hw.noise.model.pauli import Channel, group_channels, on_pair
 from kcut_hw.noise.shots.draws import tabulate_channels
 from kcut_hw.noise.shots.logical import list_ranges
 from kcut_hw.noise.shots.order import order_joins
-from kcut_hw.transpile.native import NativeCircuit, native_matrix, split_product, swap_qubits
+from kcut_hw.transpile.native import NativeCircuit, split_product, swap_qubits
 
 _IDENTITY = np.eye(2)
 # Taking a matrix's rows in this order follows it by a swap.
@@ -113,7 +114,7 @@ def _make_blocks(native: NativeCircuit, channels: Sequence[Channel], idle: int) 
     latest: dict[int, _Block] = {}
     blocks = []
     for index, (name, wires, angles) in enumerate(native.gates):
-        matrix = native_matrix(name, angles)
+        matrix = standard_matrix(name, angles)
         if len(wires) == 1:
             runs[wires[0]] = matrix @ runs.get(wires[0], _IDENTITY)
             continue

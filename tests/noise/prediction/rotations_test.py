@@ -7,8 +7,8 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 from qiskit.quantum_info import Operator
 
+from kcut_hw.circuits.gates import STANDARD
 from kcut_hw.noise.prediction.rotations import spell_gate
-from kcut_hw.transpile.gateset import STANDARD
 
 GATES = [name for name, gate in STANDARD.items() if isinstance(gate, Gate) and 0 < gate.num_qubits < 3]
 
