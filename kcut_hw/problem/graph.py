@@ -62,7 +62,8 @@ class Graph:
                 raise InputError("The weights and their sum must be finite numbers.")
         if not weights.any():
             raise InputError("Every edge of the graph has weight 0, so there is nothing to cut.")
-        low, high = np.sort(edges).T
+        low = np.minimum(*edges.T)
+        high = np.maximum(*edges.T)
         if low.min() < 0 or high.max() >= self.order:
             raise InputError(f"An edge names a vertex outside 0 to {self.order - 1}.")
         if (low == high).any() or len(np.unique(low * self.order + high)) < len(edges):

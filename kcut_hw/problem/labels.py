@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from kcut_hw.problem.listing import Listing
+from kcut_hw.problem.listing import Listing, is_number, to_number
 
 log = logging.getLogger(__name__)
+
+_FLOATS = (float, np.floating)
 
 
 def to_label(given: Any, listing: Listing, place: int = 0) -> Any:
@@ -28,7 +30,7 @@ def to_label(given: Any, listing: Listing, place: int = 0) -> Any:
 
 def restore_integer(label: Any) -> Any:
     """Give 1 for 1.0. Weights make a whole array one of floats, and programs that pass JSON on do the same."""
-    return int(label) if isinstance(label, float | np.floating) and float(label).is_integer() else label
+    return int(label) if isinstance(label, _FLOATS) and float(label).is_integer() else label
 
 
 def choose_labels(source: str, ids: Sequence[Hashable], names: Sequence[Hashable]) -> list[Hashable]:
@@ -70,7 +72,9 @@ def _note_lookalikes(source: str, words: list[str]) -> None:
 
 
 def _loosen(label: str) -> str:
-    """Drop what typing or a spreadsheet changes: case, spacing, a full stop, 1.0 or 01 for 1."""
+    """Drop what typing or a spreadsheet changes: case, spacing, a full stop, 1.0, 01 or 1E+00 for 1."""
     words = unicodedata.normalize("NFKC", label).casefold().split()
-    loose = " ".join(words).removesuffix(".0").rstrip(".")
+    loose = " ".join(words).rstrip(".")
+    if not loose.isdecimal() and is_number(loose):
+        loose = str(restore_integer(to_number(loose)))
     return loose.lstrip("0") if loose.isdecimal() else loose

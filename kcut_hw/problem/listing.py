@@ -19,15 +19,15 @@ _NUMPY_REPR = re.compile(r"np\.(?:float|u?int)\d+\((.*)\)", re.I)
 
 def to_number(given: Any) -> float:
     """Give the real number that `given` is or spells, and NaN if there is none."""
-    if isinstance(given, str):
-        # Python would take 1_0 for ten, and word processors write a typographic minus.
-        given = None if "_" in given else given.replace("\N{MINUS SIGN}", "-")
-    elif isinstance(given, _NOT_REAL):
+    # Python would take 1_0 for ten.
+    if "_" in given if type(given) is str else isinstance(given, _NOT_REAL):
         return nan
     try:
         return float(given)
     except (TypeError, ValueError, OverflowError):
-        return nan
+        # Word processors write a typographic minus.
+        is_typeset = isinstance(given, str) and "\N{MINUS SIGN}" in given
+        return to_number(given.replace("\N{MINUS SIGN}", "-")) if is_typeset else nan
 
 
 def is_number(given: Any) -> bool:
@@ -80,12 +80,12 @@ class Listing:
 
     def add_vertex(self, label: Hashable) -> int:
         """Give the position of a label, which becomes a vertex if it is new."""
-        position = self._positions.setdefault(label, len(self.labels))
-        if position == MOST_VERTICES:
-            raise over_limit(self.source, MOST_VERTICES, "vertices")
-        if position == len(self.labels):
+        if label not in self._positions:
+            if len(self.labels) == MOST_VERTICES:
+                raise over_limit(self.source, MOST_VERTICES, "vertices")
+            self._positions[label] = len(self.labels)
             self.labels.append(label)
-        return position
+        return self._positions[label]
 
     def add_vertices(self, labels: Iterable[Hashable]) -> None:
         """Make vertices of the labels that are new."""
@@ -102,7 +102,8 @@ class Listing:
             raise over_limit(self.where(place), MOST_EDGES, "edges")
         self.weights.append(self.read_weight(weight, place))
         self.places.append(place)
-        self._ends.extend((u, v))
+        self._ends.append(u)
+        self._ends.append(v)
 
     def add_entry(self, row: int, column: int, value: Any, place: int) -> None:
         """Add an entry of an adjacency matrix, where 0 stands for no edge."""

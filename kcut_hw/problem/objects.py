@@ -51,7 +51,8 @@ def list_object(source: Any, format: str | None) -> Listing:
 
 def list_edges(edges: Iterable[Any], listing: AttributeListing) -> Listing:
     """Add edges given as `(u, v)`, `(u, v, weight)` or `(u, v, attributes)`."""
-    for place, edge in enumerate(map(_to_plain_row, edges), start=1):
+    for place, edge in enumerate(edges, start=1):
+        edge = _to_plain_row(edge)
         if not isinstance(edge, tuple | list) or len(edge) not in (2, 3):
             raise listing.error(place, f"expected (u, v) or (u, v, weight), found {edge!r:.60}.")
         u, v = edge[:2]
@@ -64,11 +65,13 @@ def list_edges(edges: Iterable[Any], listing: AttributeListing) -> Listing:
 
 def list_networkx(graph: nx.Graph, source: str) -> Listing:
     """List a NetworkX graph of any class, with its vertices in their own order."""
+    check_size(source, vertices=len(graph), edges=graph.number_of_edges())
     return _list_graph(graph, graph.edges(data=True), source)
 
 
 def _list_rustworkx(graph: Any) -> Listing:
     """Vertices are named by their payloads where those are distinct numbers or strings, else by index."""
+    check_size("The rustworkx graph", vertices=graph.num_nodes(), edges=graph.num_edges())
     names = [node.item() if isinstance(node, np.generic) else node for node in graph.nodes()]
     if not all(isinstance(name, str | int) for name in names) or len(set(names)) < len(names):
         names = graph.node_indices()
@@ -80,7 +83,6 @@ def _list_rustworkx(graph: Any) -> Listing:
 
 
 def _list_graph(vertices: Any, edges: Any, source: str) -> Listing:
-    check_size(source, vertices=len(vertices), edges=len(edges))
     listing = AttributeListing(source)
     listing.add_vertices(to_label(vertex, listing) for vertex in vertices)
     return list_edges(edges, listing)

@@ -39,8 +39,7 @@ def simplify_listing(listing: Listing, merge: str | None) -> Graph:
 
 def key_pairs(ends: Ints) -> Ints:
     """Give one number for each row of two vertices, which is the same in either direction."""
-    low, high = np.sort(ends).T
-    return np.asarray(low << 32 | high)
+    return np.asarray(np.minimum(*ends.T) << 32 | np.maximum(*ends.T))
 
 
 def count_pairs(listing: Listing) -> int:

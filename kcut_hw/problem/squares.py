@@ -18,7 +18,7 @@ def agree(first: Floats, second: Floats) -> Bools:
     with np.errstate(over="ignore", invalid="ignore"):
         scale = np.maximum(abs(first), np.median(abs(first)))
         are_close = abs(first - second) <= _ROUNDING * scale
-        are_whole = (first % 1 == 0) & (second % 1 == 0)
+        are_whole = (first == np.rint(first)) & (second == np.rint(second))
         return np.asarray((first == second) | (are_close & ~are_whole))
 
 

@@ -30,6 +30,7 @@ def plain_name(name: str) -> str:
     return re.sub(r"[(\[][^()\[\]]*[)\]]|[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
+@lru_cache(maxsize=1024)
 def is_weight_name(name: str) -> bool:
     """Say whether a name means the weight, or may stand in for it."""
     return plain_name(name) in _WEIGHT or plain_name(name) in _STAND_INS
@@ -89,11 +90,11 @@ class AttributeListing(Listing):
             if not isinstance(name, str):
                 continue
             if is_weight_name(name):
-                self._candidates.setdefault(name, {})[len(self)] = value
+                self._candidates.setdefault(name, {})[len(self.weights)] = value
             # In a drawing program, people type the weight as the edge's label.
             elif not self._other_numbers and (name == "label" or could_be_weight(name)) and is_number(value):
                 self._other_numbers = name
-        self.add_edge(u, v, 1, place)
+        self.add_edge(u, v, 1.0, place)
 
     def settle_weights(self) -> None:
         """Give the edges the values under the name that has the best claim to be the weight."""

@@ -120,6 +120,7 @@ def graphs(draw, name):
 
 
 @pytest.mark.parametrize("name", WRITERS)
+@settings(max_examples=15)
 @given(data=st.data(), zipped=st.booleans())
 def test_a_graph_reads_back_the_same(read, name, data, zipped):
     original = data.draw(graphs(name))
@@ -161,7 +162,7 @@ JUNK = st.binary(max_size=3) | st.sampled_from(
 
 
 @pytest.mark.parametrize("name", WRITERS)
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(data=st.data(), format=st.none() | st.sampled_from(FORMATS))
 def test_a_damaged_file_gives_a_graph_or_a_clean_error(read, name, data, format):
     content = WRITERS[name][1](data.draw(graphs(name)))

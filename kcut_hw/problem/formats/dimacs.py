@@ -29,13 +29,14 @@ def read_dimacs(document: Document) -> Listing:
     listing = NumberedListing(document, header, *counts)
     listing.largest = MOST_VERTICES
     unweighted = []
-    for line, (kind, *cells) in rows:
-        if kind.lower() in ("e", "a") and len(cells) in (2, 3):
-            listing.add_row(cells, line)
-            if len(cells) == 2:
+    for line, cells in rows:
+        kind = cells[0].lower()
+        if kind in ("e", "a") and len(cells) in (3, 4):
+            listing.add_row(cells[1:], line)
+            if len(cells) == 3:
                 unweighted.append(line)
-        elif kind.lower() not in _IGNORED:
-            raise document.shape_error(line, "'e u v' or 'e u v weight'", [kind, *cells])
+        elif kind not in _IGNORED:
+            raise document.shape_error(line, "'e u v' or 'e u v weight'", cells)
 
     # Of the files that list every edge in both directions, some count lines and some count edges.
     counts_each_once = 0 < len(listing) == 2 * listing.size == 2 * count_pairs(listing)

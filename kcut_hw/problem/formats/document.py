@@ -62,13 +62,19 @@ class Document:
         return self.line_at(len(self.text.rstrip()))
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        """Give the lines that are not blank, with their numbers."""
-        for number, match in enumerate(re.finditer(r"(.*)\n?", self.text), start=1):
-            line = match[1]
-            if len(line) > MOST_LINE_LENGTH:
-                raise over_limit(self.where(number), MOST_LINE_LENGTH, "characters in a line")
-            if line.strip():
-                yield number, line
+        """Give the lines that are not blank, with their numbers. Only a part is split at any one time."""
+        start, number = 0, 0
+        while start < len(self.text):
+            part = self.text[start : start + MOST_LINE_LENGTH + 1]
+            if len(part) > MOST_LINE_LENGTH:
+                part, line_end, _ = part.rpartition("\n")
+                if not line_end:
+                    raise over_limit(self.where(number + 1), MOST_LINE_LENGTH, "characters in a line")
+            start += len(part) + 1
+            for line in part.split("\n"):
+                number += 1
+                if line and not line.isspace():
+                    yield number, line
 
     def words(self) -> Rows:
         """Give the lines that hold more than a comment, split at spaces."""

@@ -114,7 +114,8 @@ class _Reader:
         if tag == "node":
             self.listing.add_node(attributes.get("id"), None, line)
         elif tag == "edge":
-            u, v = (attributes.pop(end, None) for end in ("source", "target"))
+            u = attributes.pop("source", None)
+            v = attributes.pop("target", None)
             self.listing.add_record(self.defaults | attributes, u, v, line)
         elif tag == "hyperedge":
             raise self.document.error(line, "a hyperedge has no place in a cut. Replace it with edges.")

@@ -125,7 +125,8 @@ def _read_node_link(document: Document, graph: JsonObject, key: str) -> Listing:
         label_of = _read_nodes(nodes, [end for edge in edges for end in edge[:2]], listing.source)
         listing.add_vertices(label_of.values())
         for place, edge in enumerate(edges, start=1):
-            for side, end in enumerate(edge[:2]):
+            for side in (0, 1):
+                end = edge[side]
                 name = _to_text(to_label(end, listing, place))
                 if name not in label_of:
                     raise listing.error(
@@ -154,7 +155,7 @@ def _unpack_object(item: Any) -> JsonList | None:
     fields = _with_plain_keys(item)
     # Cytoscape, JSON Graph Format and graphology keep the values one level down.
     for key in ("data", "metadata", "attributes"):
-        if isinstance(fields.get(key), dict):
+        if key in fields and isinstance(fields[key], dict):
             fields = _with_plain_keys(fields.pop(key)) | fields
     for first, second in _ENDS:
         if first in fields and second in fields:

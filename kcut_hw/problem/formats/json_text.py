@@ -21,7 +21,9 @@ def parse_json(document: Document) -> Any:
     """Parse the text. Lines that are comments are allowed: no JSON string can span lines, so they are safe."""
     if sum(map(document.text.count, ",[{")) > MOST_JSON_VALUES:
         raise over_limit(document.source, MOST_JSON_VALUES, "JSON values")
-    text = _COMMENT_LINE.sub("", document.text)
+    text = document.text
+    if "//" in text or "#" in text:
+        text = _COMMENT_LINE.sub("", text)
     _check_structure(text, document.source)
     # Python accepts half of a surrogate pair, but could not print or save a name that has one.
     for escape in _ESCAPE.finditer(document.text):

@@ -11,6 +11,8 @@ log = logging.getLogger(__name__)
 
 def to_count(text: str) -> int | None:
     """Give the whole number from 0 up that `text` spells, as 12 or as 12.0, or else None."""
+    if text.isdecimal() and len(text) < 19:
+        return int(text)
     number = to_number(text)
     return int(number) if number >= 0 and number.is_integer() else None
 
@@ -37,7 +39,7 @@ class NumberedListing(Listing):
 
     def add_row(self, cells: Cells, line: int) -> None:
         """Add the edge `u v` or `u v weight`."""
-        weight = cells[2] if cells[2:] else 1
+        weight = cells[2] if len(cells) > 2 else 1.0
         self.add_pair(self.read_vertex(cells[0], line), self.read_vertex(cells[1], line), weight, line)
 
     def read_vertex(self, text: str, line: int) -> int:

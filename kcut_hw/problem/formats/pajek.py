@@ -7,8 +7,12 @@ from kcut_hw.problem.formats.numbered import NumberedListing, read_counts
 from kcut_hw.problem.labels import choose_labels
 from kcut_hw.problem.listing import Listing
 
-# The start of each part of a project.
-_PART = re.compile(r"^(?=[ \t]*\*(network|partition|vector|permutation|cluster|hierarchy)\b)", re.I | re.M)
+# The lines from a *Network, or from the top, down to the next part of a project.
+_NETWORK = re.compile(
+    r"(?:^[ \t]*\*network\b.*\n?|\A)"
+    r"(?:(?![ \t]*\*(?:network|partition|vector|permutation|cluster|hierarchy)\b).*+\n?)*+",
+    re.I | re.M,
+)
 _VERTICES = re.compile(r"^[ \t]*\*vertices", re.I | re.M)
 _EDGES = re.compile(r"\*(?:edges|arcs)", re.I)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -53,15 +57,12 @@ def read_pajek(document: Document) -> Listing:
 
 def _choose_network(document: Document) -> Document:
     """Give the wanted network, on its own lines. Partitions and vectors have a *Vertices line too."""
-    starts = [(0, "network")] + [(match.start(), match[1].lower()) for match in _PART.finditer(document.text)]
-    ends = [start for start, _ in starts[1:]] + [len(document.text)]
-    spans = [
-        (start, end)
-        for (start, kind), end in zip(starts, ends, strict=True)
-        if kind == "network" and _VERTICES.search(document.text, start, end)
-    ] or [(0, ends[-1])]
-    start, end = spans[document.choose(len(spans))]
-    return Document(document.source, "\n" * (document.line_at(start) - 1) + document.text[start:end])
+    networks = [network for network in _NETWORK.finditer(document.text) if _VERTICES.search(network[0])]
+    if not networks:
+        document.choose(1)
+        return document
+    network = networks[document.choose(len(networks))]
+    return Document(document.source, "\n" * (document.line_at(network.start()) - 1) + network[0])
 
 
 def _split_rows(document: Document) -> Rows:

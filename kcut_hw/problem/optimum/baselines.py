@@ -21,7 +21,7 @@ _RANGE_OF_STARTS = (8, 2000)
 # The relaxation's steps together visit this many entries of its matrix, within the range.
 _RELAXING_WORK = 3.5e6
 _RANGE_OF_STEPS = (120, 1000)
-# Boyd and others (2011, section 3.4.3) advise 1.5 to 1.8 for ADMM.
+# A usual value for ADMM, which takes any from 1 to 2. It decides only how fast the iteration converges.
 _OVER_RELAXATION = 1.7
 _TOLERANCE = 1e-4
 

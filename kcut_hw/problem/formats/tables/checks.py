@@ -37,11 +37,9 @@ _COMMENTED_COUNT = re.compile(
 
 def check_hidden_names(table: TextTable) -> None:
     """Refuse a row whose second name starts like a comment, which would leave it with one vertex."""
-    if (
-        table.separator == SPACES
-        and table.format != "adjlist"
-        and (hidden := _HIDDEN_NAME.search(table.text))
-    ):
+    if table.separator != SPACES or table.format == "adjlist" or not table.has_comment_marks:
+        return
+    if hidden := _HIDDEN_NAME.search(table.text):
         raise table.error(
             table.line_at(hidden.start()),
             f"{hidden[1]!r:.40} could be a name, or start a comment. Put quotes around it if it is a name, "
@@ -94,6 +92,8 @@ def check_total(table: TextTable, listing: Listing) -> None:
 def check_labels(table: TextTable, listing: Listing) -> None:
     """Refuse labels that look like the syntax of another format, like several cells, or like weights."""
     labels = list(map(str, listing.labels))
+    if all(map(str.isalnum, labels)):
+        return
     known = set(labels)
     for vertex, label in enumerate(labels):
         parts = _TWO_PARTS.fullmatch(label)

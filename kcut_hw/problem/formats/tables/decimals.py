@@ -10,8 +10,8 @@ log = logging.getLogger(__name__)
 
 DECIMAL_COMMA = re.compile(r"[-+\N{MINUS SIGN}]?(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+),\d+(?:[eE][-+]?\d+)?")
 # 1.250 or 1,250.
-_AMBIGUOUS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}([.,])\d{3}")
-# 1.250,5 or 1,250,000 or 1'250.5. The group is the mark of thousands.
+_AMBIGUOUS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}[.,]\d{3}")
+# Those, or 1.250,5 or 1,250,000 or 1'250.5. The group is the mark of thousands.
 _GROUPED = re.compile(
     r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}([.,'\u2019\u00a0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?"
 )
@@ -32,10 +32,12 @@ class DecimalMarks:
 
     def with_point(self, cell: str, line: int) -> str:
         """Write a number with a decimal point and no other mark. Call `check` when all have been through here."""
-        if ambiguous := _AMBIGUOUS.fullmatch(cell):
-            self._ambiguous.setdefault(ambiguous[1], (line, cell))
-            return cell.replace(",", ".")
+        if cell.isdecimal():
+            return cell
         if grouped := _GROUPED.fullmatch(cell):
+            if _AMBIGUOUS.fullmatch(cell):
+                self._ambiguous.setdefault(grouped[1], (line, cell))
+                return cell.replace(",", ".")
             self._proved.add({".": ",", ",": "."}.get(grouped[1], ""))
             cell = cell.replace(grouped[1], "")
         if "," in cell and DECIMAL_COMMA.fullmatch(cell):

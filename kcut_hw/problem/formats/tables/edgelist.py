@@ -56,7 +56,7 @@ def _read_named(table: TextTable, layout: EdgeLayout, weight: int | None) -> Lis
         cells += [""] * (len(names) - len(cells))
         if not (cells[u] and cells[v]):
             raise _no_edge(table, line, cells)
-        given = 1 if weight is None else table.decimals.with_point(cells[weight], line)
+        given = 1.0 if weight is None else table.decimals.with_point(cells[weight], line)
         listing.add_edge(cells[u], cells[v], given, line)
     listing.remark = "columns " + ", ".join(f"{names[at]!r:.40}" for at in (u, v, weight) if at is not None)
     return listing
@@ -71,7 +71,7 @@ def _read_unnamed(table: TextTable, layout: EdgeLayout, weight: int | None) -> L
         u, v, *values = cells
         if not values or weight is None:
             unweighted.add(line)
-            listing.add_edge(u, v, 1, line)
+            listing.add_edge(u, v, 1.0, line)
         elif table.format or not any(map(is_numeric, values[1:])):
             listing.add_edge(u, v, table.decimals.with_point(values[0], line), line)
         else:

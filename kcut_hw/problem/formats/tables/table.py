@@ -33,6 +33,7 @@ class TextTable(Document):
         format: the format that the user asked for, if any.
         head: the first rows, from which the layout is told. There is at least one.
         decimals: what the numbers read so far show about their decimal mark.
+        has_comment_marks: whether a comment's mark occurs anywhere. If not, no line needs to be searched for one.
         has_lone_attributes: whether one of NetworkX's dictionaries follows a single vertex, and not two.
         ambiguity: a reading that was passed over but not ruled out, for the `Listing` of the one that is taken.
     """
@@ -54,6 +55,7 @@ class TextTable(Document):
 
         lines = (line[:2000] for _, line in self.lines() if not _is_comment(line))
         self.separator = separator or find_separator(list(islice(lines, HEAD_ROWS)))
+        self.has_comment_marks = any(mark in self.text for mark in COMMENT_MARKS)
         self.decimals = DecimalMarks(self, self.separator)
         self.head = list(islice(self.rows(), HEAD_ROWS))
         if not self.head:
@@ -63,7 +65,7 @@ class TextTable(Document):
         """Give the rows below line `after`."""
         lines = self.lines()
         for number, line in lines:
-            if _is_comment(line):
+            if self.has_comment_marks and _is_comment(line):
                 continue
             if '"' in line and self.separator != SPACES:
                 line = self._close_quotes(line, number, lines)
@@ -76,7 +78,7 @@ class TextTable(Document):
 
     def comments(self) -> Iterator[tuple[int, str]]:
         """Give the lines that are comments, with their numbers and without their marks."""
-        if any(mark in self.text for mark in COMMENT_MARKS):
+        if self.has_comment_marks:
             yield from (
                 (number, line.strip().lstrip("#%/")) for number, line in self.lines() if _is_comment(line)
             )

@@ -186,6 +186,7 @@ def test_the_format_settles_a_doubt(read, text, format, expected):
         ("a b\nb c 2\n", "1 of 2 edges have no weight"),
         ("My graph\n0 1\n1 2\n", "line 1: 'My graph' is taken for a header or a title"),
         ("a b 1\n#tag b 2\n", "line 2: skipped as a comment"),
+        ("1 2\n1E+00 3\n", "'1' and '1E+00' are read as two vertices"),
         ("1 2\n1.0 3\n", "'1' and '1.0' are read as two vertices"),
         ("a\tb\t1.250\nb\tc\t980\n", "1.250 could be 1.250 or 1250"),
         ("# Nodes: 4 Edges: 3\n0 1\n1 2\n", "line 1: a comment counts 3 edges, but only 2 follow"),
