@@ -3,7 +3,7 @@
 
 Qiskit gets our own unrouted circuit, the working qubits, optimisation level 3 and four seeds,
 of which the one with the fewest two-qubit gates counts.
-Our time is all of compiling: routing, lowering, the check and any Qiskit candidate.
+Times are CPU times, and ours is all of compiling: routing, lowering, the check and any Qiskit candidate.
 
 With --fitting, the graphs are shaped like the chips, or nearly, with shuffled labels, at p=2 and 3.
 With --binding, the time to bind new angles is given over that of one run of Qiskit.
@@ -148,12 +148,12 @@ def run_qiskit(case: Case) -> Outcome:
     circuit = build_circuit(load_graph(case.source), case.ansatz, angles).measure_all(inplace=False)
     # On the whole Target, Qiskit would use dead couplers too.
     target = open_transpiler(device, usable_part(device.calibration, load_profile("default")), 1, 3).target
-    began = time.perf_counter()
+    began = time.process_time()
     mapped = [
         generate_preset_pass_manager(3, target=target, seed_transpiler=seed).run(circuit)
         for seed in range(QISKIT_SEEDS)
     ]
-    seconds = time.perf_counter() - began
+    seconds = time.process_time() - began
     best = min(map(read_circuit, mapped), key=lambda native: native.two_qubit_gates)
     return Outcome(best.two_qubit_gates, best.two_qubit_depth, seconds)
 
@@ -167,15 +167,15 @@ def compile_case(case: Case, profile: str) -> Compilation:
 
 
 def run_profile(case: Case, profile: str) -> Outcome:
-    began, cost = time.perf_counter(), compile_case(case, profile).compiled.cost
-    return Outcome(cost.two_qubit_gates, cost.two_qubit_depth, time.perf_counter() - began)
+    began, cost = time.process_time(), compile_case(case, profile).compiled.cost
+    return Outcome(cost.two_qubit_gates, cost.two_qubit_depth, time.process_time() - began)
 
 
 def compare_binding(case: Case) -> float:
     compilation, draws = compile_case(case, "fast"), np.random.default_rng(0).random((10, 2, case.layers))
-    began = time.perf_counter()
+    began = time.process_time()
     circuits = [compilation.bind(*angles).circuit for angles in draws]
-    seconds = (time.perf_counter() - began) / len(circuits)
+    seconds = (time.process_time() - began) / len(circuits)
     return seconds / (run_qiskit(case).seconds / QISKIT_SEEDS)
 
 

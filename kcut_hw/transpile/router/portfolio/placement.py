@@ -47,9 +47,9 @@ def place_bits(
 def place_registers(
     search: RegisterSearch, start: Ints | None, work: float, rng: np.random.Generator, spend: Spend
 ) -> Ints | None:
-    """Anneal whole vertices on a tiling. Give None if no tiling fits."""
+    """Anneal whole vertices on the tiles of `start`, or else on a new tiling. Give None if none fits."""
     old = None if start is None else find_registers(search.spec.chip, search.tiles, start)
-    registers = search.vary_registers(old, rng, spend) if old else search.grow_registers(rng, spend)
+    registers = old or search.grow_registers(rng, spend)
     if registers is None:
         return None
     chip = registers.coarse._replace(distance=registers.span)

@@ -12,12 +12,11 @@ from kcut_hw.transpile.router.registers.tiling import Tiles, list_couplers
 
 @dataclass(frozen=True, eq=False)
 class Registers:
-    """Register r is the tile `tiling[r]`, with `wires[r]`, of the chip `fine`. It is the wire r of the chip `coarse`.
+    """Register r is the tile `wires[r]` of the chip `fine`. It is the wire r of the chip `coarse`.
 
     `span` has the price of the cheapest way between two registers, in thirds of a typical addition.
     """
 
-    tiling: list[int]
     wires: Ints
     fine: Chip
     coarse: Chip
@@ -41,7 +40,7 @@ def make_registers(chip: Chip, tiles: Tiles, tiling: list[int]) -> Registers | N
         price < np.inf, price - 1, np.zeros(price.shape, bool), np.zeros(count), chip.keys[:count]
     )
     span = cheapest_ways(np.maximum(np.round(3 * price), 2)).astype(np.int16)
-    return Registers(tiling, tiles.wires[tiling], chip, coarse, span)
+    return Registers(tiles.wires[tiling], chip, coarse, span)
 
 
 def find_registers(chip: Chip, tiles: Tiles, origin: Ints) -> Registers | None:

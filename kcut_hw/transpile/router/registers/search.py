@@ -45,24 +45,8 @@ class RegisterSearch:
         count = self.spec.instance.order
         spend(_WORK_PER_TILE * count * _TILINGS_TRIED)
         firsts = rng.integers(len(self.tiles.wires), size=_TILINGS_TRIED).tolist()
-        grown = [tiling for first in firsts if (tiling := grow_tiling(self.tiles, [first], count, rng))]
+        grown = [tiling for first in firsts if (tiling := grow_tiling(self.tiles, first, count, rng))]
         return make_registers(self.spec.chip, self.tiles, min(grown, key=self.tiles.rate)) if grown else None
-
-    def vary_registers(
-        self, registers: Registers, rng: np.random.Generator, spend: Spend
-    ) -> Registers | None:
-        """Half of the time, grow a few outlying tiles anew. Each vertex keeps its tile if that stays."""
-        if rng.random() > 0.5:
-            return registers
-        tiling, count = registers.tiling, registers.coarse.size
-        moved = min(int(rng.integers(1, 3 + count // 4)), count - 1)
-        spend(_WORK_PER_TILE * moved)
-        # The tiles that are nearest to a random one are connected.
-        distances = self.tiles.ways(tiling)[rng.integers(count)]
-        kept = [tiling[index] for index in np.argsort(distances, kind="stable")[:-moved]]
-        if grown := grow_tiling(self.tiles, kept, count, rng):
-            tiling = [tile if tile in kept else grown.pop() for tile in tiling]
-        return make_registers(self.spec.chip, self.tiles, tiling)
 
     def run(self, heuristic: RegisterHeuristic, query: Query) -> Found | None:
         """Search from the query's placement. Give None unless that lies on tiles, or if the search gives up.

@@ -86,17 +86,16 @@ def list_tiles(chip: Chip, size: int) -> Tiles | None:
     return Tiles(wires, index, price, overlaps, rim, chip.site_cost[wires].sum(axis=1))
 
 
-def grow_tiling(tiles: Tiles, kept: list[int], count: int, rng: np.random.Generator) -> list[int] | None:
-    """Add to the connected tiles `kept`, one by one, the tile that is nearest to all. Give None if too few fit."""
-    chosen = list(kept)
+def grow_tiling(tiles: Tiles, first: int, count: int, rng: np.random.Generator) -> list[int] | None:
+    """Give `count` tiles: the `first`, and then always the one that is nearest to all. Give None if too few fit."""
+    chosen = [first]
     distance = np.zeros((count, count))
-    distance[: len(kept), : len(kept)] = tiles.ways(kept)
-    is_blocked = tiles.overlaps[kept].any(axis=0)
-    cheapest_link = tiles.price[kept].min(axis=0)
+    is_blocked = tiles.overlaps[first].copy()
+    cheapest_link = tiles.price[first]
     unused = np.ones(tiles.rim.shape[1])
     # Sparse graphs want a round tiling, and dense ones do as well on a line of the cheapest links.
     roundness = rng.random()
-    for known in range(len(kept), count):
+    for known in range(1, count):
         options = np.flatnonzero(~is_blocked & (cheapest_link < np.inf))
         if not len(options):
             return None
