@@ -121,7 +121,8 @@ def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str
 
 def save_figure(figure: Figure, path: Path) -> None:
     """Write a PNG with a palette, which is a third of the size."""
-    full, small = io.BytesIO(), io.BytesIO()
+    full = io.BytesIO()
+    small = io.BytesIO()
     figure.savefig(full, format="png", dpi=90)
     Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
         small, "png", optimize=True
@@ -139,14 +140,14 @@ def compare_costs() -> Section:
         cost = costs[encoding, k]
         baselines = [cost.pauli_edge, pauli, cost.ancilla_edge, ancilla] if pauli else [None] * 4
         edges.append([f"`{encoding}`", k, f"**{cost.edge}**", cost.vertex, own, *baselines])
-        misses += [f"The separator of {encoding}, k={k}, costs more than the paper's."] * (cost.edge > own)
+        if cost.edge > own:
+            misses.append(f"The phase separator of {encoding}, k={k}, costs more than the paper's.")
     for k, quoted in PAPER_VERTEX.items():
         cost = costs["subspace", k]
         pairs = list(zip((cost.start, cost.mixers["lx"], cost.mixers["grover-box"]), quoted, strict=True))
         vertices.append([k, *(cell for ours, theirs in pairs for cell in (f"**{ours}**", theirs))])
-        misses += [f"A vertex of subspace, k={k}, costs more than the paper's."] * any(
-            a > b for a, b in pairs
-        )
+        if any(ours > theirs for ours, theirs in pairs):
+            misses.append(f"A vertex of subspace, k={k}, costs more than the paper's.")
     edge_header = ["encoding", "k", "ours, per edge", "ours, per vertex", "paper's separator"]
     edge_header += [
         f"{method}, {whose}" for method in ("Pauli", "ancilla") for whose in ("built here", "paper's")
@@ -178,7 +179,8 @@ def compare_fixed_angles(cases: list[Case]) -> Section:
 
 
 def compare_first_layer(cases: list[Case]) -> Section:
-    started, clock = time.process_time(), time.perf_counter()
+    started = time.process_time()
+    clock = time.perf_counter()
     ratios = [exact_cut(c, Trainer(c.graph, c.ansatz).train(1).angles) / c.optimum for c in cases]
     spent = f"{time.perf_counter() - clock:.1f} s ({time.process_time() - started:.1f} s of CPU time)"
     gaps = [ratio - float(case.row["exact_ratio"]) for case, ratio in zip(cases, ratios, strict=True)]
@@ -247,7 +249,8 @@ def read_curve(case: Case, folder: Path) -> Curve:
 
 def train_curve(case: Case, layers: int, limits: Limits, folder: Path) -> None:
     """Train depth after depth, saving as it goes. It needs a process of its own to measure its memory."""
-    trainer, kept = Trainer(case.graph, case.ansatz, limits=limits), len(read_curve(case, folder)["points"])
+    trainer = Trainer(case.graph, case.ansatz, limits=limits)
+    kept = len(read_curve(case, folder)["points"])
     curve: Curve = {"fingerprint": fingerprint(case), "limits": asdict(limits), "points": []}
     for depth in range(1, layers + 1):
         training = trainer.train(depth)
@@ -289,16 +292,20 @@ def compare_depths(cases: list[Case], out: Path, folder: Path) -> Section:
     rows, efforts, misses, reached = [], [], [], 0
     deepest = max(len(paper_curve(case)) for case in cases)
     for case in cases:
-        curve, cells = read_curve(case, folder), []
+        curve = read_curve(case, folder)
+        cells = []
         for depth, quoted in enumerate(paper_curve(case), start=1):
             if depth > len(curve["points"]):
                 cells.append(f"not run ({quoted:.4f})")
                 continue
             ratio = curve["points"][depth - 1]["cut"] / case.optimum
-            short = not ratio >= quoted - DEPTH_TOLERANCE
-            reached += not short
-            misses += [f"{case.name} is {quoted - ratio:.4f} below the paper at p={depth}."] * short
-            cells.append(f"{ratio:.4f} ({quoted:.4f})" + " **short**" * short)
+            cell = f"{ratio:.4f} ({quoted:.4f})"
+            if ratio >= quoted - DEPTH_TOLERANCE:
+                reached += 1
+                cells.append(cell)
+            else:
+                misses.append(f"{case.name} is {quoted - ratio:.4f} below the paper at p={depth}.")
+                cells.append(f"{cell} **short**")
         label = [case.row["graph"], f"`{case.ansatz.name}`"]
         rows.append([*label, *cells])
         if curve["points"]:
@@ -319,9 +326,11 @@ def plot_depths(cases: list[Case], folder: Path, path: Path) -> None:
     graphs = list(dict.fromkeys(case.row["graph"] for case in cases))
     names = list(dict.fromkeys(case.ansatz.name for case in cases))
     figure = Figure(figsize=(5.2 * len(graphs), 5.2), layout="constrained")
-    panels, lines = figure.subplots(1, len(graphs), sharey=True, squeeze=False)[0], {}
+    panels = figure.subplots(1, len(graphs), sharey=True, squeeze=False)[0]
+    lines = {}
     for case in cases:
-        axes, index = panels[graphs.index(case.row["graph"])], names.index(case.ansatz.name)
+        axes = panels[graphs.index(case.row["graph"])]
+        index = names.index(case.ansatz.name)
         style = {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
         ratios = [point["cut"] / case.optimum for point in read_curve(case, folder)["points"]]
         depths = range(1, len(paper_curve(case)) + 1)

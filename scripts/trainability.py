@@ -32,9 +32,17 @@ from kcut_hw.report.figures.chart import Chart, legend_below, series_style
 from kcut_hw.report.figures.saving import write_figures
 
 COLOURS, FAMILIES = (3, 5, 6, 7), ("regular:n={},d={}", "er:n={},p=0.6", "ba:n={},m=2")
-SIZES, DEPTHS, SIZE_DEPTHS, DEPTH_SIZE, START_DEPTH = (4, 5, 6, 7, 8, 10), (1, 2, 4, 8, 16), (2, 16), 6, 3
+# The variance is measured against size at two depths, and against depth at one size.
+SIZES = (4, 5, 6, 7, 8, 10)
+SIZE_DEPTHS = (2, 16)
+DEPTHS = (1, 2, 4, 8, 16)
+DEPTH_SIZE = 6
+# The depth at which the starts of climbs are compared.
+START_DEPTH = 3
 # A state of more work than this is left out.
-LIMITS, NEAR = Limits(work=2.5e7), 0.99
+LIMITS = Limits(work=2.5e7)
+# A climb succeeds if it reaches this share of the best lead.
+NEAR = 0.99
 ANSATZES = {
     k: list({each.content: each for each in reversed(list_ansatzes(k))}.values())[::-1] for k in COLOURS
 }
@@ -65,7 +73,8 @@ def plan(graph: Graph, case: Case, layers: int) -> StateSimulator | None:
 
 def measure_variance(case: Case, index: int, draws: int) -> Floats | None:
     """Give the variance of a beta's slope, as a mean over the layers."""
-    graph, rng = draw_graph(case, index), np.random.default_rng(index)
+    graph = draw_graph(case, index)
+    rng = np.random.default_rng(index)
     if not (simulator := plan(graph, case, case.layers)):
         return None
     slopes = [
@@ -76,7 +85,8 @@ def measure_variance(case: Case, index: int, draws: int) -> Floats | None:
 
 def measure_starts(case: Case, index: int, starts: int) -> Floats | None:
     """Give the share of random starts that end near the best lead found, and whether INTERP and a ramp do."""
-    graph, rng = draw_graph(case, index), np.random.default_rng(index)
+    graph = draw_graph(case, index)
+    rng = np.random.default_rng(index)
     random = Problem(graph, case.k).random_cut
 
     def climb(start: Floats) -> tuple[float, Floats]:
@@ -94,10 +104,8 @@ def measure_starts(case: Case, index: int, starts: int) -> Floats | None:
 
     if not plan(graph, case, case.layers):
         return None
-    first, ramp = (
-        Trainer(graph, case.ansatz).train(1).angles,
-        make_ramp(0.6, case.layers, case.ansatz.mixer, graph.weights.max()),
-    )
+    first = Trainer(graph, case.ansatz).train(1).angles
+    ramp = make_ramp(0.6, case.layers, case.ansatz.mixer, graph.weights.max())
     grown = np.array([first.gammas, first.betas])
     for _ in range(case.layers - 1):
         interp, grown = climb(interpolate(grown))
@@ -134,7 +142,7 @@ def draw_variances(figure: Figure, table: Table) -> None:
         axes.set(
             yscale="log",
             xlabel=f"vertices, at p={held}" if across == "order" else f"layers, on {held} vertices",
-            title=f"k={k}" * (not row),
+            title="" if row else f"k={k}",
         )
         axes.xaxis.get_major_locator().set_params(integer=True)
         axes.yaxis.set_major_formatter("{x:g}")
@@ -202,7 +210,8 @@ def main() -> None:
     parser.add_argument("--draws", type=int, default=10, help="of random angles, for each variance")
     parser.add_argument("--starts", type=int, default=12, help="random ones, for each graph")
     parser.add_argument("--out", type=Path, default=Path("docs/figures"))
-    options, pairs = parser.parse_args(), [(k, ansatz) for k in COLOURS for ansatz in ANSATZES[k]]
+    options = parser.parse_args()
+    pairs = [(k, ansatz) for k in COLOURS for ansatz in ANSATZES[k]]
     shapes = dict.fromkeys([*product(SIZES, SIZE_DEPTHS), *((DEPTH_SIZE, layers) for layers in DEPTHS)])
     tasks = (
         (
@@ -218,7 +227,8 @@ def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with ProcessPoolExecutor() as pool:
         for measure, cases in tasks:
-            places, table = list(product(cases, range(options.graphs))), defaultdict[Case, list[Floats]](list)
+            places = list(product(cases, range(options.graphs)))
+            table = defaultdict[Case, list[Floats]](list)
             for (case, _), row in zip(places, pool.map(measure, *zip(*places, strict=True)), strict=True):
                 table[case] += [] if row is None else [row]
                 if len(table[case]) == options.graphs:

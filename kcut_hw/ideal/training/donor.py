@@ -57,7 +57,7 @@ def _draw_alike(graph: Graph, order: int) -> Graph:
     wanted = _describe(graph)
     draws = [draw(pairs) for _ in range(_DRAWS)]
     if wanted[0] > max(_describe(each)[0] for each in draws):
-        # Even chances make no hubs, so the first vertices are favoured, more with each draw.
+        # Equal probabilities make no hubs, so the first vertices are favoured, more with each draw.
         ranks = np.log(pairs + 0.1).sum(axis=1)
         for bias in np.linspace(0, 4, _DRAWS):
             favoured = np.argsort(bias * ranks - rng.gumbel(size=len(pairs)), kind="stable")

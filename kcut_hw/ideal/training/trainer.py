@@ -104,9 +104,8 @@ class Trainer:
                 self._objective.plan_simulation(self._graph, self._ansatz, layers, self._limits)
             except BeyondLimitsError as reason:
                 on_mean = self._on_mean.train(layers)
-                return replace(
-                    on_mean, origin=f"{on_mean.origin}; on the mean and NOT on the CVaR, since {reason}"
-                )
+                origin = f"{on_mean.origin}; on the mean and NOT on the CVaR, since {reason}"
+                return replace(on_mean, origin=origin)
         (best, *_), origin = self._find(layers)
         if self._first_layer:
             origin += f"; first layer searched over {self._first_layer.window.describe(self._scale)}"
@@ -152,10 +151,12 @@ class Trainer:
             return _Depth([ScoredAngles(starts[0])], "untrained")
         best = shallower[0]
         if np.isnan(best.value):
+            # An empty layer changes nothing, so this simulator can tell what the last depth's guess was worth.
             best = replace(best, value=search.evaluate(np.pad(best.angles, ((0, 0), (0, 1)))).value)
         if is_ample or self._is_donor:
             tops = search.climb_each(starts)
         elif search.gradients:
+            # A few gradients suffice with a donor's curvature, from the better of its angles and INTERP.
             (guess,) = self._transfer(layers).points
             start, _ = search.rank([guess.angles, starts[-1]])
             tops = [search.climb(start, search.gradients, guess.inverse)]
@@ -170,9 +171,8 @@ class Trainer:
         transferred = search.evaluate(guess.points[0].angles)
         points = search.keep_best([transferred], shallower)
         if points[0] is not transferred:
-            return _Depth(
-                points, f"kept from p={layers - 1}, which did better than angles from a smaller graph"
-            )
+            origin = f"kept from p={layers - 1}, which did better than angles from a smaller graph"
+            return _Depth(points, origin)
         refined = self._refine(guess)
         if refined is not guess:
             point = search.evaluate(refined.points[0].angles)
@@ -202,7 +202,9 @@ class Trainer:
     def _refine(self, guess: _Depth) -> _Depth:
         """Improve guessed angles on the graph's own light cones, or give them back if that is too much work."""
         instance = make_instance(self._graph, self._ansatz)
-        work = self._limits.training * (1 if self._ansatz.kept_edges else _REFINING_SHARE)
+        # A donor has all its vertices and edges, so the guess for any other ansatz has more to gain.
+        is_unlike_donor = self._ansatz.kept_edges or self._ansatz.fix_vertex
+        work = self._limits.training * (1 if is_unlike_donor else _REFINING_SHARE)
         found = refine_guess(
             instance, self._ansatz, guess.points[0].angles, self._units, work, self._progress
         )
@@ -249,6 +251,7 @@ class Trainer:
 
     @cached_property
     def _first_layer(self) -> FirstLayer | None:
+        """The search at p=1, or None if it does not fit the limits."""
         with suppress(BeyondLimitsError):
             return search_first_layer(
                 self._graph, self._ansatz, self._objective, self._limits, self._progress, may_sample=True
@@ -263,7 +266,7 @@ class Trainer:
     @cached_property
     def _units(self) -> Floats:
         """A typical gamma above a typical beta: those of the mean's first peak, unless that lies on an axis."""
-        first = self._on_mean._first_layer
+        first = (self if self._objective == MEAN else self._on_mean)._first_layer
         return (
             np.maximum(np.abs(first.peaks.nearest.angles), self._plain_units / 20)
             if first
@@ -272,12 +275,12 @@ class Trainer:
 
     @cached_property
     def _on_mean(self) -> "Trainer":
-        if self._objective == MEAN:
-            return self
+        """The same training with the mean as its objective."""
         return Trainer(self._given, self._ansatz, progress=self._progress, limits=self._limits)
 
     @cached_property
     def _donor(self) -> "Trainer":
+        """The training of a small similar graph, with all its vertices and edges."""
         plain = replace(self._ansatz, fix_vertex=False, kept_edges=None)
         graph = make_donor(self._graph, plain, self._limits)
         donor = Trainer(graph, plain, progress=self._progress, limits=self._limits)
