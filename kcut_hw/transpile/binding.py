@@ -17,7 +17,7 @@ from kcut_hw.transpile.check.algebraic import prove_circuit
 from kcut_hw.transpile.check.simulated import can_simulate, compare_by_simulation
 from kcut_hw.transpile.compiled import CheckName, Compiled, measure_cost
 from kcut_hw.transpile.lowering.template import Template, lower_blueprint
-from kcut_hw.transpile.native import NativeCircuit, check_native, write_circuit
+from kcut_hw.transpile.native import Instructions, NativeCircuit, check_native, write_circuit, write_gates
 from kcut_hw.transpile.readout import Readout, make_readout
 from kcut_hw.transpile.routing import Routing, RoutingTask
 from kcut_hw.transpile.schedule import estimate_log_fidelity
@@ -91,7 +91,13 @@ class Binder:
     def write(self, angles: Angles) -> QuantumCircuit:
         """Give the circuit of `bind` alone and unchecked, which is about ten times as quick."""
         native, _ = self._pick_best(angles)
-        return write_circuit(native, self.task.device.width)
+        return write_circuit(native, self.task.device.width, self._fixed_instructions)
+
+    @cached_property
+    def _fixed_instructions(self) -> Instructions:
+        """Most gates of our circuit do not depend on the angles, and are written once."""
+        pieces = self.unbound.template.pieces if self.routing.ours else []
+        return write_gates(set().union(*pieces), self.task.device.width)
 
     def settle(self, angles: Angles) -> "Binder":
         """Keep only the route that wins, so that all angles meet the same qubits and the same readout map."""

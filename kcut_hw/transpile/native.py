@@ -1,6 +1,6 @@
 """A device circuit as a plain list of native gates, its way to and from Qiskit, and the check that a device runs it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import pi
@@ -32,6 +32,9 @@ class NativeGate(NamedTuple):
     name: str
     qubits: tuple[int, ...]
     angles: tuple[float, ...] = ()
+
+
+Instructions = dict[NativeGate, CircuitInstruction]
 
 
 @dataclass(frozen=True)
@@ -102,39 +105,45 @@ def read_circuit(circuit: QuantumCircuit) -> NativeCircuit:
     return NativeCircuit(tuple(gates), tuple(qubit_of_bit[clbit] for clbit in sorted(qubit_of_bit)))
 
 
-def write_circuit(native: NativeCircuit, width: int) -> QuantumCircuit:
-    """Give the Qiskit circuit on a device of `width` qubits, with its bits in the register `meas`."""
-    ending = _make_ending(width, native.measured)
-    circuit = ending.copy_empty_like()
-    instructions = []
-    for gate in native.gates:
-        instructions.append(_write_gate(gate, width))
-        if native.is_folded and len(gate.qubits) == 2:
-            instructions.append(CircuitInstruction(Barrier(2), instructions[-1].qubits))
-    extend_unchecked(circuit, [*instructions, *ending.data])
+def write_gates(gates: Iterable[NativeGate], width: int) -> Instructions:
+    """Give Qiskit's instruction for each gate, on a device of `width` qubits."""
+    register = list(QuantumRegister(width, "q"))
+    return {
+        gate: make_instruction(gate.name, [register[q] for q in gate.qubits], gate.angles) for gate in gates
+    }
+
+
+def write_circuit(native: NativeCircuit, width: int, ready: Instructions | None = None) -> QuantumCircuit:
+    """Give the Qiskit circuit on a device of `width` qubits, with its bits in the register `meas`.
+
+    The gates that are `ready`, from `write_gates`, are not written again.
+    """
+    ready = ready or {}
+    written = ready | write_gates(set(native.gates).difference(ready), width)
+    instructions = map(written.__getitem__, native.gates)
+    empty, ending = _make_frame(width, native.measured)
+    circuit = empty.copy_empty_like()
+    extend_unchecked(circuit, _fence_pairs(instructions) if native.is_folded else instructions)
+    extend_unchecked(circuit, ending)
     return circuit
 
 
 @lru_cache(maxsize=16)
-def _make_ending(width: int, measured: tuple[int, ...]) -> QuantumCircuit:
+def _make_frame(width: int, measured: tuple[int, ...]) -> tuple[QuantumCircuit, list[CircuitInstruction]]:
+    """Give a circuit with the registers, and the instructions that end it."""
     bits = ClassicalRegister(len(measured), REGISTER)
-    circuit = QuantumCircuit(_make_register(width), bits, name="kcut")
+    circuit = QuantumCircuit(QuantumRegister(width, "q"), bits, name="kcut")
     # Without the barrier a qubit could be read while its neighbours still run gates.
     circuit.barrier(measured)
     circuit.measure(measured, bits)
-    return circuit
+    return circuit, list(circuit.data)
 
 
-@lru_cache(maxsize=16)
-def _make_register(width: int) -> QuantumRegister:
-    return QuantumRegister(width, "q")
-
-
-# Most gates do not depend on the angles, so they come again in each binding.
-@lru_cache(maxsize=2**14)
-def _write_gate(gate: NativeGate, width: int) -> CircuitInstruction:
-    register = _make_register(width)
-    return make_instruction(gate.name, [register[qubit] for qubit in gate.qubits], gate.angles)
+def _fence_pairs(instructions: Iterable[CircuitInstruction]) -> Iterator[CircuitInstruction]:
+    for instruction in instructions:
+        yield instruction
+        if len(instruction.qubits) == 2:
+            yield CircuitInstruction(Barrier(2), instruction.qubits)
 
 
 def spell_for_aer(circuit: QuantumCircuit) -> QuantumCircuit:

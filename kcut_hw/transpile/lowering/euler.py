@@ -50,12 +50,11 @@ def spell_matrices(
     # The range ends just below pi, so that half a turn is always -pi, whatever its last bit.
     offset = pi + _TOLERANCE
     angles = (np.column_stack([firsts, theta + pi, lasts]) + offset) % (2 * pi) - offset
-    for row, (first, middle, last) in enumerate(angles.tolist()):
+    for row, (kind, (first, middle, last)) in enumerate(zip(kinds.tolist(), angles.tolist(), strict=True)):
         basis = bases[qubits[row]]
         if basis != "ZSXX":
             yield spell_matrix(matrices[row], qubits[row], basis)
             continue
-        kind = int(kinds[row])
         on = (qubits[row],)
         gates = [NativeGate("rz", on, (first,))] if abs(first) > _TOLERANCE else []
         if kind:

@@ -93,7 +93,8 @@ class Template:
             halves = angles[slots, None, None] / 2
             products, *later = np.cos(halves) * parts[:, :, 0] + np.sin(halves) * parts[:, :, 1]
             for factors in later:
-                products = factors @ products
+                # This is `factors @ products`, which NumPy is slow at for many tiny matrices.
+                products = factors[:, :, :1] * products[:, :1] + factors[:, :, 1:] * products[:, 1:]
             run_qubits = [qubit for qubit, _ in self._open_runs.values()]
             for place, gates in zip(
                 self._open_runs, spell_matrices(products, run_qubits, self._bases), strict=True
