@@ -1,6 +1,6 @@
 """Measure the fast engine beside Aer, predictions beside shots, and the Pauli model beside the full one.
 
-All circuits are for fake_fez, with trained angles. Times are CPU seconds, summed over the cores.
+Circuits have trained angles, and are for fake_fez unless a part says otherwise. Times are CPU seconds of all cores.
 """
 
 import argparse
@@ -75,11 +75,8 @@ class Case:
 
 
 @cache
-def prepare(
-    graph: str, k: int, profile: str, layers: int = 1, encoding: str | None = None, **changes: object
-) -> Case:
-    settings = load_profile(profile).model_copy(update=changes)
-    request = make_request(graph, k, backend=FEZ.name, profile=settings, encoding=encoding, layers=layers)
+def prepare(graph: str, k: int, profile: str, layers: int = 1, encoding: str | None = None) -> Case:
+    request = make_request(graph, k, backend=FEZ.name, profile=profile, encoding=encoding, layers=layers)
     return Case(request.problem, make_plan(request, silent).compiled)
 
 
@@ -204,18 +201,18 @@ def scale(options: Options) -> None:
 
 def training(options: Options) -> None:
     """Print the predicted lead before and after the angles are refined against the noise."""
-    for graph, k, encoding in (
-        (options.graph, 3, "subspace"),
-        (options.graph, 4, "subspace"),
-        ("complete:n=7", 3, "subspace"),
-        ("complete:n=7", 3, "less-than-k"),
+    for graph, encoding, backend in (
+        (options.graph, "subspace", FEZ.name),
+        ("complete:n=7,weights=uniform", "subspace", "fake_guadalupe"),
+        ("complete:n=6", "less-than-k", "fake_brisbane"),
     ):
         leads = []
         for flag in False, True:
-            case = prepare(graph, k, options.profile, 1, encoding, train_with_noise=flag)
-            cut, _, stderr = case.predict()
-            leads.append(f"{cut - case.problem.random_cut:.3f} ± {stderr:.3f}")
-        print(f"{graph}, k={k}, {encoding}: a lead of {leads[0]}, and {leads[1]} once refined")
+            profile = load_profile(options.profile).model_copy(update={"train_with_noise": flag})
+            request = make_request(graph, 3, backend=backend, profile=profile, encoding=encoding)
+            found = make_plan(request, silent).prediction
+            leads.append(f"{(found.cut or np.nan) - request.problem.random_cut:.3f} ± {found.stderr:.3f}")
+        print(f"{graph}, {encoding}, {backend}: a lead of {leads[0]}, and {leads[1]} once refined")
 
 
 PARTS: dict[str, Callable[[Options], None]] = {

@@ -2,7 +2,7 @@
 """Fit the correction of `on_hardware` to published runs, validate it device by device, and draw the comparison.
 
 Each device is predicted by a fit that never saw it: the terms, their sizes and the width of the range all come from the
-other devices. hardware/README.md names the runs. It takes about a minute.
+other devices. hardware/README.md names the runs. It takes about two minutes.
 """
 
 import argparse
