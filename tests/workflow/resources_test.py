@@ -60,7 +60,7 @@ def test_a_run_with_a_fixed_vertex_on_the_fast_engine(tmp_path):
     report = rendered(show_result(result), 300)
     assert all(
         text in report
-        for text in ("=a|b is fixed", "retrained with the fixed", "engine fast", "nine runs of ten")
+        for text in ("=a|b is fixed", "trained; first layer", "engine fast", "nine runs of ten")
     )
 
 
