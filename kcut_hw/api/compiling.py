@@ -10,7 +10,6 @@ from kcut_hw.api.files import check_output
 from kcut_hw.api.keywords import takes_options
 from kcut_hw.errors import InputError
 from kcut_hw.execution.accounts import Account
-from kcut_hw.options.option import Options, list_options
 from kcut_hw.options.spelling import option
 from kcut_hw.options.table import CompileOptions, PredictOptions, ResourcesOptions
 from kcut_hw.problem.graph import check_colours
@@ -18,15 +17,12 @@ from kcut_hw.problem.sources import GraphSource, load_graph
 from kcut_hw.system.files import write_atomically
 from kcut_hw.workflow.compilation import Compilation, compile_plan
 from kcut_hw.workflow.plan.choosing import make_plan
-from kcut_hw.workflow.plan.device import GivenCircuitPlan
 from kcut_hw.workflow.predicting import PredictionResult, predict_plan
 from kcut_hw.workflow.request import make_request
 from kcut_hw.workflow.resources import Resources, compare_resources
 from kcut_hw.workflow.store.folder import qpy_bytes
 
 _CIRCUIT_SUFFIXES = (".qpy", ".qasm")
-# Every other option of `compile_circuit` shapes our own circuit.
-_FOR_ANY_CIRCUIT = ("backend", "profile", "seed", "account", "instance", "progress")
 
 
 @takes_options
@@ -46,13 +42,13 @@ def compile_circuit(graph: GraphSource, k: int, **options: Unpack[CompileOptions
 def predict(graph: GraphSource, k: int, **options: Unpack[PredictOptions]) -> PredictionResult:
     """Give the ideal value, the prediction and the range to expect from the real device.
 
-    With `circuit` and `readout`, they are of that bound, measured circuit, which must be native to the backend.
+    With `circuit` and `readout`, they are of that bound, measured circuit. Qiskit maps one that is not native.
     """
-    if options["circuit"] is not None or options["readout"] is not None:
-        _refuse_shaping(options)
-        return predict_plan(GivenCircuitPlan(make_request(graph, k, **options), options["progress"]))
     path = check_output(options["out"], _CIRCUIT_SUFFIXES, graph)
-    plan = make_plan(make_request(graph, k, **options), options["progress"])
+    request = make_request(graph, k, **options)
+    if request.given and options["cvar"]:
+        raise InputError(f"A given circuit has no predicted CVaR. Leave out {option('cvar')}.")
+    plan = make_plan(request, options["progress"])
     plan.warn_of_bad_angles()
     result = predict_plan(plan)
     if path:
@@ -79,12 +75,6 @@ def resources(graph: GraphSource, k: int, **options: Unpack[ResourcesOptions]) -
         request = make_request(loaded, k, **own)
         requests.append(replace(request, account=login) if isinstance(backend, str) else request)
     return compare_resources(requests, options["progress"])
-
-
-def _refuse_shaping(options: Options) -> None:
-    for keyword, declared in list_options(CompileOptions).items():
-        if keyword not in _FOR_ANY_CIRCUIT and options[keyword] is not declared.default:
-            raise InputError(f"A given circuit is predicted as it is. Leave out {option(keyword)}.")
 
 
 def _write_circuit(circuit: QuantumCircuit, path: Path) -> None:

@@ -103,8 +103,8 @@ def cancel(folder: PathSource, **options: Unpack[AccountOptions]) -> Submission:
     """
     account = Account(options["account"], options["instance"])
     latest = open_runs(read_path(folder, "The folder"), account)[-1]
-    if latest.record.simulated:
-        raise InputError(f"{latest.folder} holds a simulation, which has no job to cancel.")
+    if not latest.record.destination:
+        raise InputError(f"{latest.folder} holds a simulation or supplied counts, and so no job to cancel.")
     return cancel_run(latest)
 
 

@@ -5,7 +5,7 @@ Released defaults name run folders, so none of them may ever change.
 """
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias, TypedDict
 
 from kcut_hw.options.kinds import (
@@ -344,6 +344,29 @@ class WaitOptions(ProgressOptions, AccountOptions, total=False):
     ]
 
 
+class GivenCircuitOptions(TypedDict, total=False):
+    """A circuit of the user's own, in place of ours."""
+
+    circuit: Annotated[
+        "QuantumCircuit | PathSource | None",
+        Option(
+            CHECKED_WHERE_USED,
+            "A bound, measured circuit of your own. Qiskit maps it if it is not native.",
+            metavar="FILE.qpy|.qasm",
+            naming=Naming.BY_CONTENT,
+        ),
+    ]
+    readout: Annotated[
+        Any,
+        Option(
+            CHECKED_WHERE_USED,
+            "How to decode the shots of that circuit: a list as in the JSON of `compile`.",
+            metavar="FILE",
+            naming=Naming.BY_CONTENT,
+        ),
+    ]
+
+
 # The options of single commands.
 
 
@@ -356,17 +379,8 @@ class CompileOptions(DeviceOptions, total=False):
     ]
 
 
-class PredictOptions(CompileOptions, NoiseOptions, total=False):
+class PredictOptions(CompileOptions, NoiseOptions, GivenCircuitOptions):
     """The options of `predict`."""
-
-    circuit: Annotated[
-        "QuantumCircuit | None",
-        Option(CHECKED_WHERE_USED, "A bound, measured, native circuit, in place of ours.", has_flag=False),
-    ]
-    readout: Annotated[
-        Sequence[Mapping[str, Any]] | None,
-        Option(CHECKED_WHERE_USED, "How to decode the shots of that circuit.", has_flag=False),
-    ]
 
 
 class _BackendsOption(TypedDict):
@@ -385,7 +399,7 @@ class ResourcesOptions(SizeOptions, _BackendsOption, RoutingOptions):
     """The options of `resources`."""
 
 
-class SubmitOptions(JobOptions, total=False):
+class SubmitOptions(JobOptions, GivenCircuitOptions, total=False):
     """The options of `submit`."""
 
     extrapolate: Annotated[

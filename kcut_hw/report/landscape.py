@@ -55,7 +55,7 @@ def write_measured_landscape(path: Path, tuning: "Tuning") -> None:
     kind = path.suffix.lower().lstrip(".")
     if kind == "csv":
         *_, ideal_cuts = scan_ideal_grid(tuning)
-        labels = tuning.objective, tuning.record.source, tuning.ansatz.label
+        labels = tuning.objective, tuning.record.source, tuning.record.qaoa[0].label
         rows = [
             (
                 *reading.angles.gammas,

@@ -102,6 +102,6 @@ def _add_prediction(run: Run, progress: Progress) -> Run:
     noise = run.simulator.expect_noise(record.calibration)
     decoupled = record.profile["dynamical_decoupling"] != "off" if record.noise_scale == 1 else None
     prediction = predict_circuit(
-        record.problem, record.compiled, noise, record.seed, progress, ideal=record.ideal, decoupled=decoupled
+        record.problem, record.circuit, noise, record.seed, progress, ideal=record.ideal, decoupled=decoupled
     )
     return replace(run, record=record.model_copy(update={"prediction": prediction}))

@@ -92,4 +92,4 @@ class Experiment(ABC, Generic[AnyResult]):
         # A routing follows from the seed and the calibration, so the earlier calibration gives the earlier routing.
         device = self.changed_device or replace(opened.device, calibration=before.calibration)
         request = replace(request, angles=angles, place=replace(opened, device=device))
-        return Plan(request.settle(before.ansatz, angles.layers), self.progress, self.found)
+        return Plan(request.settle(before.qaoa[0], angles.layers), self.progress, self.found)

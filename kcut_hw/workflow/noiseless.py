@@ -17,6 +17,12 @@ from kcut_hw.workflow.plan.noiseless import NoiselessPlan
 
 log = logging.getLogger(__name__)
 
+# These keys are null for a circuit that the user brought.
+KEYS_OF_OUR_CIRCUITS = (
+    "encoding", "mixer", "layers", "gammas", "betas", "angles_origin", "fixed_vertex", "kept_edges", "cvar", "profile",
+    "allowed_qubits", "avoided_qubits", "chosen",
+)  # fmt: skip
+
 
 @dataclass(frozen=True, repr=False)
 class Inspection:
@@ -89,13 +95,7 @@ class Simulation(Inspection):
         return self.ideal_value.method
 
     def _own_baselines(self) -> dict[str, Score]:
-        from kcut_hw.problem.optimum.baselines import colour_kept_graph
-
-        if not (kept := self.ansatz.kept_edges):
-            return {}
-        return {
-            "kept_graph": score_cut(colour_kept_graph(self.problem.graph, self.problem.k, kept), self.optimum)
-        }
+        return score_kept_graph(self, self.ansatz.kept_edges)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -104,6 +104,16 @@ class Simulation(Inspection):
             **describe_ideal(self.ideal_value, self.optimum),
             "cvar": self.cvar and asdict(self.cvar),
         }
+
+
+def score_kept_graph(inspection: Inspection, kept: tuple[tuple[str, str], ...] | None) -> dict[str, Score]:
+    """Give the baseline that a sparsified phase separator needs: its kept edges, coloured greedily."""
+    from kcut_hw.problem.optimum.baselines import colour_kept_graph
+
+    if not kept:
+        return {}
+    problem = inspection.problem
+    return {"kept_graph": score_cut(colour_kept_graph(problem.graph, problem.k, kept), inspection.optimum)}
 
 
 def describe_ansatz(ansatz: Ansatz, angles: Angles, origin: str, fixed_vertex: str | None) -> dict[str, Any]:
@@ -130,9 +140,9 @@ def note_fixed_vertex(vertex: str | None) -> tuple[str, ...]:
     )
 
 
-def note_sparsification(ansatz: Ansatz, problem: Problem) -> tuple[str, ...]:
+def note_sparsification(ansatz: Ansatz | None, problem: Problem) -> tuple[str, ...]:
     """Give the note that dropped edges need, if there are any."""
-    if not ansatz.kept_edges:
+    if not (ansatz and ansatz.kept_edges):
         return ()
     return (
         f"The phase separator is sparsified to {len(ansatz.kept_edges):,} of the {len(problem.graph.edges):,} "

@@ -16,14 +16,8 @@ from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.noise.prediction.result import Prediction
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.workflow.compilation import Compilation, compile_plan, describe_choice, describe_circuit
-from kcut_hw.workflow.noiseless import Inspection, Simulation, simulate_plan
+from kcut_hw.workflow.noiseless import KEYS_OF_OUR_CIRCUITS, Inspection, Simulation, simulate_plan
 from kcut_hw.workflow.plan.device import GivenCircuitPlan, Plan
-
-# These keys are null for a circuit that the user brought.
-_KEYS_OF_OUR_CIRCUITS = (
-    "encoding", "mixer", "layers", "gammas", "betas", "angles_origin", "fixed_vertex", "kept_edges", "cvar", "profile",
-    "allowed_qubits", "avoided_qubits", "chosen",
-)  # fmt: skip
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,9 +53,9 @@ class PredictionResult(Inspection):
     def to_dict(self) -> dict[str, Any]:
         return {
             **self.describe_problem(),
-            **dict.fromkeys(_KEYS_OF_OUR_CIRCUITS),
+            **dict.fromkeys(KEYS_OF_OUR_CIRCUITS),
             **describe_circuit(self.compiled),
-            "notes": [],
+            "notes": list(self.compiled.notes),
             **self._describe_ours(),
             "backend": self.backend,
             "calibration_date": self.calibration_date,

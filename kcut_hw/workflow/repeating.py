@@ -13,7 +13,7 @@ from kcut_hw.workflow.store.record import RunRecord
 
 
 def spell_command(record: RunRecord) -> str:
-    """Give a `kcut-hw run` that makes the same circuit and job. A profile of the user's is called profile.toml."""
+    """Give a `kcut-hw run` that makes the same circuit and job. The user's own files get names such as profile.toml."""
     # A name that starts with a dash would be taken for a flag.
     graph = f"./{record.graph_name}" if record.graph_name.startswith("-") else record.graph_name
     words = ["kcut-hw", "run", graph, "-k", str(record.k)]
@@ -28,30 +28,36 @@ def spell_command(record: RunRecord) -> str:
 
 
 def _recall_options(record: RunRecord) -> dict[str, Any]:
-    space, region = record.search_space, record.region
+    region = record.region
     is_rehearsal = record.simulated and record.backend.startswith("ibm_")
     options = {
         **select_set(record.options),
-        "encoding": record.ansatz.encoding.name,
-        "mixer": record.ansatz.mixer.name,
-        "fix_vertex": record.ansatz.fix_vertex,
         "backend": REHEARSAL + record.backend if is_rehearsal else record.backend,
         "profile": record.profile["name"] if _has_shipped_profile(record) else "profile.toml",
         "qubits": region.allowed and spell_qubits(region.allowed),
         "avoid_qubits": region.avoided and spell_qubits(region.avoided),
-        "keep_edges": space.share,
-        "auto": space.is_auto,
         "shots": record.shots,
         "seed": record.seed,
     }
     if record.simulated:
         options |= {"engine": record.engine, "noise_scale": record.noise_scale}
+    if record.ansatz is None:
+        return options | {"circuit": "circuit.qpy", "readout": "readout.json"}
+    ansatz, angles = record.qaoa
+    space = record.search_space
+    options |= {
+        "encoding": ansatz.encoding.name,
+        "mixer": ansatz.mixer.name,
+        "fix_vertex": ansatz.fix_vertex,
+        "keep_edges": space.share,
+        "auto": space.is_auto,
+    }
     if space.needs_predictions:
         # Kept edges have no flag of their own. The words that chose them, and the angles with them, do so again.
-        options["layers"] = record.angles.layers
+        options["layers"] = angles.layers
     else:
-        options["gammas"] = ",".join(map(repr, record.angles.gammas))
-        options["betas"] = ",".join(map(repr, record.angles.betas))
+        options["gammas"] = ",".join(map(repr, angles.gammas))
+        options["betas"] = ",".join(map(repr, angles.betas))
         # These angles already hold what an option has done to them.
         options |= {key: None for key in record.options if REQUEST_OPTIONS[key].changes == ("training",)}
     return {keyword: value for keyword, value in options.items() if keyword not in space.open}

@@ -18,6 +18,7 @@ from kcut_hw.options.option import Options
 from kcut_hw.options.spelling import option
 from kcut_hw.options.table import DEFAULT_ENGINE, DEFAULT_PROFILE, DEFAULTS
 from kcut_hw.problem.sources import GraphSource
+from kcut_hw.transpile.given import GivenCircuit, load_given_circuit
 from kcut_hw.transpile.profile import Profile, load_profile
 from kcut_hw.transpile.region import WHOLE_CHIP, Region, make_region
 from kcut_hw.transpile.routing import RoutingTask
@@ -26,6 +27,8 @@ from kcut_hw.workflow.noiseless_request import NoiselessRequest, make_noiseless_
 
 # What `--auto` may choose. The order is part of a folder's name.
 _CHOOSABLE = ("encoding", "mixer", "fix_vertex", "layers")
+# These shape our own circuit.
+_SHAPING = (*_CHOOSABLE, "gammas", "betas", "ramp", "keep_edges", "auto")
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Request(NoiselessRequest):
         search_space: what is still to be chosen. Until it is, `ansatz` and `layers` hold the defaults in those places.
         graph_name: for people alone.
         account: only gives access.
+        given: a circuit that the user brought. `ansatz` and `layers` then hold the defaults, and mean nothing.
         place: the backend, if the caller has opened it. A study's worker then needs no network, and
             `least-busy` stays the device that the circuit was routed for.
     """
@@ -45,6 +49,7 @@ class Request(NoiselessRequest):
     search_space: SearchSpace
     graph_name: str
     account: Account = field(compare=False)
+    given: GivenCircuit | None = None
     place: Backend | None = field(default=None, compare=False, repr=False)
 
     @property
@@ -67,6 +72,10 @@ class Request(NoiselessRequest):
     @property
     def qubits(self) -> int:
         """The qubits that a device must have. Those of one edge do, if edges may be dropped."""
+        if self.given:
+            return len(
+                {qubit for step in self.given.circuit.data if step.name != "barrier" for qubit in step.qubits}
+            )
         if self.search_space and self.search_space.share != 1:
             return 2 * self.ansatz.encoding.qubits
         return count_qubits(self.graph, self.ansatz)
@@ -108,7 +117,7 @@ class Request(NoiselessRequest):
 
     def screen(self) -> None:
         """Refuse, before any long work, a run that cannot fit its device or its executor."""
-        if self.search_space:
+        if self.search_space or self.given:
             check_region(self.opened.device, self.profile, self.region)
         else:
             self.routing_task.require_room()
@@ -122,6 +131,7 @@ def make_request(graph: GraphSource, k: int, **checked: Any) -> Request:
         InputError: if a file cannot be read, or the options do not go together.
     """
     options = {**DEFAULTS, **checked}
+    given = _load_given_circuit(options)
     profile = load_profile(DEFAULT_PROFILE if options["profile"] is None else options["profile"])
     options["fix_vertex"] |= profile.fix_vertex
     search_space = _make_search_space(options)
@@ -130,6 +140,7 @@ def make_request(graph: GraphSource, k: int, **checked: Any) -> Request:
     request = Request(
         **vars(make_noiseless_request(graph, k, **options)),
         profile=profile,
+        given=given,
         region=make_region(options["qubits"], options["avoid_qubits"]),
         search_space=search_space,
         graph_name=options["name"] or name_graph(graph),
@@ -144,6 +155,15 @@ def name_graph(source: GraphSource) -> str:
     if not isinstance(source, str | os.PathLike):
         return "graph"
     return "standard input" if source == "-" else Path(source).name
+
+
+def _load_given_circuit(options: Options) -> GivenCircuit | None:
+    if options["circuit"] is None and options["readout"] is None:
+        return None
+    for keyword in _SHAPING:
+        if options[keyword] is not DEFAULTS[keyword]:
+            raise InputError(f"A given circuit is taken as it is. Leave out {option(keyword)}.")
+    return load_given_circuit(options["circuit"], options["readout"])
 
 
 def _make_search_space(options: Options) -> SearchSpace:

@@ -1,20 +1,35 @@
 """A finished run, as users get it."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
+
+from pydantic_core import to_jsonable_python
 
 from kcut_hw.analysis.decode import count_vertices_on_chip
 from kcut_hw.analysis.measurement import Measurement, measure
 from kcut_hw.analysis.mitigation import choose_method
-from kcut_hw.analysis.predicted import describe_prediction, describe_sparsification, score_prediction
+from kcut_hw.analysis.predicted import (
+    describe_ideal,
+    describe_prediction,
+    describe_sparsification,
+    score_prediction,
+)
 from kcut_hw.analysis.remarks import Reason, Remark
 from kcut_hw.analysis.score import Score, score_cut
+from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.execution.job import Samples
 from kcut_hw.execution.provider import JobState
 from kcut_hw.ideal.evaluation import Ideal
-from kcut_hw.workflow.compilation import Compilation, describe_choice
-from kcut_hw.workflow.noiseless import Simulation, note_fixed_vertex, note_sparsification
+from kcut_hw.transpile.compiled import Cost
+from kcut_hw.workflow.compilation import Compilation, describe_choice, describe_circuit
+from kcut_hw.workflow.noiseless import (
+    KEYS_OF_OUR_CIRCUITS,
+    Inspection,
+    note_fixed_vertex,
+    note_sparsification,
+    score_kept_graph,
+)
 from kcut_hw.workflow.notebook import tabulate_result
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.record import RunRecord
@@ -23,12 +38,19 @@ from kcut_hw.workflow.store.run import Run
 # An ideal lead below this share of the largest weight is none: no job has the shots to see it.
 _LEAST_LEAD = 1e-4
 # The attributes of the record, and of the result, that are JSON keys as they are.
-_RECORD_KEYS = ("simulated", "hardware", "engine", "noise_model", "noise_scale", "seed")
+_RECORD_KEYS = ("source", "simulated", "hardware", "engine", "noise_model", "noise_scale", "seed")
+# These are null for supplied counts.
+_KEYS_OF_ANY_CIRCUIT = (
+    "backend",
+    "calibration_date",
+    "measured_qubits",
+    *(field.name for field in fields(Cost)),
+)
 _OWN_KEYS = ("mitigation", "lead_kept", "outside_share", "shots", "qpu_seconds", "qpu_resource_units")
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Result(Simulation, Measurement):
+class Result(Inspection, Measurement):
     """What a device, real or simulated, gave beside the ideal. `Measurement` describes what is read from the shots.
 
     Attributes:
@@ -41,6 +63,25 @@ class Result(Simulation, Measurement):
     qpu_resource_units: float | None
     folder: Path
     record: RunRecord
+
+    @property
+    def ansatz(self) -> Ansatz | None:
+        """None, as are the `angles`, unless the circuit is ours."""
+        return self.record.ansatz
+
+    @property
+    def angles(self) -> Angles | None:
+        return self.record.angles
+
+    @property
+    def kept_edges(self) -> tuple[tuple[str, str], ...] | None:
+        """The edges of a sparsified phase separator."""
+        return self.ansatz.kept_edges if self.ansatz else None
+
+    @property
+    def ideal(self) -> Score:
+        """The noiseless mean. `record.ideal` says how it was found, or why it was not."""
+        return score_cut(self.record.ideal.cut, self.optimum)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -61,17 +102,17 @@ class Result(Simulation, Measurement):
     @property
     def vertices_on_chip(self) -> int:
         """The number of vertices that have qubits."""
-        return count_vertices_on_chip(self.record.compiled.readout)
+        return count_vertices_on_chip(self.record.readout)
 
     @property
     def mitigation(self) -> str:
         """`m3` where mthree solved for `mitigated`, and `direct` where the same equations were solved without it."""
-        return choose_method(self.record.compiled.readout)
+        return choose_method(self.record.readout)
 
     @property
     def lead_kept(self) -> float | None:
         """The share of the ideal's lead over random colouring that the mitigated value keeps."""
-        return self._share_of_lead(self.ideal_value)
+        return self._share_of_lead(self.record.ideal)
 
     @property
     def full_lead_kept(self) -> float | None:
@@ -85,13 +126,14 @@ class Result(Simulation, Measurement):
 
     @property
     def compilation(self) -> Compilation:
-        """The circuit that ran."""
+        """The circuit that ran, if it is ours."""
         record = self.record
+        ansatz, angles = record.qaoa
         return Compilation(
             problem=self.problem,
-            ansatz=self.ansatz,
-            angles=self.angles,
-            angles_origin=self.angles_origin,
+            ansatz=ansatz,
+            angles=angles,
+            angles_origin=str(record.angles_origin),
             fixed_vertex=record.fixed_vertex,
             backend=record.backend,
             calibration_date=record.calibration.date,
@@ -108,12 +150,14 @@ class Result(Simulation, Measurement):
         polished = asdict(named.polished) | {"verdict": self.polished.verdict}
         del polished["outcome"]
         return {
-            **super().to_dict(),
-            **self.compilation.to_dict(),
+            **self.describe_problem(),
+            **self._describe_circuit(),
+            **describe_ideal(record.ideal, self.optimum),
+            "cvar": self.cvar and asdict(self.cvar),
             **{key: getattr(record, key) for key in _RECORD_KEYS},
             **{key: asdict(getattr(self, key)) for key in ("raw", "mitigated", "postselected")},
             **describe_prediction(record.prediction, self.optimum),
-            **describe_sparsification(record.full_ideal, record.compiled.readout, self.optimum),
+            **describe_sparsification(record.full_ideal, record.readout, self.optimum),
             **self.describe_baselines(),
             "chosen": describe_choice(record.chosen, self.optimum),
             "extrapolated": self.extrapolated and asdict(self.extrapolated),
@@ -122,7 +166,33 @@ class Result(Simulation, Measurement):
             **{key: getattr(self, key) for key in _OWN_KEYS},
             "job_ids": list(self.job_ids),
             "notes": list(self.notes),
+            **self._describe_supplied(),
         }
+
+    def _describe_circuit(self) -> dict[str, Any]:
+        record = self.record
+        if record.ansatz:
+            return self.compilation.to_dict()
+        values = dict.fromkeys([*KEYS_OF_OUR_CIRCUITS, *_KEYS_OF_ANY_CIRCUIT])
+        if record.compiled:
+            values |= describe_circuit(record.compiled) | record.region.to_dict()
+            values |= {"backend": record.backend, "calibration_date": record.calibration.date}
+            values["profile"] = record.profile["name"]
+        return values
+
+    def _describe_supplied(self) -> dict[str, Any]:
+        """Nothing is known of what made supplied counts, and without a calibration nothing mitigates them."""
+        if not self.record.supplied:
+            return {}
+        unknown = [
+            "engine",
+            "noise_scale",
+            *(["mitigated", "mitigation"] if self.mitigated.cut is None else []),
+        ]
+        return dict.fromkeys(unknown) | {"readout": to_jsonable_python(self.record.readout)}
+
+    def _own_baselines(self) -> dict[str, Score]:
+        return score_kept_graph(self, self.kept_edges)
 
     def _share_of_lead(self, ideal: Ideal | None) -> float | None:
         """Give None where the ideal has no lead, or one so small that the share would be uncertain by over 100%."""
@@ -149,7 +219,7 @@ def analyse_run(run: Run, samples: Samples) -> Result:
     found = measure(
         problem,
         record.optimum,
-        record.compiled.readout,
+        record.readout,
         samples,
         seed=record.seed,
         cvar=record.cvar,
@@ -158,7 +228,7 @@ def analyse_run(run: Run, samples: Samples) -> Result:
     notes = [
         *note_sparsification(record.ansatz, problem),
         *note_fixed_vertex(record.fixed_vertex),
-        *record.compiled.notes,
+        *(record.compiled.notes if record.compiled else ()),
         *record.notes,
     ]
     remarks = [
@@ -166,18 +236,13 @@ def analyse_run(run: Run, samples: Samples) -> Result:
         *remark_on_job(run, samples),
         *found.remarks,
     ]
-    if found.extrapolated and not record.simulated:
+    if found.extrapolated and record.destination:
         remarks.append(
             Remark(Reason.GATES_TWIRLED if record.profile["twirl_gates"] else Reason.GATES_NOT_TWIRLED)
         )
     return Result(
         **vars(replace(found, remarks=tuple(remarks))),
         problem=problem,
-        ansatz=record.ansatz,
-        angles=record.angles,
-        angles_origin=record.angles_origin,
-        fixed_vertex=record.fixed_vertex,
-        ideal_value=record.ideal,
         job_ids=samples.job_ids,
         qpu_seconds=ledger.qpu_seconds,
         qpu_resource_units=ledger.qpu_resource_units,

@@ -3,7 +3,7 @@
 import shutil
 from typing import NamedTuple
 
-from kcut_hw.errors import NotFinishedError
+from kcut_hw.errors import KcutError, NotFinishedError
 from kcut_hw.execution.job import Samples
 from kcut_hw.options.spelling import option
 from kcut_hw.progress import Progress
@@ -31,6 +31,8 @@ def take_shots(run: Run, progress: Progress, *, wait: bool = True) -> Sampled:
     fresh = False
     while (samples := read_samples(run)) is None:
         fresh = True
+        if run.record.supplied:
+            raise KcutError(f"{run.folder} has lost its {SHOTS}. Analyse the counts again.")
         if not run.record.simulated:
             await_shots(run, wait=wait, progress=progress)
         elif wait:

@@ -140,7 +140,7 @@ def _sample_cuts(result: Result, samples: Samples) -> tuple[Floats, Floats]:
     graph = result.problem.graph
     record = result.record
     rng = np.random.default_rng(derive_seed(record.seed, "report"))
-    shots = decode_shots(samples.shots, record.compiled.readout, record.k).draw_colourings_in_batches(rng)
+    shots = decode_shots(samples.shots, record.readout, record.k).draw_colourings_in_batches(rng)
     count = min(_RANDOM_COLOURINGS, 1 + _MOST_RANDOM_COLOURS // graph.order)
     random = draw_random_colourings(graph.order, record.k, count, rng)
     return cut_colourings(graph, shots).cuts, cut_colourings(graph, random).cuts

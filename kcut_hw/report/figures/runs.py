@@ -31,7 +31,7 @@ def draw_leads_kept(figure: Figure, runs: dict[int, Result]) -> None:
     axes = figure.subplots()
     for number, result in runs.items():
         if result.lead_kept is not None:
-            place = result.record.compiled.cost.two_qubit_gates, 100 * result.lead_kept
+            place = result.record.circuit.cost.two_qubit_gates, 100 * result.lead_kept
             axes.plot(*place, "o", color=BLUE, clip_on=False)
             axes.annotate(str(number), place, (5, 3), textcoords="offset points", size=8)
     axes.axhline(0, **RANDOM_LINE)

@@ -1,6 +1,7 @@
 """The figures of a tuning: its climb, and a measured landscape beside the ideal one."""
 
 from collections.abc import Sequence
+from dataclasses import astuple
 from functools import partial
 from typing import Any
 
@@ -59,7 +60,7 @@ def scan_ideal_grid(tuning: Tuning) -> tuple[Floats, Floats, Floats]:
     gammas = np.unique(points[:, 0])
     betas = np.unique(points[:, 1])
     try:
-        ideal = make_surface(tuning.problem.graph, tuning.ansatz).scan(gammas, betas)
+        ideal = make_surface(tuning.problem.graph, tuning.record.qaoa[0]).scan(gammas, betas)
     except BeyondLimitsError:
         ideal = np.full((len(gammas), len(betas)), np.nan)
     return gammas, betas, ideal
@@ -74,7 +75,7 @@ def _draw_landscapes(figure: Figure, tuning: Tuning) -> None:
         mesh = axes.pcolormesh(
             gammas, betas, values.T, vmin=np.nanmin(maps), vmax=np.nanmax(maps), shading="nearest"
         )
-        axes.plot(tuning.angles.gammas, tuning.angles.betas, "w*", markeredgecolor="black", markersize=12)
+        axes.plot(*astuple(tuning.record.qaoa[1]), "w*", markeredgecolor="black", markersize=12)
         axes.set_xlabel("gamma")
         axes.set_title(title, size=10)
     panes[0].set_ylabel("beta")

@@ -42,7 +42,7 @@ def make_run_page(result: Result, samples: Samples) -> Page:
     sections = [
         _lay_out_result(summary, samples, stamp),
         _lay_out_solution(result, stamp),
-        _lay_out_losses(summary, stamp),
+        *([_lay_out_losses(summary, stamp)] if record.compiled else []),
         describe_repeating(result),
     ]
     if isinstance(result, Tuning):
@@ -60,7 +60,6 @@ def make_run_page(result: Result, samples: Samples) -> Page:
 def _make_tiles(summary: RunSummary) -> Tiles:
     result = summary.result
     headline = summary.headline
-    cost = result.record.compiled.cost
     shots = f"from {result.shots:,} shots"
     if headline.stderr is not None:
         shots = f"± {headline.stderr:.2g} {shots}"
@@ -68,7 +67,7 @@ def _make_tiles(summary: RunSummary) -> Tiles:
     if result.full_lead_kept is not None:
         lead += f", and {percent(result.full_lead_kept)} of the full one-layer ideal's"
     known = "optimum" if result.optimum.proven else "best known"
-    return {
+    tiles = {
         f"{summary.headline_name.capitalize()} {name_level(headline)}": (
             ratio(level(headline), digits=3),
             shots,
@@ -78,11 +77,14 @@ def _make_tiles(summary: RunSummary) -> Tiles:
             number(result.best.cut),
             f"{known} {number(result.optimum.value)}; as many random tries reach {result.best.random_cut:.4g}",
         ),
-        "Two-qubit gates": (
-            f"{cost.two_qubit_gates:,}",
-            f"on {cost.qubits} qubits for {result.vertices_on_chip:,} vertices, depth {cost.two_qubit_depth:,}",
-        ),
     }
+    if compiled := result.record.compiled:
+        cost = compiled.cost
+        size = f"on {cost.qubits} qubits for {result.vertices_on_chip:,} vertices, depth {cost.two_qubit_depth:,}"
+        tiles["Two-qubit gates"] = (f"{cost.two_qubit_gates:,}", size)
+    else:
+        del tiles["Signal kept"]
+    return tiles
 
 
 def _lay_out_tuning(tuning: Tuning, stamp: str) -> Section:
@@ -126,16 +128,17 @@ def _lay_out_solution(result: Result, stamp: str) -> Section:
         f"Its cut is {number(result.best.cut)}. It is the best single shot, and says little about the mean.",
         draw=partial(draw_colouring, graph=graph, colouring=colours),
     )
-    noise = scale_noise(record.calibration, record.noise_scale)
-    device = make_map(
-        "device",
-        "Where it ran" if record.hardware else "Where it was placed",
-        f"The {record.compiled.cost.qubits} qubits used, of {len(noise.qubits)}, and the couplers between them. "
-        "Darker is worse.",
-        draw=partial(draw_device, calibration=noise, native=record.compiled.native),
-    )
-    charts = [colouring, device]
-    if kept := record.ansatz.kept_edges:
+    devices = []
+    if compiled := record.compiled:
+        noise = scale_noise(record.calibration, record.noise_scale)
+        caption = (
+            f"The {compiled.cost.qubits} qubits used, of {len(noise.qubits)}, and the couplers between them."
+        )
+        title = "Where it ran" if record.hardware else "Where it was placed"
+        draw = partial(draw_device, calibration=noise, native=compiled.native)
+        devices.append(make_map("device", title, f"{caption} Darker is worse.", draw=draw))
+    charts = [colouring, *devices]
+    if kept := result.kept_edges:
         caption = (
             f"The phase separator holds {len(kept):,} of the {len(graph.edges):,} edges. "
             "This is not the paper's ansatz."
@@ -144,8 +147,8 @@ def _lay_out_solution(result: Result, stamp: str) -> Section:
         charts.append(make_map("kept-edges", "The kept edges", caption, draw=draw))
     classes = run.list_colour_classes(result, colours, _MOST_LISTED_VERTICES)
     return Section(
-        "The graph and the device",
-        charts=charts if graph.order <= _MOST_DRAWN_VERTICES else [device],
+        "The graph and the device" if devices else "The graph",
+        charts=charts if graph.order <= _MOST_DRAWN_VERTICES else devices,
         facts={f"Colour {colour}": names for colour, names in classes.items()},
     )
 

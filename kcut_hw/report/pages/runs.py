@@ -71,7 +71,7 @@ def _state_answer(runs: NumberedRuns) -> str:
     record = best.record
     text = (
         f"Of {len(runs)} runs, run {winner} has the highest mitigated ratio: {describe_score(best.mitigated)} with "
-        f"{record.ansatz.label} at p={record.angles.layers} on "
+        f"{record.label} on "
         f"{name_device(record.source, record.backend, record.noise_scale)}, where random colouring gives "
         f"{ratio(best.random.ratio)}"
     )
@@ -98,7 +98,7 @@ def _list_notes(runs: NumberedRuns) -> list[str]:
         notes.append(
             f"The optimum is not proven for run {', '.join(unproven)}: ratios are over the best cut known."
         )
-    if any(result.ansatz.kept_edges for result in runs.values()):
+    if any(result.kept_edges for result in runs.values()):
         notes.append(
             "A sparsified ansatz is NOT the paper's. Its ideal is that of its kept edges, and its full ideal that of "
             "one layer with all edges. Its own page has the greedy colouring of its kept edges."
@@ -114,11 +114,11 @@ def _make_row(number: int, result: Result) -> TableRow:
         "run": number_cell(number),
         "graph": record.graph_name,
         "k": number_cell(record.k),
-        "ansatz": record.ansatz.label,
-        "p": number_cell(record.angles.layers),
+        "ansatz": record.ansatz.label if record.ansatz else record.label,
+        "p": number_cell(record.angles.layers if record.angles else None),
         "backend": label_device(record.backend, record.noise_scale),
         "source": record.source,
-        "2q gates": number_cell(record.compiled.cost.two_qubit_gates),
+        "2q gates": number_cell(record.compiled.cost.two_qubit_gates if record.compiled else None),
         "mitigated": ratio_cell(result.mitigated.ratio, result.mitigated.stderr),
         "ideal": ratio_cell(result.ideal.ratio),
         "full ideal": ratio_cell(result.full_ideal.ratio if result.full_ideal else None),

@@ -61,7 +61,9 @@ class RunSummary:
 def summarise_run(result: "Result") -> RunSummary:
     """Gather the numbers of a run, and the reasons for those that it lacks."""
     record = result.record
-    sparsification = summarise_sparsification(result, record.compiled.readout, record.full_ideal)
+    sparsification = summarise_sparsification(
+        record.ansatz, record.readout, record.full_ideal, result.optimum
+    )
     estimates = {
         **list_ideals(result.ideal, sparsification),
         "predicted": result.predicted,
@@ -71,6 +73,8 @@ def summarise_run(result: "Result") -> RunSummary:
         "postselected": result.postselected,
         "random": result.random,
     }
+    if record.supplied:
+        del estimates["ideal"], estimates["predicted"]
     headline_name = "raw" if result.mitigated.cut is None else "mitigated"
     headline = estimates[headline_name]
     return RunSummary(
@@ -100,11 +104,11 @@ def _list_caveats(result: "Result") -> list[Caveat]:
     conditions: dict[Caveat, object] = {
         "unproven optimum": not result.optimum.proven,
         "no ratios": result.random.ratio is None,
-        "no ideal": record.ideal.cut is None,
+        "no ideal": record.compiled and record.ideal.cut is None,
         "truncated ideal": record.ideal.truncation,
-        "no prediction": record.prediction.cut is None,
+        "no prediction": record.compiled and record.prediction.cut is None,
         "truncated prediction": record.prediction.truncation,
-        "no mthree": not has_mthree(),
+        "no mthree": result.mitigated.cut is not None and not has_mthree(),
     }
     return [caveat for caveat, holds in conditions.items() if holds]
 

@@ -7,9 +7,10 @@ from kcut_hw.analysis.decode import count_vertices_on_chip
 from kcut_hw.analysis.score import Score, score_cut
 
 if TYPE_CHECKING:
+    from kcut_hw.ansatz.ansatz import Ansatz
     from kcut_hw.ideal.evaluation import Ideal
+    from kcut_hw.problem.optimum import Optimum
     from kcut_hw.transpile.readout import Readout
-    from kcut_hw.workflow.noiseless import Simulation
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,12 @@ class Sparsification:
 
 
 def summarise_sparsification(
-    simulation: "Simulation", readout: "Readout", full_ideal: "Ideal | None"
+    ansatz: "Ansatz | None", readout: "Readout", full_ideal: "Ideal | None", optimum: "Optimum"
 ) -> Sparsification | None:
-    """Give None for an ansatz with all edges."""
-    if not simulation.ansatz.kept_edges:
+    """Give None for an ansatz with all edges, and for a circuit that is not ours."""
+    if not (ansatz and ansatz.kept_edges):
         return None
-    full = score_cut(full_ideal.cut if full_ideal else None, simulation.optimum)
+    full = score_cut(full_ideal.cut if full_ideal else None, optimum)
     return Sparsification(len(readout), count_vertices_on_chip(readout), full)
 
 

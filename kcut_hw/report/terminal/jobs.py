@@ -75,16 +75,16 @@ def _one_job_facts(order: "Order") -> Facts:
     return {
         "Device": _describe_device(order),
         "Calibrated": qaoa.describe_date(record.calibration.date),
-        "Ansatz": f"{record.ansatz.label}, p={record.angles.layers}",
+        "Ansatz": record.label,
         "Chosen": record.chosen.why if record.chosen else None,
-        "Circuit": qaoa.describe_cost(record.compiled.cost),
-        "Each shot": qaoa.describe_shot(record.compiled.cost),
+        "Circuit": qaoa.describe_cost(record.circuit.cost),
+        "Each shot": qaoa.describe_shot(record.circuit.cost),
         "Options": describe_options(record),
         "Shots": _describe_shots(order),
         **qaoa.prediction_facts(record.prediction, record.problem, record.optimum),
         "Random": qaoa.describe_random(score_cut(record.problem.random_cut, record.optimum)),
         "Warning": _doubt(order),
-        "Note": list(record.compiled.notes),
+        "Note": list(record.circuit.notes),
     }
 
 

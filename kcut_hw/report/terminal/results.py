@@ -47,27 +47,35 @@ def show_compilation(compilation: "Compilation") -> RenderableType:
 
 
 def show_prediction(found: "PredictionResult") -> RenderableType:
-    """Show what one of our circuits should give, and then the circuit."""
-    assert found.ours
-    simulation, compilation = found.ours
-    scale = found.noise_scale
-    sparsification = summarise_sparsification(simulation, found.compiled.readout, found.full_ideal_value)
+    """Show what a circuit should give, and then the circuit."""
+    simulation, compilation = found.ours or (None, None)
+    ansatz = simulation.ansatz if simulation else None
+    sparsification = summarise_sparsification(
+        ansatz, found.compiled.readout, found.full_ideal_value, found.optimum
+    )
     scores = {
         **list_ideals(found.ideal, sparsification),
         "predicted": found.predicted,
         "random": found.random,
     }
+    device = f"{label_device(found.backend, found.noise_scale)}; nothing was run"
     facts = {
         **qaoa.prediction_facts(found.prediction, found.problem, found.optimum),
         "Sparsified": qaoa.describe_sparsification(sparsification),
         "Ideal": qaoa.describe_method(found.ideal_value, found.optimum),
-        "CVaR": qaoa.describe_cvar(simulation),
-        "Classical": qaoa.describe_baselines(simulation) if sparsification else None,
+        "CVaR": qaoa.describe_cvar(simulation) if simulation else None,
+        "Classical": qaoa.describe_baselines(simulation) if simulation and sparsification else None,
         **qaoa.problem_facts(found),
-        **_compilation_facts(
-            compilation, f"{label_device(compilation.backend, scale)}; nothing was run", scale
-        ),
     }
+    if compilation:
+        facts |= _compilation_facts(compilation, device, found.noise_scale)
+    else:
+        compiled = found.compiled
+        facts |= {
+            "Device": device,
+            "Circuit": qaoa.describe_cost(compiled.cost),
+            "Note": list(compiled.notes),
+        }
     return Group(show_scores(scores), "", fact_list(facts))
 
 
@@ -81,7 +89,13 @@ def _compilation_facts(compilation: "Compilation", device: str, noise_scale: flo
         **qaoa.ansatz_facts(compilation),
         "Chosen": compilation.chosen.why if compilation.chosen else None,
         "Device": device,
-        **qaoa.circuit_facts(compilation, noise_scale),
+        **qaoa.circuit_facts(
+            compilation.compiled.cost,
+            compilation.calibration_date,
+            compilation.profile,
+            compilation.region,
+            noise_scale,
+        ),
         "Fixed": qaoa.describe_fixed(compilation.fixed_vertex),
         "Note": compilation.to_dict()["notes"],
     }

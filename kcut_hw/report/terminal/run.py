@@ -23,15 +23,14 @@ def show_result(result: Result) -> RenderableType:
         **run.finding_facts(summary),
         "Best shot": _describe_best(result),
         **qaoa.problem_facts(result),
-        **qaoa.ansatz_facts(result),
         **run.job_facts(result),
         "Shots": _describe_shots(result),
         "Note": [*result.notes, *caveats.values()],
         "Saved in": str(result.folder),
     }
     # The page has these. A circuit of our router is always proven, which is no news.
-    del facts["Each shot"]
-    if result.record.compiled.cost.check == "algebraic":
+    facts.pop("Each shot", None)
+    if result.record.compiled and result.record.compiled.cost.check == "algebraic":
         del facts["Routing"]
     return Group(
         plain(run.state_headline(summary), "bold"), "", show_scores(summary.estimates), "", fact_list(facts)
@@ -40,7 +39,7 @@ def show_result(result: Result) -> RenderableType:
 
 def _describe_shots(result: Result) -> str:
     shots = f"{result.shots:,}"
-    if not result.ansatz.encoding.fills_qubits:
+    if any(entry.clbits and None in entry.colours for entry in result.record.readout):
         shots += f", {percent(result.outside_share)} of them left the subspace"
     return f"{shots}; ± is one standard error"
 

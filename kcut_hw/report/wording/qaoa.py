@@ -20,11 +20,12 @@ if TYPE_CHECKING:
     from kcut_hw.transpile.region import Region
     from kcut_hw.workflow.compilation import Compilation
     from kcut_hw.workflow.noiseless import Inspection, Simulation
+    from kcut_hw.workflow.result import Result
 
 _CHECKS = {
     "algebraic": "checked against the ansatz, gate by gate",
-    "simulated": "checked against the ansatz by simulation",
-    "unchecked": "not checked against the ansatz (too wide to simulate)",
+    "simulated": "checked by simulation",
+    "unchecked": "not checked (too wide to simulate)",
 }
 
 
@@ -74,7 +75,7 @@ def describe_fixed(vertex: str | None) -> str | None:
     return None if vertex is None else f"the vertex {vertex} has colour 0 and no qubits"
 
 
-def describe_cvar(simulation: "Simulation") -> str | None:
+def describe_cvar(simulation: "Simulation | Result") -> str | None:
     """Give the CVaR beside that of random colouring, if it was asked for."""
     if not (cvar := simulation.cvar):
         return None
@@ -95,22 +96,27 @@ def describe_sparsification(sparsification: Sparsification | None) -> str | None
     return f"{on_chip} The full ideal is that of one layer with all edges."
 
 
-def circuit_facts(compilation: "Compilation", noise_scale: float = 1) -> Facts:
+def circuit_facts(
+    cost: "Cost", date: str | None, profile: str, region: "Region", noise_scale: float
+) -> Facts:
     """Give what a circuit costs on its device, and how it was made."""
-    cost = compilation.compiled.cost
+    routing = f"by {cost.router} (profile {profile}), {_CHECKS[cost.check]}"
     return {
-        "Calibrated": describe_date(compilation.calibration_date),
+        "Calibrated": describe_date(date),
         "Circuit": describe_cost(cost),
         "Each shot": describe_shot(cost, noise_scale),
-        "Routing": f"by {cost.router} (profile {compilation.profile}), {_CHECKS[cost.check]}",
-        "Kept to": describe_region(compilation.region),
+        "Routing": "none: the given circuit is native" if cost.router == "user" else routing,
+        "Kept to": describe_region(region),
     }
 
 
 def describe_cost(cost: "Cost") -> str:
     """Give a circuit's qubits, two-qubit gates and depth."""
+    unrouted = (
+        "" if cost.unrouted_two_qubit_gates is None else f" ({cost.unrouted_two_qubit_gates:,} unrouted)"
+    )
     return (
-        f"{cost.qubits} qubits, {cost.two_qubit_gates:,} two-qubit gates ({cost.unrouted_two_qubit_gates:,} unrouted), "
+        f"{cost.qubits} qubits, {cost.two_qubit_gates:,} two-qubit gates{unrouted}, "
         f"two-qubit depth {cost.two_qubit_depth:,}"
     )
 

@@ -56,8 +56,8 @@ def state_answer(summary: RunSummary) -> str:
         if (score := summary.estimates.get(name)) and score.cut is not None
     ]
     answer = (
-        f"On {name_device(record.source, record.backend, record.noise_scale)}, {record.ansatz.label} at "
-        f"p={record.angles.layers} reached a {summary.headline_name} {name_level(summary.headline)} of "
+        f"On {name_device(record.source, record.backend, record.noise_scale)}, {record.label} "
+        f"reached a {summary.headline_name} {name_level(summary.headline)} of "
         f"{describe_score(summary.headline, 3)}, {_BESIDE_RANDOM[summary.standing]} random colouring's "
         f"{describe_score(summary.result.random, 3)}"
     )
@@ -112,10 +112,23 @@ def describe_tuning(tuning: Tuning) -> str:
 
 
 def job_facts(result: "Result") -> Facts:
-    """Say where, and with which circuit, the shots were taken."""
+    """Say with which ansatz and circuit, and where, the shots were taken."""
     record = result.record
-    facts = {"Device": describe_source(record), **qaoa.circuit_facts(result.compilation, record.noise_scale)}
-    if record.simulated:
+    facts: Facts = {"Device": describe_source(record)}
+    if record.ansatz:
+        facts = {**qaoa.ansatz_facts(result.compilation), **facts}
+    if record.compiled:
+        facts = {
+            **facts,
+            **qaoa.circuit_facts(
+                record.compiled.cost,
+                record.calibration.date,
+                record.profile["name"],
+                record.region,
+                record.noise_scale,
+            ),
+        }
+    if not record.destination:
         return facts
     amounts = {"QPU time {} s": result.qpu_seconds, "{} resource units": result.qpu_resource_units}
     costs = [form.format(number(amount)) for form, amount in amounts.items() if amount is not None]

@@ -43,6 +43,12 @@ SOURCES = {
         device="a stand-in for {}",
         statement="The numbers for {} come from a stand-in for IBM's service, not from hardware.",
     ),
+    "supplied": SourceWords(
+        mark="supplied counts",
+        stamp="supplied counts",
+        device="the counts supplied in {}",
+        statement="The counts in {} were supplied by the user. What device or simulator made them is not known here.",
+    ),
 }
 
 
@@ -60,13 +66,15 @@ def stamp_run(record: "RunRecord") -> str:
     """Give the line in each figure of a run. The source comes first, where shortening cannot cut it off."""
     return (
         f"{SOURCES[record.source].stamp} · {label_device(record.backend, record.noise_scale)} · "
-        f"k={record.k}, {record.ansatz.label}, p={record.angles.layers}"
+        f"k={record.k}, {record.label}"
     )
 
 
 def describe_source(record: "RunRecord") -> str:
     """Name the device, and say plainly what takes its shots."""
     device = label_device(record.backend, record.noise_scale)
+    if record.supplied:
+        return f"not known: the counts were supplied in {device}"
     if record.destination is None:
         return f"{device}, SIMULATED (engine {record.engine}: {record.noise_model})"
     if record.hardware:

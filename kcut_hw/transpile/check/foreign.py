@@ -1,81 +1,25 @@
-"""The checks of a circuit and a readout map that the user brought."""
+"""The checks of a readout map that the user brought."""
 
 from collections import Counter
-from collections.abc import Iterable
-from math import isfinite
+from collections.abc import Iterable, Sequence
 from numbers import Integral
 from typing import Any
 
-from qiskit import QuantumCircuit
-
 from kcut_hw.ansatz.encoding import MOST_QUBITS
-from kcut_hw.circuits.gates import STANDARD
-from kcut_hw.errors import InputError, KcutError
+from kcut_hw.errors import InputError
 from kcut_hw.problem.graph import Problem
 from kcut_hw.system.wording import listed
-from kcut_hw.transpile.compiled import Compiled, measure_cost
-from kcut_hw.transpile.device import Device
-from kcut_hw.transpile.gateset import IDLE
-from kcut_hw.transpile.native import DeadGateError, NativeCircuit, check_native, read_circuit
+from kcut_hw.transpile.given import load_readout
 from kcut_hw.transpile.readout import Readout, VertexReadout
 
-_TRANSPILE = "Transpile the circuit for this backend first."
 
-
-def adopt_circuit(circuit: object, readout: object, problem: Problem, device: Device) -> Compiled:
-    """Give the circuit in our own form.
-
-    Its barriers and delays are left out, and its gates scheduled as late as can be.
+def read_readout(source: Any, problem: Problem, written: Sequence[int]) -> Readout:
+    """Give the entries in the graph's order, with each classical bit as its place among those that are `written`.
 
     Raises:
-        InputError: if the device cannot run the circuit as it is, or the readout does not fit it or the graph.
+        InputError: if the readout does not fit the graph, k or those bits.
     """
-    if not isinstance(circuit, QuantumCircuit) or readout is None:
-        raise InputError(
-            "Give both `circuit`, a Qiskit QuantumCircuit, and `readout`, a list as in the JSON."
-        )
-    native = _read_native(circuit, device)
-    written = sorted(circuit.find_bit(step.clbits[0]).index for step in circuit.get_instructions("measure"))
-    entries = _read_readout(readout, problem, written)
-    return Compiled(
-        native, device.width, entries, measure_cost(native, device.calibration, "user", "unchecked", None)
-    )
-
-
-def _read_native(circuit: QuantumCircuit, device: Device) -> NativeCircuit:
-    if circuit.parameters:
-        raise InputError(f"The circuit has unbound parameters: {listed(circuit.parameters, 4)}.")
-    for step in circuit.data:
-        is_plain = step.name in STANDARD and step.name != "reset"
-        if step.name not in IDLE and not (is_plain and all(map(isfinite, step.params))):
-            raise InputError(
-                f"The circuit is not native, or cannot be predicted: it has {step.name!r:.40}.", _TRANSPILE
-            )
-    native = read_circuit(circuit)
-    if not native.measured:
-        raise InputError("The circuit measures nothing, so no readout fits it.")
-    if max(native.qubits) >= device.width:
-        raise InputError(
-            f"The circuit is not native: {device.name} has no qubit {max(native.qubits)}.", _TRANSPILE
-        )
-    try:
-        check_native(native, device)
-    except DeadGateError as error:
-        advice = "The calibration gives it an error of 1. Lay the circuit on qubits and couplers that work."
-        raise InputError(str(error), advice) from error
-    except KcutError as error:
-        raise InputError(f"The circuit is not native: {error}", _TRANSPILE) from error
-    return native
-
-
-def _read_readout(readout: Any, problem: Problem, written: list[int]) -> Readout:
-    """Give the entries in the graph's order, with each classical bit as its place among those that are `written`."""
-    try:
-        rows = [(str(entry["vertex"]), list(entry["clbits"]), list(entry["colours"])) for entry in readout]
-    except (TypeError, LookupError) as error:
-        raise InputError(
-            "Each entry of `readout` has a vertex, a list of clbits and a list of colours."
-        ) from error
+    rows = [(entry["vertex"], entry["clbits"], entry["colours"]) for entry in load_readout(source)]
     wanted = problem.graph.names
     given = [name for name, _, _ in rows]
     faults = {
@@ -94,13 +38,11 @@ def _read_readout(readout: Any, problem: Problem, written: list[int]) -> Readout
 
 
 def _read_entry(
-    name: str, clbits: list[Any], colours: list[Any], k: int, written: list[int]
+    name: str, clbits: list[Any], colours: list[Any], k: int, written: Sequence[int]
 ) -> VertexReadout:
     for clbit in clbits:
         if not isinstance(clbit, Integral) or int(clbit) not in written:
-            raise InputError(
-                f"The readout of {name} has classical bit {clbit!r:.20}, which the circuit does not measure."
-            )
+            raise InputError(f"The readout of {name} has classical bit {clbit!r:.20}, which is not measured.")
     if len(clbits) > MOST_QUBITS or len(colours) != 1 << len(clbits):
         raise InputError(
             f"The readout of {name} needs a colour for each value of its {len(clbits)} bits "

@@ -65,7 +65,7 @@ def await_shots(run: Run, *, wait: bool = True, progress: Progress = silent) -> 
 def complete_accounts(run: Run) -> bool:
     """Fill in the bill of a collected run if it is missing, and tell whether it has just come in."""
     ledger = read_ledger(run.folder)
-    if run.record.simulated or (ledger and ledger.is_billed):
+    if not run.record.destination or (ledger and ledger.is_billed):
         return False
     if ledger is None:
         log.warning("%s is damaged. The shots are whole.", run.folder / JOB)

@@ -143,7 +143,7 @@ def check_device(run: Run, device: Device) -> None:
 
 
 def _find_broken_qubits(record: RunRecord, calibration: Calibration) -> set[int]:
-    native, profile = record.compiled.native, record.profile
+    native, profile = record.circuit.native, record.profile
     gates = (calibration.by_gate[gate.name, gate.qubits] for gate in native.gates)
     of_bad_gates = {
         qubit for gate in gates if gate.error > profile["max_gate_error"] for qubit in gate.qubits

@@ -13,7 +13,7 @@ from kcut_hw.progress import Progress, silent
 from kcut_hw.system.kernels import compiling_ahead
 from kcut_hw.system.machine import core_share
 from kcut_hw.system.seeds import derive_seed
-from kcut_hw.workflow.plan.device import Plan
+from kcut_hw.workflow.plan.device import GivenCircuitPlan, Plan
 from kcut_hw.workflow.plan.stage import Found
 from kcut_hw.workflow.request import Request
 
@@ -44,6 +44,8 @@ def make_plan(
     Raises:
         InputError: if no circuit fits.
     """
+    if request.given:
+        return GivenCircuitPlan(request, progress, is_run=sampled)
     plan = Plan(request, progress, {} if found is None else found)
     with warming(request, predicted=predicted):
         if request.search_space:

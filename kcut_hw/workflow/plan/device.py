@@ -17,8 +17,8 @@ from kcut_hw.noise.prediction.scoring import ScoredCircuit
 from kcut_hw.problem.graph import Problem
 from kcut_hw.progress import Progress
 from kcut_hw.system.seeds import derive_seed
+from kcut_hw.transpile.adoption import adopt_circuit
 from kcut_hw.transpile.binding import Binder
-from kcut_hw.transpile.check.foreign import adopt_circuit
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.routing import Routing, route_circuit
@@ -126,13 +126,20 @@ class Plan(NoiselessPlan):
         return replace(self, effort=_REFINING_EFFORT, precision=inf).predict_roughly(compiled, seed)
 
 
+@dataclass(frozen=True, eq=False)
 class GivenCircuitPlan(Plan):
-    """The plan of a circuit that the user brought. It has no angles and no routing."""
+    """The plan of a circuit that the user brought, which we may be about to run. It has no angles and no routing."""
+
+    is_run: bool = False
 
     @Stage
     def compiled(self) -> Compiled:
-        request, options = self.request, self.request.options
-        return adopt_circuit(options["circuit"], options["readout"], request.problem, request.opened.device)
+        request = self.request
+        assert request.given
+        device = request.opened.device
+        return adopt_circuit(
+            request.given, request.problem, device, request.profile, request.region, request.seed
+        )
 
     @Stage
     def ideal(self) -> Ideal:
@@ -145,8 +152,9 @@ class GivenCircuitPlan(Plan):
 
     @property
     def is_decoupled(self) -> bool:
-        """Nothing says how someone else's circuit is run, unless a profile does."""
-        return self.request.options["profile"] is not None and super().is_decoupled
+        """Nothing says how someone else's circuit is run, unless a profile does, or we run it ourselves."""
+        is_known = self.is_run or self.request.options["profile"] is not None
+        return is_known and super().is_decoupled
 
 
 def predict_circuit(

@@ -1,8 +1,6 @@
 """From a plan to the record of a run: all that is stored of it before its first shot."""
 
 import logging
-import uuid
-from datetime import UTC, datetime
 from typing import Any
 
 from kcut_hw.analysis.measurement import require_analysable
@@ -15,7 +13,7 @@ from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.workflow.plan.device import Plan
 from kcut_hw.workflow.request import Request
 from kcut_hw.workflow.store.identity import identify_request
-from kcut_hw.workflow.store.record import DEFERRED, RunRecord, store_graph
+from kcut_hw.workflow.store.record import DEFERRED, RunRecord, stamp_record, store_graph
 from kcut_hw.workflow.store.run import list_circuits
 
 log = logging.getLogger(__name__)
@@ -37,18 +35,15 @@ def record_plan(asked: Request, plan: Plan, *, defer: bool = False) -> RunRecord
         log.warning(doubt)
     return RunRecord(
         **job,
+        **({} if request.given else _describe_ansatz(plan)),
         request=identify_request(asked),
         versions=library_versions(),
         graph_name=request.graph_name,
         graph=store_graph(request.graph),
         k=request.problem.k,
         optimum=plan.optimum,
-        ansatz=request.ansatz,
-        angles=plan.angles,
-        angles_origin=plan.final_training.origin,
         ideal=plan.ideal,
         full_ideal=plan.full_ideal,
-        fixed_vertex=request.routing_task.instance.fixed,
         prediction=prediction,
         prediction_deferred=is_deferred,
         seed=request.seed,
@@ -60,6 +55,15 @@ def record_plan(asked: Request, plan: Plan, *, defer: bool = False) -> RunRecord
         chosen=plan.chosen,
         options=select_named(request.options, Naming.IF_SET),
     )
+
+
+def _describe_ansatz(plan: Plan) -> dict[str, Any]:
+    return {
+        "ansatz": plan.request.ansatz,
+        "angles": plan.angles,
+        "angles_origin": plan.final_training.origin,
+        "fixed_vertex": plan.request.routing_task.instance.fixed,
+    }
 
 
 def describe_job(request: Request, circuits: tuple[Compiled, ...]) -> dict[str, Any]:
@@ -74,8 +78,7 @@ def describe_job(request: Request, circuits: tuple[Compiled, ...]) -> dict[str, 
     profile = request.job_profile
     job_plan = request.vary(profile=profile).executor.plan(job, patient=request.options["yes"])
     return {
-        "tag": f"kcut-{uuid.uuid4().hex}",
-        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        **stamp_record(),
         "calibration": calibration,
         "profile": profile.model_dump(),
         "compiled": circuits[0],

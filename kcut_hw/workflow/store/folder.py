@@ -51,7 +51,7 @@ def find_run(folder: Path, request: str) -> RunRecord | None:
         record = read_record(folder)
         if record.request != request:
             raise InputError(
-                f"{folder} already holds another run ({record.graph_name}, k={record.k}, {record.ansatz.name}, "
+                f"{folder} already holds another run ({record.graph_name}, k={record.k}, {record.label}, "
                 f"{record.backend}, {record.shots} shots, seed {record.seed}). "
                 f"Choose a new folder with {option('out')}."
             )
@@ -145,9 +145,11 @@ def read_record(folder: Path, name: str = RECORD) -> RunRecord:
         raise InputError(f"{folder} is not a run folder: it has no {name}.")
     try:
         record = restore_record(path.read_bytes())
-        if [entry.vertex for entry in record.compiled.readout] != list(record.problem.graph.names):
+        if [entry.vertex for entry in record.readout] != list(record.problem.graph.names):
             raise ValueError("its readout map and its graph differ")
-        if record.simulated != (record.destination is None):
+        if (record.compiled is None) == (record.supplied is None):
+            raise ValueError("it needs a circuit, or else supplied counts")
+        if [record.simulated, bool(record.destination), bool(record.supplied)].count(True) != 1:
             raise ValueError("it is unclear whether the run is simulated")
     except (OSError, ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
         refuse_later_format(path, FORMAT)

@@ -24,7 +24,7 @@ from kcut_hw.transpile.device import Calibration, GateData, QubitData
 from kcut_hw.transpile.native import NativeCircuit, NativeGate
 from kcut_hw.transpile.readout import VertexReadout
 from kcut_hw.transpile.region import Region
-from kcut_hw.workflow.store.record import DEFERRED, RunRecord, StoredGraph, Variant
+from kcut_hw.workflow.store.record import DEFERRED, RunRecord, StoredGraph, Supplied, Variant
 
 # A stored key never changes. These are the attributes that have another name than their key.
 _ATTRIBUTES = {"freedom": "search_space", "misread": "readout_errors"}
@@ -33,8 +33,9 @@ _TABLES: dict[type, str] = {
         "format request tag created versions graph_name graph k optimum ansatz angles angles_origin ideal "
         "fixed_vertex prediction prediction_deferred seed shots backend simulated destination engine noise_model "
         "noise_scale own_noise profile region calibration compiled notes freedom chosen "
-        "variants round full_ideal experiment rounds"
+        "variants round full_ideal experiment rounds supplied"
     ),
+    Supplied: "readout origin",
     StoredGraph: "labels edges weights",
     Optimum: "value proven upper_bound colouring",
     Ansatz: "encoding mixer fix_vertex kept_edges",

@@ -34,8 +34,12 @@ def identify_request(request: Request) -> str:
     """
     angles, space = request.angles, request.search_space
     # For a choice, the words that were given count, and not what they led to.
-    additions = {"keep_edges": space.share, "auto": list(space.open) if space.is_auto else None}
+    additions: dict[str, Any] = {
+        "keep_edges": space.share,
+        "auto": list(space.open) if space.is_auto else None,
+    }
     additions |= request.region.to_dict()
+    additions["circuit"] = request.given and request.given.spell_out()
     return digest(
         graph=identify_graph(request.graph),
         ansatz=_identify_ansatz(request.ansatz),

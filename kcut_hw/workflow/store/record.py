@@ -1,7 +1,9 @@
 """All that is known of a run before its first shot. `form.py` says how it is stored."""
 
+import uuid
 from collections.abc import Hashable
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from numbers import Integral
 from typing import Any, Final, Literal
 
@@ -13,14 +15,19 @@ from kcut_hw.choice.search_space import Chosen, SearchSpace
 from kcut_hw.execution.job import Destination, Errors
 from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.noise.prediction.result import Prediction
+from kcut_hw.options.option import Naming, Options
+from kcut_hw.options.table import DEFAULTS, select_named
 from kcut_hw.problem.graph import Graph, Problem
 from kcut_hw.problem.optimum import Optimum
+from kcut_hw.system.versions import library_versions
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration
+from kcut_hw.transpile.readout import Readout
 from kcut_hw.transpile.region import WHOLE_CHIP, Region
 
-FORMAT: Final = 2
-Source = Literal["simulated", "hardware", "stand-in"]
+FORMAT: Final = 3
+Source = Literal["simulated", "hardware", "stand-in", "supplied"]
+_NO_CIRCUIT = "the counts came without their circuit"
 # A prediction takes many times as long as the shots of a small simulation, which follow the same model.
 DEFERRED = Prediction(None, "a study leaves that of a simulated cell to `kcut-hw report`")
 
@@ -43,12 +50,22 @@ class Variant:
     compiled: Compiled
 
 
+@dataclass(frozen=True)
+class Supplied:
+    """What is known of counts that were measured elsewhere. `origin` says in a few words where they were read from."""
+
+    readout: Readout
+    origin: str
+
+
 class RunRecord(BaseModel):
     """A request, its circuit, and the values to compare its shots with.
 
     Attributes:
         request: a digest of what was asked for. The same request finds its folder again.
         tag: unique to this run. Its shots carry it, and so do its jobs on a real device.
+        ansatz, angles, angles_origin: None unless the circuit is ours.
+        compiled, supplied: the circuit, or else what is known of counts that the user supplied.
         full_ideal: under a sparsified phase separator, the best one-layer value of the ansatz with all edges.
         prediction: under `noise_scale`.
         shots: as requested; a device may return a few more.
@@ -64,7 +81,7 @@ class RunRecord(BaseModel):
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
-    format: Literal[1, 2] = FORMAT
+    format: Literal[1, 2, 3] = FORMAT
     request: str
     tag: str
     created: str
@@ -73,9 +90,9 @@ class RunRecord(BaseModel):
     graph: StoredGraph
     k: int
     optimum: Optimum
-    ansatz: Ansatz
-    angles: Angles
-    angles_origin: str
+    ansatz: Ansatz | None = None
+    angles: Angles | None = None
+    angles_origin: str | None = None
     ideal: Ideal
     full_ideal: Ideal | None = None
     fixed_vertex: str | None = None
@@ -93,7 +110,8 @@ class RunRecord(BaseModel):
     profile: dict[str, Any]
     region: Region = WHOLE_CHIP
     calibration: Calibration
-    compiled: Compiled
+    compiled: Compiled | None
+    supplied: Supplied | None = None
     notes: tuple[str, ...] = ()
     search_space: SearchSpace = SearchSpace()
     chosen: Chosen | None = None
@@ -115,10 +133,35 @@ class RunRecord(BaseModel):
         return bool(self.options["extrapolate"])
 
     @property
+    def readout(self) -> Readout:
+        """How to decode the shots."""
+        return self.supplied.readout if self.supplied else self.circuit.readout
+
+    @property
+    def circuit(self) -> Compiled:
+        """The circuit of a run that has one: any but one of supplied counts."""
+        assert self.compiled
+        return self.compiled
+
+    @property
+    def qaoa(self) -> tuple[Ansatz, Angles]:
+        """The ansatz and the angles of a run whose circuit is ours."""
+        assert self.ansatz
+        assert self.angles
+        return self.ansatz, self.angles
+
+    @property
+    def label(self) -> str:
+        """What was run, in a few words."""
+        if self.ansatz and self.angles:
+            return f"{self.ansatz.label} at p={self.angles.layers}"
+        return "an unknown circuit" if self.supplied else "the given circuit"
+
+    @property
     def source(self) -> Source:
         """Where the shots come from. Only IBM's own service counts as hardware."""
         if self.destination is None:
-            return "simulated"
+            return "supplied" if self.supplied else "simulated"
         return "hardware" if self.destination.is_ibm else "stand-in"
 
     @property
@@ -129,6 +172,48 @@ class RunRecord(BaseModel):
     def problem(self) -> Problem:
         labels = tuple(map(_restore_label, self.graph.labels))
         return Problem(Graph(labels, np.array(self.graph.edges), np.array(self.graph.weights)), self.k)
+
+
+def stamp_record() -> dict[str, Any]:
+    """Give a fresh tag and the time, as the fields of a new record."""
+    return {"tag": f"kcut-{uuid.uuid4().hex}", "created": datetime.now(UTC).isoformat(timespec="seconds")}
+
+
+def record_supplied(
+    problem: Problem,
+    optimum: Optimum,
+    supplied: Supplied,
+    *,
+    request: str,
+    graph_name: str,
+    shots: int,
+    options: Options,
+) -> RunRecord:
+    """Give the record of counts that were measured elsewhere, of whose circuit and device nothing is known."""
+    options = {**DEFAULTS, **options}
+    return RunRecord(
+        **stamp_record(),
+        request=request,
+        versions=library_versions(),
+        graph_name=graph_name,
+        graph=store_graph(problem.graph),
+        k=problem.k,
+        optimum=optimum,
+        ideal=Ideal(None, _NO_CIRCUIT),
+        prediction=Prediction(None, _NO_CIRCUIT),
+        seed=options["seed"],
+        shots=shots,
+        backend=supplied.origin,
+        simulated=False,
+        engine="none",
+        noise_model=None,
+        noise_scale=1.0,
+        profile={},
+        calibration=Calibration((), ()),
+        compiled=None,
+        supplied=supplied,
+        options=select_named(options, Naming.IF_SET),
+    )
 
 
 def store_graph(graph: Graph) -> StoredGraph:

@@ -39,7 +39,7 @@ class Run:
         seed = derive_seed(record.seed, digest(edges=record.graph.edges, weights=record.graph.weights))
         if record.round:
             seed = derive_seed(seed, "round", record.round)
-        circuits = list_circuits(record.compiled, record.calibration, extrapolate=record.extrapolate)
+        circuits = list_circuits(record.circuit, record.calibration, extrapolate=record.extrapolate)
         circuits += tuple(variant.compiled for variant in record.variants)
         return Job(circuits, record.calibration, record.shots, seed, record.tag)
 

@@ -62,7 +62,7 @@ def read_samples(run: Run) -> Samples | None:
             tag = str(stored["tag"]) if "tag" in stored else None
     except _UNREADABLE as error:
         raise damaged(path, "it is not a whole NPZ file of shots", remedy) from error
-    width = len(record.compiled.native.measured)
+    width = len(record.compiled.native.measured) if record.compiled else samples.shots.shape[-1]
     if any(
         a.dtype != bool or a.shape[1:] != (width,) or not len(a)
         for a in (samples.shots, samples.prepared, *checks, *others)
@@ -86,11 +86,9 @@ def _fits_format_1(run: Run, samples: Samples) -> bool:
         return False
     with suppress(OSError, ValueError, LookupError, TypeError):
         result = json.loads((run.folder / RESULT).read_bytes())
-        cut = score_shots(
-            record.problem.graph, decode_shots(samples.shots, record.compiled.readout, record.k)
-        ).mean()
+        cut = score_shots(record.problem.graph, decode_shots(samples.shots, record.readout, record.k)).mean()
         # A result of other angles came from elsewhere itself, and proves nothing.
-        if result["gammas"] == list(record.angles.gammas):
+        if result["gammas"] == list(record.qaoa[1].gammas):
             return result["job_ids"] == list(samples.job_ids) and isclose(
                 cut, result["raw"]["cut"], abs_tol=1e-9
             )

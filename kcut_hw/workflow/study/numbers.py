@@ -15,7 +15,7 @@ NUMBERS = "row.json"
 def keep_numbers(result: Result) -> Numbers:
     """Give a cell's numbers, and write them into its folder."""
     record, cvar, extrapolated = result.record, result.cvar, result.extrapolated
-    cost, kept = record.compiled.cost, result.ansatz.kept_edges
+    cost, kept = record.circuit.cost, result.kept_edges
     baselines: dict[str, Any] = {f"{name}_ratio": score.ratio for name, score in result.baselines.items()}
     numbers = Numbers(
         source=result.record.source,
@@ -54,10 +54,10 @@ def keep_numbers(result: Result) -> Numbers:
 
 
 def _describe_ansatz(result: Result) -> str:
-    ansatz = result.ansatz
+    ansatz, angles = result.record.qaoa
     fixed = ", fixed vertex" if ansatz.fix_vertex else ""
     caveat = " (not the paper's ansatz)" if ansatz.kept_edges else ""
-    return f"{ansatz.label}{fixed}, p={result.angles.layers}{caveat}"
+    return f"{ansatz.label}{fixed}, p={angles.layers}{caveat}"
 
 
 def read_numbers(folder: Path) -> Numbers | None:

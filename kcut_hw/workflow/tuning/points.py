@@ -31,10 +31,11 @@ def list_points(
     """Give the angles of each circuit of the next job. The first are the best guess so far."""
     if manifest.grid and not done:
         return _list_grid(start, progress)
+    ansatz, angles = start.qaoa
     rng = np.random.default_rng(derive_seed(start.seed, "tuning", len(done) + 1))
-    origin = np.array([start.angles.gammas, start.angles.betas])
-    natural_beta = 2 * _NATURAL_BETA if start.ansatz.mixer.grover else _NATURAL_BETA
-    natural = np.array([[natural_gamma(start.problem.graph.core, start.ansatz)], [natural_beta]])
+    origin = np.array([angles.gammas, angles.betas])
+    natural_beta = 2 * _NATURAL_BETA if ansatz.mixer.grover else _NATURAL_BETA
+    natural = np.array([[natural_gamma(start.problem.graph.core, ansatz)], [natural_beta]])
     if not done:
         return [Angles(*point) for point in design_round(origin, None, natural, rng)]
 
@@ -44,7 +45,7 @@ def list_points(
     previous = rounds[-1].points[rounds[-1].values.argmax() if is_after_grid else 0]
     centre = find_peak(rounds, previous, natural, _find_baseline(start), rng)
     if len(done) == manifest.rounds:
-        return [Angles(*centre), start.angles]
+        return [Angles(*centre), angles]
     return [Angles(*point) for point in design_round(centre, previous, natural, rng)]
 
 
@@ -52,12 +53,12 @@ def _find_baseline(start: RunRecord) -> float:
     """Give the objective of shots that are pure noise."""
     if start.cvar:
         return draw_random_cvar(start.problem, start.cvar, start.shots)
-    return mix_fully(start.problem, start.compiled.readout)
+    return mix_fully(start.problem, start.readout)
 
 
 def _list_grid(start: RunRecord, progress: Progress) -> list[Angles]:
     """Cover the ideal landscape's best peak, and its mirror image in beta."""
-    ideal = scan_landscape(start.problem.graph, start.ansatz, progress=progress)
+    ideal = scan_landscape(start.problem.graph, start.qaoa[0], progress=progress)
     last_gamma = min(_GRID_REACH_IN_GAMMA * ideal.best.gammas[0], ideal.gammas[-1])
     last_beta = min(_GRID_REACH_IN_BETA * abs(ideal.best.betas[0]) or np.pi, ideal.betas[-1])
     gammas = np.linspace(0, last_gamma, _GRID_GAMMAS + 1)[1:]

@@ -111,7 +111,7 @@ class Tuning(Result):
 
 def read_round(record: RunRecord, samples: Samples) -> Round:
     """Read the objective at each point of a round. Every round has its own record, and so its own routing."""
-    points = [record.angles, *(variant.angles for variant in record.variants)]
+    points = [record.qaoa[1], *(variant.angles for variant in record.variants)]
     estimates = zip(points, _estimate_objectives(record, samples), strict=True)
     readings = (Reading(angles, estimate.value, estimate.error) for angles, estimate in estimates)
     return Round(samples.job_ids, tuple(readings))
@@ -145,7 +145,7 @@ def join_rounds(folder: Path, done: Sequence[Sampled], last: Result) -> Tuning:
 
 def _estimate_objectives(record: RunRecord, samples: Samples) -> Iterator[Estimate]:
     """Estimate the objective for each circuit of the job in turn."""
-    readout = record.compiled.readout
+    readout = record.readout
     for number, own in enumerate(samples.split()):
         if record.cvar:
             # Each circuit draws its own random colours, or the estimates would not be independent.

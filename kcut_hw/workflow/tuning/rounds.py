@@ -54,6 +54,7 @@ class TuningExperiment(Experiment[Tuning]):
         # The start's routing, while the folder lacks it.
         self._new_routing: Routing | None = None
         self._start = find_start(self.folder, self._manifest) or self._plan_start()
+        _, self._start_angles = self._start.qaoa
 
     def locate_round(self, number: int) -> tuple[Path, str]:
         return self.folder / self._manifest.name_round(number), digest(tuning=self.identity, round=number)
@@ -75,7 +76,7 @@ class TuningExperiment(Experiment[Tuning]):
             count = "1 round" if len(done) == 1 else f"{len(done)} rounds"
             changes["angles_origin"] = f"tuned on {before.backend} in {count}"
             changes |= {"ideal": plan.ideal, "prediction": plan.prediction}
-        elif plan.compiled.native != self._start.compiled.native:
+        elif plan.compiled.native != self._start.circuit.native:
             changes |= {"ideal": Ideal(None, _UNNEEDED), "prediction": Prediction(None, _UNNEEDED)}
         if changes["calibration"] != self._start.calibration:
             changes["notes"] += (_ROUTED_AGAIN,)
@@ -90,7 +91,7 @@ class TuningExperiment(Experiment[Tuning]):
         return read_manifest(folder).jobs - len(done)
 
     def shape_later_jobs(self, run: Run, count: int) -> list[JobShape]:
-        layers = self._start.angles.layers
+        layers = self._start_angles.layers
         # Special angles only spare pulses, so no circuit takes longer than one at angles of no meaning.
         plain = Angles(*np.random.default_rng(0).uniform(0.3, 0.4, (2, layers)))
         compiled = self.plan_after(run.record, plain).compiled
@@ -109,7 +110,7 @@ class TuningExperiment(Experiment[Tuning]):
         if plan.request.opened.device.calibration == self._start.calibration:
             routing = self._new_routing or read_routing(self.folder)
         else:
-            routing = replace(plan).binder.settle(self._start.angles).routing
+            routing = replace(plan).binder.settle(self._start_angles).routing
         Plan.routing.supply(plan, routing)
         return plan
 
