@@ -6,7 +6,6 @@ import re
 import shlex
 import shutil
 from dataclasses import replace
-from math import isclose
 from pathlib import Path
 
 import pytest
@@ -38,22 +37,27 @@ def call(words):
 
 
 def is_printed(text, printed):
-    """Whole numbers must agree. Noisy figures may differ a little from one processor to the next."""
+    """Counts must agree. Sampled figures may differ by their noise, and any other in its last digit."""
     words = " ".join(text.partition("...")[0].split())
     shown, pattern = NUMBER.findall(words), f"({NUMBER.pattern})".join(map(re.escape, NUMBER.split(words)))
+    error = max(map(float, re.findall(f"± ({NUMBER.pattern})", words)), default=0)
+
+    def agrees(own, other):
+        if f"{own}%" in words and error:
+            return abs(float(own) - float(other)) <= 4
+        last_digit = 10 ** -len(own.partition(".")[2]) if "." in own else 0
+        return abs(float(own) - float(other)) <= 1.01 * last_digit + (3 * error if last_digit else 0)
+
     return any(
-        all(
-            a == b or ("." in a + b and isclose(float(a), float(b), rel_tol=1e-3, abs_tol=3e-4))
-            for a, b in zip(shown, found.groups(), strict=True)
-        )
-        for found in re.finditer(pattern, " ".join(printed.split()))
+        all(map(agrees, shown, found.groups())) for found in re.finditer(pattern, " ".join(printed.split()))
     )
 
 
-def test_a_stale_figure_is_seen():
-    printed = "Circuit 63 gates\nraw  0.8011"
-    lines = ("63 gates", "74 gates", "raw 0.8012", "raw 0.8111")
-    assert [is_printed(text, printed) for text in lines] == [True, False, True, False]
+def test_a_stale_figure_is_seen_and_sampling_noise_is_not():
+    printed = "Circuit 63 gates\nideal 0.8011\nraw 0.7500 ± 0.0010: 72%"
+    fresh = ("63 gates", "ideal 0.8012", "raw 0.7521 ± 0.0011: 73%")
+    stale = ("64 gates", "ideal 0.8013", "raw 0.7600 ± 0.0010: 72%", "raw 0.7500 ± 0.0010: 80%")
+    assert [is_printed(text, printed) for text in fresh + stale] == [True] * 3 + [False] * 4
 
 
 def follow(page):

@@ -23,6 +23,7 @@ from kcut_hw.workflow.request import make_request
 
 
 def warm_kernels(*, predicting: bool) -> None:
+    """Route one edge, and with `predicting` bind and predict it, so that those steps' kernels are compiled."""
     request = make_request([(0, 1)], 3, backend="fake_manila")
     mapping, calibration = request.routing_task, request.opened.device.calibration
     router = Router(mapping.instance, mapping.ansatz, mapping.usable, calibration, effort=0.0, seed=0)
