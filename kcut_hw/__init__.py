@@ -10,6 +10,7 @@ from kcut_hw.errors import InputError, KcutError, NotFinishedError
 from kcut_hw.system.forks import guard_forks
 
 if TYPE_CHECKING:
+    from kcut_hw.api.building import build
     from kcut_hw.api.compiling import compile_circuit, predict, resources
     from kcut_hw.api.noiseless import inspect, simulate
     from kcut_hw.api.reporting import write_report
@@ -23,6 +24,7 @@ __all__ = [
     "KcutError",
     "NotFinishedError",
     "Result",
+    "build",
     "cancel",
     "collect",
     "compile_circuit",
@@ -40,6 +42,7 @@ __all__ = [
 
 _HOMES = {
     "Result": "workflow.result",
+    "build": "api.building",
     "cancel": "api.running",
     "collect": "api.running",
     "compile_circuit": "api.compiling",

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
-from qiskit import QuantumCircuit, qasm3
+from qiskit import qasm3
 
 from kcut_hw.api.files import check_output
 from kcut_hw.api.keywords import takes_options
@@ -15,6 +15,8 @@ from kcut_hw.options.table import CompileOptions, PredictOptions, ResourcesOptio
 from kcut_hw.problem.graph import check_colours
 from kcut_hw.problem.sources import GraphSource, load_graph
 from kcut_hw.system.files import write_atomically
+from kcut_hw.transpile.compiled import Compiled
+from kcut_hw.transpile.native import write_circuit
 from kcut_hw.workflow.compilation import Compilation, compile_plan
 from kcut_hw.workflow.plan.choosing import make_plan
 from kcut_hw.workflow.predicting import PredictionResult, predict_plan
@@ -32,7 +34,7 @@ def compile_circuit(graph: GraphSource, k: int, **options: Unpack[CompileOptions
     plan = make_plan(make_request(graph, k, **options), options["progress"], predicted=False)
     compilation = compile_plan(plan)
     if path:
-        _write_circuit(compilation.circuit, path)
+        _write_circuit(compilation.compiled, path)
     else:
         compilation.prepare_binding()
     return compilation
@@ -52,7 +54,7 @@ def predict(graph: GraphSource, k: int, **options: Unpack[PredictOptions]) -> Pr
     plan.warn_of_bad_angles()
     result = predict_plan(plan)
     if path:
-        _write_circuit(result.circuit, path)
+        _write_circuit(result.compiled, path)
     return result
 
 
@@ -77,11 +79,11 @@ def resources(graph: GraphSource, k: int, **options: Unpack[ResourcesOptions]) -
     return compare_resources(requests, options["progress"])
 
 
-def _write_circuit(circuit: QuantumCircuit, path: Path) -> None:
+def _write_circuit(compiled: Compiled, path: Path) -> None:
+    circuit = write_circuit(compiled.native, compiled.width)
     if path.suffix.lower() == ".qpy":
         write_atomically(path, qpy_bytes([circuit]))
         return
     # Only a circuit with a layout is written on physical qubits ($0, $1, ...), as a device needs it.
-    placed = circuit.copy()
-    placed.ensure_physical()
-    write_atomically(path, qasm3.dumps(placed, disable_constants=True).encode())
+    circuit.ensure_physical()
+    write_atomically(path, qasm3.dumps(circuit, disable_constants=True).encode())

@@ -11,6 +11,7 @@ import click
 
 from kcut_hw.cli.listing import backends_command, profiles_command
 from kcut_hw.cli.planning import (
+    build_command,
     compile_command,
     inspect_command,
     predict_command,
@@ -50,6 +51,7 @@ def main() -> None:
 for _command in (
     inspect_command,
     simulate_command,
+    build_command,
     compile_command,
     predict_command,
     resources_command,

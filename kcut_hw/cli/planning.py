@@ -1,4 +1,4 @@
-"""`inspect`, `simulate`, `compile`, `predict` and `resources`: the commands that take no shots."""
+"""`inspect`, `simulate`, `build`, `compile`, `predict` and `resources`: the commands that take no shots."""
 
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from kcut_hw.cli.reporting import choose_formats, figure_format_flag
 from kcut_hw.cli.session import emit
 from kcut_hw.options.table import (
     AnsatzOptions,
+    BuildOptions,
     ColouringOptions,
     CompileOptions,
     FigureOptions,
@@ -49,6 +50,14 @@ def simulate_command(as_json: bool, landscape: Path | None, seed: int, **options
         title = f"{simulation.ansatz.name}, k={simulation.problem.k}, p=1"
         write_landscape(landscape, scan, optimum=optimum, title=title)
     emit(simulation, as_json)
+
+
+@command("build", BuildOptions, graph=True)
+def build_command(as_json: bool, **options: Any) -> None:
+    """Write the logical circuit, with free parameters, or its drawing to --out. It needs no device."""
+    if options["out"] is None:
+        raise click.UsageError("Missing option '--out'.")
+    emit(call_on_graph("build", options), as_json)
 
 
 @command("compile", CompileOptions, graph=True)

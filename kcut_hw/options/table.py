@@ -101,8 +101,8 @@ class SizeOptions(ProgressOptions, total=False):
     ]
 
 
-class AnsatzOptions(SizeOptions, total=False):
-    """The circuit and its angles. These are all the options of `simulate`."""
+class CircuitOptions(SizeOptions, total=False):
+    """The circuit, without its angles."""
 
     encoding: Annotated[
         str | Sequence[Iterable[int]] | None,
@@ -122,6 +122,11 @@ class AnsatzOptions(SizeOptions, total=False):
             naming=Naming.BY_CONTENT,
         ),
     ]
+
+
+class AnsatzOptions(CircuitOptions, total=False):
+    """The circuit and its angles. These are all the options of `simulate`."""
+
     gammas: Annotated[
         Sequence[float] | None,
         Option(NUMBERS, "Phase angles. Trained if left out.", metavar="A,B,..", naming=Naming.BY_CONTENT),
@@ -368,6 +373,15 @@ class GivenCircuitOptions(TypedDict, total=False):
 
 
 # The options of single commands.
+
+
+class BuildOptions(CircuitOptions, total=False):
+    """The options of `build`."""
+
+    out: Annotated[
+        PathSource | None,
+        Option(PATH, "The circuit (.qpy or .qasm), or its drawing (.svg, .pdf or .png).", metavar="FILE"),
+    ]
 
 
 class CompileOptions(DeviceOptions, total=False):

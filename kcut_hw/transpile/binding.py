@@ -6,9 +6,11 @@ from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
 from qiskit import QuantumCircuit
 
 from kcut_hw.ansatz.ansatz import Angles
+from kcut_hw.circuits.parts import Parameters, PartWriter, require_free_weights
 from kcut_hw.circuits.qaoa import build_circuit, count_unrouted
 from kcut_hw.progress import Progress, silent
 from kcut_hw.system.wording import listed
@@ -16,8 +18,16 @@ from kcut_hw.transpile.blueprint import Blueprint
 from kcut_hw.transpile.check.algebraic import prove_circuit
 from kcut_hw.transpile.check.simulated import can_simulate, compare_by_simulation
 from kcut_hw.transpile.compiled import CheckName, Compiled, measure_cost
+from kcut_hw.transpile.lowering.free_angles import lower_with_parameters, split_rzz
 from kcut_hw.transpile.lowering.template import Template, lower_blueprint
-from kcut_hw.transpile.native import Instructions, NativeCircuit, check_native, write_circuit, write_gates
+from kcut_hw.transpile.native import (
+    Instructions,
+    NativeCircuit,
+    check_native,
+    read_circuit,
+    write_gates,
+    write_with_layout,
+)
 from kcut_hw.transpile.readout import Readout, make_readout
 from kcut_hw.transpile.routing import Routing, RoutingTask
 from kcut_hw.transpile.schedule import estimate_log_fidelity
@@ -64,21 +74,14 @@ class Binder:
         task = self.task
         native, qiskit_route = self._pick_best(angles)
         progress("Checking the circuit", 0, None)
-        check_native(native, task.device)
-        check: CheckName = "unchecked"
         if qiskit_route:
             blueprint = None
-            readout = make_readout(
-                task.graph, task.instance, [task.ansatz.encoding.colours] * task.instance.order
-            )
-            if can_simulate(native):
-                compare_by_simulation(native, build_circuit(task.graph, task.ansatz, angles))
-                check = "simulated"
+            tables = [task.ansatz.encoding.colours] * task.instance.order
+            readout = make_readout(task.graph, task.instance, tables)
         else:
             blueprint = self.unbound.blueprint.bind(angles)
             readout = self.unbound.readout
-            prove_circuit(native, readout, blueprint, task.instance, task.ansatz, angles)
-            check = "algebraic"
+        check = self._check(native, blueprint, angles)
         unrouted = count_unrouted(task.graph, task.ansatz, angles.layers)
         cost = measure_cost(
             native, task.device.calibration, "qiskit" if qiskit_route else "kcut-hw", check, unrouted
@@ -91,7 +94,45 @@ class Binder:
     def write(self, angles: Angles) -> QuantumCircuit:
         """Give the circuit of `bind` alone and unchecked, which is about ten times as quick."""
         native, _ = self._pick_best(angles)
-        return write_circuit(native, self.task.device.width, self._fixed_instructions)
+        return write_with_layout(native, self.task.device.width, self._fixed_instructions)
+
+    def write_free(self, parameters: Parameters) -> QuantumCircuit:
+        """Give the circuit of a settled routing with free parameters. The device can run it at any of their values.
+
+        Raises:
+            WrongCircuitError: if it fails its check, which is made at random angles.
+        """
+        task = self.task
+        require_free_weights(task.instance)
+        free = [*parameters.gammas, *parameters.betas]
+        gammas, betas = np.random.default_rng(0).uniform(0.2, 1.2, (2, task.layers))
+        trial = Angles(tuple(gammas / task.instance.heaviest), tuple(betas))
+        if self.routing.ours:
+            open_blueprint = split_rzz(self.unbound.blueprint)
+            native = lower_with_parameters(open_blueprint, task.usable, free)
+            blueprint = open_blueprint.bind(trial)
+        else:
+            logical = PartWriter(task.instance, task.ansatz).write_layers(*parameters)
+            native = task.stock.bind(unroll_circuit(logical), *self.routing.qiskits)
+            blueprint = None
+        circuit = write_with_layout(native, task.device.width)
+        bound = circuit.assign_parameters(
+            dict(zip(free, trial.gammas + trial.betas, strict=True)), strict=False
+        )
+        self._check(read_circuit(bound), blueprint, trial)
+        return circuit
+
+    def _check(self, native: NativeCircuit, blueprint: Blueprint | None, angles: Angles) -> CheckName:
+        """Show that the device can run a circuit, and that it is the ansatz. Qiskit's circuits have no blueprint."""
+        task = self.task
+        check_native(native, task.device)
+        if blueprint:
+            prove_circuit(native, self.unbound.readout, blueprint, task.instance, task.ansatz, angles)
+            return "algebraic"
+        if not can_simulate(native):
+            return "unchecked"
+        compare_by_simulation(native, build_circuit(task.graph, task.ansatz, angles))
+        return "simulated"
 
     @cached_property
     def _fixed_instructions(self) -> Instructions:

@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit
 
 from kcut_hw.transpile.blueprint import Blueprint
 from kcut_hw.transpile.device import Calibration
-from kcut_hw.transpile.native import NativeCircuit, write_circuit
+from kcut_hw.transpile.native import NativeCircuit, write_with_layout
 from kcut_hw.transpile.readout import Readout
 from kcut_hw.transpile.schedule import estimate_log_fidelity, schedule_circuit
 
@@ -57,7 +57,7 @@ class Compiled:
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
-        return write_circuit(self.native, self.width)
+        return write_with_layout(self.native, self.width)
 
 
 def measure_cost(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-from qiskit.circuit import Barrier, CircuitInstruction
+from qiskit.circuit import Barrier, CircuitInstruction, ParameterExpression
 from qiskit.circuit.library import UnitaryGate
 
 from kcut_hw.arrays import Complexes
@@ -16,7 +16,7 @@ from kcut_hw.circuits.gates import STANDARD
 from kcut_hw.errors import InputError, KcutError
 from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.gateset import IDLE
-from kcut_hw.transpile.qiskit_private import extend_unchecked, make_instruction
+from kcut_hw.transpile.qiskit_private import attach_layout, extend_unchecked, make_instruction
 
 REGISTER = "meas"
 _KNOWN_TO_AER = {"rz", "sx", "x", "rx", "u", "u1", "u2", "u3", "cx", "cz", "ecr", "rzz", "measure"}
@@ -81,8 +81,13 @@ def compact_circuit(native: NativeCircuit) -> NativeCircuit:
     return renumber_circuit(native, {qubit: index for index, qubit in enumerate(native.qubits)})
 
 
+def is_free(angle: object) -> bool:
+    """Tell whether an angle depends on one of Qiskit's free parameters. Only those of a user's `template` do."""
+    return isinstance(angle, ParameterExpression) and bool(angle.parameters)
+
+
 def read_circuit(circuit: QuantumCircuit) -> NativeCircuit:
-    """Read a bound circuit of standard gates, without its barriers and delays. Bits that stay unwritten are left out.
+    """Read a circuit of standard gates, without its barriers and delays. Bits that stay unwritten are left out.
 
     Raises:
         InputError: if it does more than to measure each bit once, at its end.
@@ -97,7 +102,8 @@ def read_circuit(circuit: QuantumCircuit) -> NativeCircuit:
         if any(qubit in qubits for qubit in qubit_of_bit.values()):
             raise InputError(f"The circuit applies {step.name} to a qubit that it has already measured.")
         if step.name != "measure":
-            gates.append(NativeGate(step.name, qubits, tuple(map(float, step.params))))
+            angles = tuple(angle if is_free(angle) else float(angle) for angle in step.params)
+            gates.append(NativeGate(step.name, qubits, angles))
         elif (clbit := number[step.clbits[0]]) in qubit_of_bit:
             raise InputError(f"The circuit measures twice into classical bit {clbit}.")
         else:
@@ -125,6 +131,13 @@ def write_circuit(native: NativeCircuit, width: int, ready: Instructions | None 
     circuit = empty.copy_empty_like()
     extend_unchecked(circuit, _fence_pairs(instructions) if native.is_folded else instructions)
     extend_unchecked(circuit, ending)
+    return circuit
+
+
+def write_with_layout(native: NativeCircuit, width: int, ready: Instructions | None = None) -> QuantumCircuit:
+    """Give the circuit of `write_circuit` as users get it, with a layout for Qiskit's drawings. Files have none."""
+    circuit = write_circuit(native, width, ready)
+    attach_layout(circuit, native.measured)
     return circuit
 
 

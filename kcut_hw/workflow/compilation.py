@@ -1,28 +1,30 @@
 """A compiled circuit, as users get it, and what they need to put it in loops of their own."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import SparsePauliOp
 
-from kcut_hw.analysis.decode import decode_shots
 from kcut_hw.analysis.score import score_cut
 from kcut_hw.ansatz.ansatz import Angles, Ansatz
-from kcut_hw.ansatz.walsh import walsh_transform
 from kcut_hw.choice.search_space import Chosen, Tried
-from kcut_hw.circuits.gates import set_bits
+from kcut_hw.circuits.parts import Parameters, make_parameters
 from kcut_hw.errors import InputError
 from kcut_hw.problem.graph import Problem
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.transpile.binding import Binder
 from kcut_hw.transpile.compiled import Compiled
+from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.region import Region
+from kcut_hw.workflow.building import describe_readout, make_observable
 from kcut_hw.workflow.noiseless import describe_ansatz, note_sparsification
 from kcut_hw.workflow.plan.device import Plan
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,38 @@ class Compilation:
 
         A level with no colour counts as a uniformly random one, as it does in a run's `raw`.
         """
-        return _make_observable(self.problem, self.compiled)
+        compiled = self.compiled
+        return make_observable(self.problem, compiled.readout, compiled.native.measured, compiled.width)
+
+    @property
+    def readout(self) -> list[dict[str, Any]]:
+        """How to decode a shot: each vertex's `clbits`, the physical `qubits` that they come from, and `colours`."""
+        return describe_readout(self.compiled.readout, self.compiled.native.measured)
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        """The `ParameterVector`s `gammas` and `betas` of `template`. In its own order the betas come first."""
+        return make_parameters(self.angles.layers)
+
+    @cached_property
+    def template(self) -> QuantumCircuit:
+        """The routed, measured circuit with free parameters. It has the qubits, readout and observable of `circuit`."""
+        template = self._settled.write_free(self.parameters)
+        free_gates = template.num_nonlocal_gates()
+        bound_gates = self.compiled.cost.two_qubit_gates
+        if free_gates > bound_gates:
+            log.warning(
+                "The template has %d two-qubit gates, and the bound circuit %d: only known angles let Qiskit merge "
+                "gates, or fit the range of rzz. `bind` gives the shorter circuit for any angles.",
+                free_gates,
+                bound_gates,
+            )
+        return template
+
+    @property
+    def calibration(self) -> Calibration:
+        """That of the device which the circuit was routed for."""
+        return self._settled.task.device.calibration
 
     def prepare_binding(self) -> None:
         """Do now what the first `bind` would take long over."""
@@ -115,27 +148,11 @@ def compile_plan(plan: Plan) -> Compilation:
     )
 
 
-def _make_observable(problem: Problem, compiled: Compiled) -> SparsePauliOp:
-    """Write each edge's probability of being cut as a sum of parities of its two ends' bits."""
-    graph, readout, measured = problem.graph, compiled.readout, compiled.native.measured
-    decoded = decode_shots(np.zeros((0, len(measured)), bool), readout, problem.k)
-    terms = []
-    for (u, v), weight in zip(graph.edges.tolist(), graph.weights.tolist(), strict=True):
-        qubits = [measured[clbit] for clbit in readout[u].clbits + readout[v].clbits]
-        parities = walsh_transform(1 - decoded.probabilities(v) @ decoded.probabilities(u).T)
-        for mask in np.flatnonzero(np.abs(parities) > 1e-12).tolist():
-            support = [qubits[bit] for bit in set_bits(mask)]
-            terms.append(("Z" * len(support), support, weight * parities[mask]))
-    rounding = 1e-12 * np.abs(graph.weights).max()
-    return SparsePauliOp.from_sparse_list(terms, compiled.width).simplify(atol=rounding, rtol=0)
-
-
 def describe_circuit(compiled: Compiled) -> dict[str, Any]:
     """Give the JSON keys of a circuit's cost and readout map."""
-    readout = [
-        {"vertex": e.vertex, "clbits": list(e.clbits), "colours": list(e.colours)} for e in compiled.readout
-    ]
-    return {**asdict(compiled.cost), "measured_qubits": list(compiled.native.measured), "readout": readout}
+    measured = compiled.native.measured
+    readout = describe_readout(compiled.readout, measured)
+    return {**asdict(compiled.cost), "measured_qubits": list(measured), "readout": readout}
 
 
 def describe_choice(chosen: Chosen | None, optimum: Optimum | None) -> dict[str, Any] | None:

@@ -98,7 +98,10 @@ def test_the_same_words_find_the_paid_job_whatever_has_changed(service, monkeypa
     monkeypatch.setattr(race, "Screening", None)
     assert (call_json(words), len(service.jobs)) == (first, 1)
     (folder,) = Path("runs").iterdir()
-    assert json.loads((folder / "run.json").read_text())["compiled"]["readout"] == first["readout"]
+    stored = json.loads((folder / "run.json").read_text())["compiled"]["readout"]
+    assert stored == [
+        {key: entry[key] for key in ("vertex", "clbits", "colours")} for entry in first["readout"]
+    ]
     assert "that range" in call(f"collect {folder}").stdout
 
 

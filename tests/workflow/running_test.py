@@ -105,6 +105,9 @@ def assert_holds(found, stored, key=None):
     if isinstance(stored, dict):
         for name, value in stored.items():
             assert_holds(found[name], value, key or name)
+    elif key == "readout" and isinstance(stored, list):
+        for entries in zip(found, stored, strict=True):
+            assert_holds(*entries, key)
     elif isinstance(stored, float):
         assert found == pytest.approx(stored, abs=1e-5 if key in ("mitigated", "lead_kept") else 1e-12), key
     else:

@@ -1,6 +1,8 @@
-"""A device's map, with the part that a circuit uses shaded by its errors."""
+"""A device's map: the part that a circuit uses, shaded by its errors, or with the vertex that each qubit holds."""
 
 from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
@@ -11,20 +13,85 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from scipy.spatial import KDTree
 
 from kcut_hw.arrays import Floats
-from kcut_hw.report.figures.chart import GREY, INK, PALE
+from kcut_hw.report.figures.chart import GREY, INK, PALE, Chart, series_style
+from kcut_hw.report.figures.circuit import abbreviate
 from kcut_hw.report.figures.layout import lay_out_chip
+from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.native import NativeCircuit
+
+if TYPE_CHECKING:
+    from kcut_hw.workflow.compilation import Compilation
+
+# In inches: the length of a coupler, which leaves room for a label, and the least width, which the legend needs.
+_COUPLER = 0.62
+_LEAST_WIDTH = 4.0
+_SLANTED: dict[str, Any] = {"size": 7.5, "rotation": 25, "rotation_mode": "anchor"}
+
+
+def chart_placement(compilation: "Compilation") -> Chart:
+    """Give the map of which vertex ends on which qubit. It shows the part of the chip around the circuit."""
+    compiled = compilation.compiled
+    chip = _make_chip(compilation.calibration)
+    places = lay_out_chip(chip)
+    # Make the usual distance between nearest qubits 1, as it is on a lattice.
+    distances, _ = KDTree(places).query(places, k=[2])
+    places = places / np.median(distances)
+    used = places[list(compiled.native.qubits)]
+    # Labels rise to the right of their qubits.
+    window = np.array([used.min(axis=0) - 0.6, used.max(axis=0) + 1.4])
+    width, height = _COUPLER * np.ptp(window, axis=0)
+    caption = "Each qubit that is measured has its vertex's label, and its bit in brackets if the vertex has several."
+    stamp = f"{compilation.backend}, {compilation.ansatz.name}, k={compilation.problem.k}; nothing was run"
+    draw = partial(_draw_placement, chip=chip, places=places, window=window, compiled=compiled)
+    return Chart(
+        "device", "Where each vertex ends", caption, stamp, draw, height + 0.9, max(width, _LEAST_WIDTH)
+    )
+
+
+def _draw_placement(
+    figure: Figure, chip: nx.Graph, places: Floats, window: Floats, compiled: Compiled
+) -> None:
+    """Give a vertex's qubits one colour. Those that are used and not measured stay white."""
+    axes = figure.subplots()
+    native = compiled.native
+    axes.add_collection(LineCollection(list(places[list(chip.edges)]), colors=PALE, linewidths=1.2, zorder=0))
+    axes.scatter(*places.T, s=30, color=PALE)
+    couplers = [places[list(pair)] for pair in sorted(set(native.pairs))]
+    axes.add_collection(LineCollection(couplers, colors=GREY, linewidths=2, zorder=0, label="coupler in use"))
+    circle: dict[str, Any] = {"s": 270, "linewidths": 1.2}
+    axes.scatter(*places[list(native.qubits)].T, color="white", **circle)
+    if spare := sorted(set(native.qubits).difference(native.measured)):
+        axes.scatter(*places[spare].T, color="white", edgecolors=GREY, label="spare qubit", **circle)
+    for index, entry in enumerate(entry for entry in compiled.readout if entry.clbits):
+        colour = series_style(index)["color"]
+        for bit, clbit in enumerate(entry.clbits):
+            place = places[native.measured[clbit]]
+            label = abbreviate(entry.vertex, 14) + (f" [{bit}]" if len(entry.clbits) > 1 else "")
+            axes.scatter(*place, color=(colour, 0.25), edgecolors=colour, **circle)
+            axes.annotate(label, place, (9, 5), textcoords="offset points", **_SLANTED)
+    for qubit in native.qubits:
+        axes.annotate(str(qubit), places[qubit], ha="center", va="center_baseline", size=7)
+    axes.set(xlim=window[:, 0], ylim=window[:, 1], aspect="equal")
+    axes.set_axis_off()
+    key = "In a circle: the qubit. Beside it: the vertex [bit]."
+    figure.legend(loc="outside lower center", ncols=2, markerscale=0.6, title=key, title_fontsize=9)
+
+
+def _make_chip(calibration: Calibration) -> nx.Graph:
+    chip = nx.empty_graph(len(calibration.qubits))
+    chip.add_edges_from(gate.qubits for gate in calibration.gates if len(gate.qubits) == 2)
+    return chip
 
 
 def draw_device(figure: Figure, calibration: Calibration, native: NativeCircuit) -> None:
     """Draw the whole chip in grey, and on it the circuit's qubits and couplers, each with a scale of errors."""
     parts = figure.subplot_mosaic([["map", "map"], ["qubits", "couplers"]], height_ratios=(1, 0.028))
     axes = parts["map"]
-    chip = nx.empty_graph(len(calibration.qubits))
-    chip.add_edges_from(gate.qubits for gate in calibration.gates if len(gate.qubits) == 2)
+    chip = _make_chip(calibration)
     places = lay_out_chip(chip)
     size = np.clip(170 / np.sqrt(len(chip)), 6, 22)
     axes.add_collection(LineCollection(list(places[list(chip.edges)]), colors=PALE, linewidths=1.2))

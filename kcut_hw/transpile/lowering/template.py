@@ -21,6 +21,7 @@ from kcut_hw.transpile.lowering.euler import spell_matrices, spell_matrix
 from kcut_hw.transpile.native import (
     NativeCircuit,
     NativeGate,
+    is_free,
     split_product,
     swap_qubits,
 )
@@ -64,8 +65,14 @@ class Template:
         self._rzzs: dict[int, tuple[tuple[int, ...], int]] = {}
 
     def add(self, gate: NativeGate, slope: float = 0.0, parameter: int = -1) -> None:
-        """Add a gate. The angle of a rotation grows by `slope` times the parameter with this index."""
-        if gate.name == "rzz":
+        """Add a gate. The angle of a rotation grows by `slope` times the parameter with this index.
+
+        A gate with one of Qiskit's free parameters must be native already, and stays as it is.
+        """
+        if any(map(is_free, gate.angles)):
+            self._end_run(*gate.qubits)
+            self.pieces.append([gate])
+        elif gate.name == "rzz":
             self._add_rzz(gate, slope, parameter)
         elif len(gate.qubits) == 2:
             self._add_entangler(gate)
