@@ -37,7 +37,8 @@ def _render(built: Build, path: Path) -> bytes:
     """Give the content of a file of this name. Only what its kind needs is imported."""
     kind = path.suffix.lower().removeprefix(".")
     if kind == "qasm":
-        return qasm3.dumps(_prepare_for_qasm(built)).encode()
+        text: str = qasm3.dumps(_prepare_for_qasm(built))
+        return text.encode()
     if kind == "qpy":
         from kcut_hw.workflow.store.folder import qpy_bytes
 

@@ -172,8 +172,12 @@ def test_qiskit_draws_the_layout_which_permutes_nothing(placed, monkeypatch):
         labels = plot_circuit_layout(circuit, backend)
         assert {int(label): qubit for qubit, label in enumerate(labels) if label} == read_qubits(circuit)
         assert routed.observable.apply_layout(circuit.layout) == routed.observable
-    again = transpile(routed.circuit, backend, optimization_level=0)
-    assert read_qubits(again) == read_qubits(routed.circuit)
+    moved = transpile(routed.circuit, backend, initial_layout=[4, 3, 2, 1, 0], optimization_level=0)
+    pub = moved.remove_final_measurements(inplace=False), routed.observable.apply_layout(moved.layout)
+    assert StatevectorEstimator().run([pub]).result()[0].data.evs == pytest.approx(
+        dense_cut(routed.problem.graph, routed.ansatz, routed.angles)
+    )
+    assert read_qubits(moved) == {clbit: 4 - qubit for clbit, qubit in read_qubits(routed.circuit).items()}
 
 
 def test_files_have_no_layout_and_a_qasm_file_is_narrower(placed, tmp_path):

@@ -59,14 +59,17 @@ def _draw_placement(
     axes = figure.subplots()
     native = compiled.native
     axes.add_collection(LineCollection(list(places[list(chip.edges)]), colors=PALE, linewidths=1.2, zorder=0))
-    axes.scatter(*places.T, s=30, color=PALE)
+    axes.scatter(places[:, 0], places[:, 1], s=30, color=PALE)
     couplers = [places[list(pair)] for pair in sorted(set(native.pairs))]
     axes.add_collection(LineCollection(couplers, colors=GREY, linewidths=2, zorder=0, label="coupler in use"))
     circle: dict[str, Any] = {"s": 270, "linewidths": 1.2}
     axes.scatter(*places[list(native.qubits)].T, color="white", **circle)
     if spare := sorted(set(native.qubits).difference(native.measured)):
         axes.scatter(*places[spare].T, color="white", edgecolors=GREY, label="spare qubit", **circle)
-    for index, entry in enumerate(entry for entry in compiled.readout if entry.clbits):
+    # In the order of the qubits, so that neighbours in a row differ in colour.
+    on_chip = [entry for entry in compiled.readout if entry.clbits]
+    on_chip.sort(key=lambda entry: native.measured[entry.clbits[0]])
+    for index, entry in enumerate(on_chip):
         colour = series_style(index)["color"]
         for bit, clbit in enumerate(entry.clbits):
             place = places[native.measured[clbit]]
