@@ -38,7 +38,7 @@ def simulate_command(as_json: bool, landscape: Path | None, seed: int, **options
     """Give the noiseless ratio, exactly wherever that can be done. It does not depend on the seed."""
     if landscape:
         from kcut_hw.ideal.training.landscape import scan_landscape
-        from kcut_hw.report.landscape import SUFFIXES, write_landscape
+        from kcut_hw.report.landscape import SUFFIXES, label_landscape, write_landscape
         from kcut_hw.system.files import check_output_file
 
         check_output_file(landscape, SUFFIXES)
@@ -46,9 +46,7 @@ def simulate_command(as_json: bool, landscape: Path | None, seed: int, **options
     if landscape:
         with show_progress() as progress:
             scan = scan_landscape(simulation.problem.graph, simulation.ansatz, progress=progress)
-        optimum = simulation.optimum.value if simulation.optimum.value > 0 else None
-        title = f"{simulation.ansatz.name}, k={simulation.problem.k}, p=1"
-        write_landscape(landscape, scan, optimum=optimum, title=title)
+        write_landscape(landscape, scan, **label_landscape(simulation))
     emit(simulation, as_json)
 
 

@@ -8,7 +8,7 @@ from dataclasses import astuple
 from functools import partial
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from kcut_hw.report.text import join_csv, printable
 from kcut_hw.report.wording.sources import stamp_run
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from kcut_hw.ideal.training.landscape import Landscape
+    from kcut_hw.report.figures.chart import Chart
+    from kcut_hw.workflow.noiseless import Simulation
     from kcut_hw.workflow.tuning.result import Tuning
 
 SUFFIXES = (".png", ".svg", ".pdf", ".csv")
@@ -27,7 +29,7 @@ _TITLE_WIDTH = 60
 
 
 def write_landscape(path: Path, landscape: "Landscape", *, optimum: float | None, title: str) -> None:
-    """Write the kind of file that the suffix names. It shows ratios if there is an `optimum` above 0, else cuts.
+    """Write the kind of file that the suffix names. It shows ratios if there is an `optimum`, and else cuts.
 
     Raises:
         InputError: if the suffix is not one of `SUFFIXES`, or the folder is missing.
@@ -40,11 +42,24 @@ def write_landscape(path: Path, landscape: "Landscape", *, optimum: float | None
         rows = [(*angles, cut, cut / optimum if optimum else None) for angles, cut in points]
         content = join_csv([("gamma", "beta", "cut", "ratio"), *rows]).encode()
     else:
-        from kcut_hw.report.figures.chart import Chart, render_chart
+        from kcut_hw.report.figures.chart import render_chart
 
-        draw = partial(_draw_with_scale, landscape=landscape, optimum=optimum, title=title)
-        content = render_chart(Chart("landscape", title, "", "ideal, without noise", draw, 5.0, 6.4), kind)
+        content = render_chart(chart_landscape(landscape, optimum=optimum, title=title), kind)
     write_atomically(path, content)
+
+
+def label_landscape(simulation: "Simulation") -> dict[str, Any]:
+    """Give the `optimum` and the `title` for the landscape of a simulation's ansatz."""
+    optimum = simulation.optimum.value if simulation.optimum.value > 0 else None
+    return {"optimum": optimum, "title": f"{simulation.ansatz.name}, k={simulation.problem.k}, p=1"}
+
+
+def chart_landscape(landscape: "Landscape", *, optimum: float | None, title: str) -> "Chart":
+    """Chart the noiseless value of one layer against its two angles."""
+    from kcut_hw.report.figures.chart import Chart
+
+    draw = partial(_draw_with_scale, landscape=landscape, optimum=optimum, title=title)
+    return Chart("landscape", title, "", "ideal, without noise", draw, 5.0, 6.4)
 
 
 def write_measured_landscape(path: Path, tuning: "Tuning") -> None:

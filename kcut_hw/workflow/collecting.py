@@ -75,15 +75,21 @@ def read_result(folder: Path, progress: Progress, *, predicted: bool) -> tuple[R
     Raises:
         KcutError: if there are no shots at all.
     """
+    done = read_shots(folder)
+    last, samples, _ = done[-1]
+    if predicted and last.record.prediction_deferred:
+        last = _add_prediction(last, progress)
+    return _find_kind(folder, last).conclude(folder, done, analyse_run(last, samples)), samples
+
+
+def read_shots(folder: Path) -> list[Sampled]:
+    """Give the runs of a folder whose shots are in, or raise a `KcutError` if there is none. Nothing is written."""
     runs = open_runs(folder, Account())
     done = [Sampled(run, samples) for run in runs if (samples := read_samples(run))]
     if not done:
         require_alive(runs[0], read_submission(runs[0]))
         raise NotFinishedError(f"{folder} has no shots yet. Get them with `kcut-hw collect`, and try again.")
-    last, samples, _ = done[-1]
-    if predicted and last.record.prediction_deferred:
-        last = _add_prediction(last, progress)
-    return _find_kind(folder, last).conclude(folder, done, analyse_run(last, samples)), samples
+    return done
 
 
 def _find_kind(folder: Path, run: Run) -> type[Experiment[Result]]:

@@ -13,6 +13,7 @@ from kcut_hw.ansatz.instance import make_instance
 from kcut_hw.ideal.evaluation import Ideal, evaluate_cvar
 from kcut_hw.problem.graph import Problem
 from kcut_hw.problem.optimum import Optimum
+from kcut_hw.workflow.display import Displayed
 from kcut_hw.workflow.plan.noiseless import NoiselessPlan
 
 log = logging.getLogger(__name__)
@@ -25,7 +26,7 @@ KEYS_OF_OUR_CIRCUITS = (
 
 
 @dataclass(frozen=True, repr=False)
-class Inspection:
+class Inspection(Displayed):
     """A problem and its best cut."""
 
     problem: Problem
@@ -69,10 +70,6 @@ class Inspection:
             "optimum": {"value": optimum.value, "proven": optimum.proven, "upper_bound": optimum.upper_bound},
             "random": {"cut": self.random.cut, "ratio": self.random.ratio},
         }
-
-    def __repr__(self) -> str:
-        shown = (f"{key}={value}" for key, value in self.to_dict().items() if key not in ("readout", "best"))
-        return f"{type(self).__name__}({', '.join(shown)})"
 
 
 @dataclass(frozen=True, repr=False)

@@ -79,10 +79,6 @@ class Resources(Inspection):
             "notes": list(self.notes),
         }
 
-    def __repr__(self) -> str:
-        best = self.recommended and self.recommended.row.label
-        return f"Resources(k={self.problem.k}, rows={len(self.rows)}, recommended={best!r})"
-
 
 def compare_resources(asked: Sequence[Request], progress: Progress) -> Resources:
     """Train, compile and predict every encoding and mixer. The requests differ in their backends alone."""

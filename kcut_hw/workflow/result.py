@@ -30,7 +30,6 @@ from kcut_hw.workflow.noiseless import (
     note_sparsification,
     score_kept_graph,
 )
-from kcut_hw.workflow.notebook import tabulate_result
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.record import RunRecord
 from kcut_hw.workflow.store.run import Run
@@ -203,9 +202,6 @@ class Result(Inspection, Measurement):
         if lead <= max(error, _LEAST_LEAD * abs(self.problem.graph.weights).max()):
             return None
         return (self.mitigated.cut - self.problem.random_cut) / lead
-
-    def _repr_html_(self) -> str:
-        return tabulate_result(self.to_dict(), self.record.graph_name)
 
 
 AnyResult = TypeVar("AnyResult", bound=Result)

@@ -128,9 +128,10 @@ def test_a_result_is_a_table_in_jupyter(result):
     shown = Markup(result._repr_html_())
     assert shown.tags == {"div", "table", "caption", "thead", "tbody", "tr", "th", "td"}
     assert shown.texts[0].startswith(FILE_NAME)
-    assert "SIMULATED, errors times 2" in shown.texts[0]
-    cut, ratio, stderr = map(float, shown.texts[shown.texts.index("mitigated") + 1 :][:3])
-    assert Score(cut, ratio, stderr) == Score(
+    assert "SIMULATED" in shown.texts[0]
+    assert any("errors times 2" in text for text in shown.texts)
+    cut, ratio = shown.texts[shown.texts.index("mitigated") + 1 :][:2]
+    assert Score(float(cut), *map(float, ratio.split("±"))) == Score(
         *(pytest.approx(v, abs=1e-4) for v in vars(result.mitigated).values())
     )
 

@@ -3,7 +3,8 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 from xml.etree import ElementTree
@@ -77,21 +78,43 @@ class Chart:
     width: float = 4.8
 
 
+class _NotebookFigure(Figure):
+    """Jupyter shows it even if `pyplot` has not been loaded."""
+
+    def _repr_png_(self) -> bytes:
+        content = io.BytesIO()
+        self.savefig(content, format="png", dpi=130)
+        return content.getvalue()
+
+
+def draw_chart(chart: Chart) -> Figure:
+    """Draw a figure in our own style."""
+    with _our_style(chart):
+        figure = _NotebookFigure(figsize=(chart.width, chart.height), layout="constrained")
+        stamp = textwrap.fill(shorten(chart.stamp, 120), int(_STAMP_LETTERS_PER_INCH * chart.width))
+        figure.suptitle(stamp, x=0.99, ha="right", size=8, color=GREY)
+        chart.draw(figure)
+    return figure
+
+
 def render_chart(chart: Chart, kind: str) -> bytes:
-    """Draw a figure in our own style, and give its file. `kind` is svg, pdf or png."""
+    """Draw a figure, and give its file. `kind` is svg, pdf or png."""
     content = io.BytesIO()
+    with _our_style(chart):
+        dpi = 300 if kind == "png" else 100
+        draw_chart(chart).savefig(content, format=kind, dpi=dpi, metadata=_METADATA.get(kind))
+    return content.getvalue()
+
+
+@contextmanager
+def _our_style(chart: Chart) -> Iterator[None]:
     # A user's own style could turn on TeX, which would read labels as markup.
     # The salt makes the ids in an SVG file the same each time, and unlike those of other figures.
     style = _STYLE | {"svg.hashsalt": chart.name}
     with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         # A letter that the font lacks is drawn as a box, which is no reason to alarm anyone.
         warnings.filterwarnings("ignore", "Glyph .* missing from", UserWarning)
-        figure = Figure(figsize=(chart.width, chart.height), layout="constrained")
-        stamp = textwrap.fill(shorten(chart.stamp, 120), int(_STAMP_LETTERS_PER_INCH * chart.width))
-        figure.suptitle(stamp, x=0.99, ha="right", size=8, color=GREY)
-        chart.draw(figure)
-        figure.savefig(content, format=kind, dpi=300 if kind == "png" else 100, metadata=_METADATA.get(kind))
-    return content.getvalue()
+        yield
 
 
 def inline_svg(chart: Chart) -> str:

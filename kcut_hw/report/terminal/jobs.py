@@ -12,7 +12,7 @@ from kcut_hw.report.terminal.parts import fact_list, show_table
 from kcut_hw.report.text import number
 from kcut_hw.report.wording import qaoa
 from kcut_hw.report.wording.parts import Facts, ReportTable, TableRow, number_cell
-from kcut_hw.report.wording.run import describe_options
+from kcut_hw.report.wording.run import describe_options, submission_facts
 from kcut_hw.report.wording.sources import describe_source
 from kcut_hw.system.wording import listed
 
@@ -66,8 +66,7 @@ def show_quote(quote: "Quote") -> RenderableType:
 
 def show_submission(submission: "Submission") -> RenderableType:
     """Show how a run's job stands."""
-    job = f"{', '.join(submission.job_ids)} on {submission.backend}, {submission.status}"
-    return fact_list({"Job": job, "Saved in": str(submission.folder)})
+    return fact_list(submission_facts(submission))
 
 
 def _one_job_facts(order: "Order") -> Facts:

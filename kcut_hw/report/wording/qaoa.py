@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 from kcut_hw.analysis.score import Score, score_cut
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.report.summary.scores import find_unit
-from kcut_hw.report.summary.sparsification import Sparsification
+from kcut_hw.report.summary.sparsification import Sparsification, list_ideals, summarise_sparsification
 from kcut_hw.report.text import number
 from kcut_hw.report.wording.parts import Facts
 from kcut_hw.report.wording.scores import BASELINES, describe_score, rough
+from kcut_hw.report.wording.sources import label_device
 from kcut_hw.system.wording import format_seconds
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from kcut_hw.transpile.region import Region
     from kcut_hw.workflow.compilation import Compilation
     from kcut_hw.workflow.noiseless import Inspection, Simulation
+    from kcut_hw.workflow.predicting import PredictionResult
     from kcut_hw.workflow.result import Result
 
 _CHECKS = {
@@ -169,6 +171,68 @@ def describe_range(expected: "OnHardware", problem: "Problem", optimum: Optimum)
     if expected.reaches_random(problem.random_cut):
         text += "; that reaches down to random colouring, so there may be no signal"
     return text
+
+
+def simulation_facts(simulation: "Simulation") -> Facts:
+    """Give the problem and the ansatz, and say how the ideal value was found."""
+    return {
+        **problem_facts(simulation),
+        **ansatz_facts(simulation),
+        "Fixed": describe_fixed(simulation.fixed_vertex),
+        "Method": describe_method(simulation.ideal_value, simulation.optimum),
+        "CVaR": describe_cvar(simulation),
+    }
+
+
+def compilation_facts(compilation: "Compilation", device: str, noise_scale: float = 1) -> Facts:
+    """Give a circuit's ansatz, device and cost."""
+    return {
+        **ansatz_facts(compilation),
+        "Chosen": compilation.chosen.why if compilation.chosen else None,
+        "Device": device,
+        **circuit_facts(
+            compilation.compiled.cost,
+            compilation.calibration_date,
+            compilation.profile,
+            compilation.region,
+            noise_scale,
+        ),
+        "Fixed": describe_fixed(compilation.fixed_vertex),
+        "Note": compilation.to_dict()["notes"],
+    }
+
+
+def lay_out_prediction(found: "PredictionResult") -> tuple[dict[str, Score], Facts]:
+    """Give the estimates of a prediction by name, and the facts that go with them."""
+    simulation, compilation = found.ours or (None, None)
+    ansatz = simulation.ansatz if simulation else None
+    sparsification = summarise_sparsification(
+        ansatz, found.compiled.readout, found.full_ideal_value, found.optimum
+    )
+    scores = {
+        **list_ideals(found.ideal, sparsification),
+        "predicted": found.predicted,
+        "random": found.random,
+    }
+    device = f"{label_device(found.backend, found.noise_scale)}; nothing was run"
+    facts = {
+        **prediction_facts(found.prediction, found.problem, found.optimum),
+        "Sparsified": describe_sparsification(sparsification),
+        "Ideal": describe_method(found.ideal_value, found.optimum),
+        "CVaR": describe_cvar(simulation) if simulation else None,
+        "Classical": describe_baselines(simulation) if simulation and sparsification else None,
+        **problem_facts(found),
+    }
+    if compilation:
+        facts |= compilation_facts(compilation, device, found.noise_scale)
+    else:
+        compiled = found.compiled
+        facts |= {
+            "Device": device,
+            "Circuit": describe_cost(compiled.cost),
+            "Note": list(compiled.notes),
+        }
+    return scores, facts
 
 
 def describe_aliases(aliases: dict[str, list[str]]) -> str:

@@ -16,6 +16,7 @@ from kcut_hw.system.wording import listed
 from kcut_hw.workflow.tuning.result import Tuning
 
 if TYPE_CHECKING:
+    from kcut_hw.workflow.paid.status import Submission
     from kcut_hw.workflow.result import Result
     from kcut_hw.workflow.store.record import RunRecord
 
@@ -134,6 +135,12 @@ def job_facts(result: "Result") -> Facts:
     costs = [form.format(number(amount)) for form, amount in amounts.items() if amount is not None]
     job = ", ".join([*result.job_ids, *(costs or ["QPU time not counted yet"])])
     return {**facts, "Options": describe_options(record), "Job": job}
+
+
+def submission_facts(submission: "Submission") -> Facts:
+    """Say how a run's job stands."""
+    job = f"{', '.join(submission.job_ids)} on {submission.backend}, {submission.status}"
+    return {"Job": job, "Saved in": str(submission.folder)}
 
 
 def describe_options(record: "RunRecord") -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from kcut_hw.errors import JobLostError
 from kcut_hw.execution.provider import JobState
 from kcut_hw.options.spelling import option
+from kcut_hw.workflow.display import Displayed
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.run import Run
 from kcut_hw.workflow.store.shots import read_samples
@@ -21,7 +22,7 @@ _FATES: dict[str, str] = {
 
 
 @dataclass(frozen=True)
-class Submission:
+class Submission(Displayed):
     """A run that has been sent. `collect(submission.folder)` gives its result.
 
     Attributes:

@@ -15,6 +15,7 @@ from kcut_hw.options.spelling import option
 from kcut_hw.system.files import write_atomically
 from kcut_hw.system.wording import keep_as_text
 from kcut_hw.transpile.region import WHOLE_CHIP, Region
+from kcut_hw.workflow.display import Displayed
 from kcut_hw.workflow.store.folder import refuse_later_format
 from kcut_hw.workflow.store.record import Source
 
@@ -160,7 +161,7 @@ class Row(BaseModel):
         return {column: values.get(column) for column in (*_COLUMNS, *_RARE_COLUMNS)} | self._extras
 
 
-class Study(BaseModel):
+class Study(Displayed, BaseModel):
     """The state of every cell of a study, in the order of the grid."""
 
     model_config = ConfigDict(frozen=True)
@@ -168,6 +169,8 @@ class Study(BaseModel):
     format: Literal[1] = 1
     title: str
     rows: tuple[Row, ...]
+
+    __str__ = Displayed.__repr__
 
     @property
     def counts(self) -> dict[str, int]:
