@@ -9,14 +9,20 @@ import kcut_hw
 from kcut_hw.options.option import Option, list_options
 
 PAGE = Path(__file__).parents[1] / "docs" / "api.md"
-_GENERATED = re.compile(r"(?<=<!-- scripts/write_api.py writes from here -->\n).*(?=<!-- to here -->)", re.DOTALL)
+_GENERATED = re.compile(
+    r"(?<=<!-- scripts/write_api.py writes from here -->\n).*(?=<!-- to here -->)", re.DOTALL
+)
 
 
 def describe_function(name: str, function: Any) -> str:
     """Give a paragraph with the call, and the docstring up to its first section."""
     parameters = inspect.signature(function).parameters.values()
     shown = [each.name for each in parameters if each.kind is not each.KEYWORD_ONLY]
-    shown += [f"{each.name}=" for each in parameters if each.kind is each.KEYWORD_ONLY and each.default is each.empty]
+    shown += [
+        f"{each.name}="
+        for each in parameters
+        if each.kind is each.KEYWORD_ONLY and each.default is each.empty
+    ]
     text = re.split(r"\n\n(?:Args|Raises|Keyword Args):", str(inspect.getdoc(function)))[0]
     return f"**`{name}({', '.join(shown)}, ...)`** {' '.join(text.split())}\n"
 

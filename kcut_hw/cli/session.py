@@ -27,7 +27,7 @@ _PIPE_WIDTH = 200
 _TERMINAL_FORMS = {
     "Inspection": "results:show_inspection",
     "Simulation": "results:show_simulation",
-    "Build": "building:show_build",
+    "Build": "results:show_build",
     "Compilation": "results:show_compilation",
     "PredictionResult": "results:show_prediction",
     "Result": "run:show_result",

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from kcut_hw.errors import InputError, unknown_name
 from kcut_hw.ideal.training.landscape import scan_landscape
 from kcut_hw.report.figures.chart import Chart, draw_chart
+from kcut_hw.report.figures.circuit import chart_circuit
 from kcut_hw.report.figures.colouring import draw_colouring
 from kcut_hw.report.figures.device import chart_placement
 from kcut_hw.report.landscape import chart_landscape, label_landscape
@@ -22,6 +23,7 @@ from kcut_hw.report.text import printable
 from kcut_hw.report.wording import qaoa, resources, run, study
 from kcut_hw.report.wording.parts import Facts, ReportTable, list_lines
 from kcut_hw.report.wording.scores import BASELINES, tabulate_scores
+from kcut_hw.workflow.building import Build
 from kcut_hw.workflow.collecting import read_shots
 from kcut_hw.workflow.compilation import Compilation
 from kcut_hw.workflow.noiseless import Inspection, Simulation
@@ -83,6 +85,8 @@ def _lay_out(result: object) -> _View:
             return _View({"Without a circuit": table}, qaoa.problem_facts(result))
         case Compilation():
             return _View({}, qaoa.compilation_facts(result, result.backend))
+        case Build():
+            return _View({}, qaoa.build_facts(result))
         case Study():
             return _lay_out_study(result)
         case Submission():
@@ -122,6 +126,8 @@ def _list_charts(result: object) -> list[Chart]:
             return make_resources_page(result).charts
         case Study():
             return make_study_page(result).charts
+        case Build():
+            return [chart_circuit(result)]
         case Compilation():
             return [chart_placement(result)]
         case PredictionResult(ours=(_, compilation)):
@@ -139,7 +145,8 @@ def _format_table(caption: str, table: ReportTable) -> str:
     head = "".join(_format_cell(name, "th") for name in table.columns)
     rows = ("".join(_format_cell(cell, "td") for cell in row.values()) for row in table.rows)
     body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f"<table>{_format_cell(caption, 'caption', 'left')}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    title = _format_cell(caption, "caption", "left")
+    return f"<table>{title}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
 def _format_cell(text: object, tag: str, side: str = "right") -> str:

@@ -19,10 +19,11 @@ from kcut_hw.circuits.parts import BETA, GAMMA, Parameters, PartWriter, make_par
 from kcut_hw.circuits.qaoa import count_unrouted
 from kcut_hw.problem.graph import Problem
 from kcut_hw.transpile.readout import Readout, make_readout
+from kcut_hw.workflow.display import Displayed
 
 
-@dataclass(frozen=True)
-class Build:
+@dataclass(frozen=True, repr=False)
+class Build(Displayed):
     """A QAOA circuit with free parameters, for qubits that are all coupled. Qubit q is read into classical bit q.
 
     Its three parts are as wide as the circuit. Each is exact on the levels that have a colour, up to a global phase.

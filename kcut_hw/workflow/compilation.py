@@ -21,14 +21,15 @@ from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.region import Region
 from kcut_hw.workflow.building import describe_readout, make_observable
+from kcut_hw.workflow.display import Displayed
 from kcut_hw.workflow.noiseless import describe_ansatz, note_sparsification
 from kcut_hw.workflow.plan.device import Plan
 
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Compilation:
+@dataclass(frozen=True, repr=False)
+class Compilation(Displayed):
     """A bound, measured circuit that the backend can run, with its cost and its readout map.
 
     Attributes:
@@ -36,18 +37,18 @@ class Compilation:
         checked: the circuit at `angles`, if it has been made and checked already.
     """
 
-    problem: Problem = field(repr=False)
-    ansatz: Ansatz = field(repr=False)
+    problem: Problem
+    ansatz: Ansatz
     angles: Angles
     angles_origin: str
     fixed_vertex: str | None
     backend: str
     calibration_date: str | None
     profile: str
-    region: Region = field(repr=False)
-    binder: Binder | None = field(default=None, repr=False, compare=False)
-    checked: Compiled | None = field(default=None, repr=False)
-    chosen: Chosen | None = field(default=None, repr=False)
+    region: Region
+    binder: Binder | None = field(default=None, compare=False)
+    checked: Compiled | None = None
+    chosen: Chosen | None = None
 
     @cached_property
     def compiled(self) -> Compiled:

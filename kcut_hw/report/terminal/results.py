@@ -1,4 +1,4 @@
-"""Terminal reports of an inspection, a simulation, a compilation and a prediction."""
+"""Terminal reports of an inspection, a simulation, a build, a compilation and a prediction."""
 
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ from kcut_hw.report.wording import qaoa
 from kcut_hw.report.wording.scores import tabulate_scores
 
 if TYPE_CHECKING:
+    from kcut_hw.workflow.building import Build
     from kcut_hw.workflow.compilation import Compilation
     from kcut_hw.workflow.noiseless import Inspection, Simulation
     from kcut_hw.workflow.predicting import PredictionResult
@@ -30,6 +31,11 @@ def show_simulation(simulation: "Simulation") -> RenderableType:
     """Show an ansatz and its ideal value."""
     facts = qaoa.simulation_facts(simulation)
     return Group(fact_list(facts), "", show_scores({"ideal": simulation.ideal, "random": simulation.random}))
+
+
+def show_build(built: "Build") -> RenderableType:
+    """Show a logical circuit's facts."""
+    return fact_list(qaoa.build_facts(built))
 
 
 def show_compilation(compilation: "Compilation") -> RenderableType:

@@ -11,7 +11,7 @@ from kcut_hw.report.text import number
 from kcut_hw.report.wording.parts import Facts
 from kcut_hw.report.wording.scores import BASELINES, describe_score, rough
 from kcut_hw.report.wording.sources import label_device
-from kcut_hw.system.wording import format_seconds
+from kcut_hw.system.wording import format_seconds, listed
 
 if TYPE_CHECKING:
     from kcut_hw.ideal.evaluation import Ideal
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from kcut_hw.problem.graph import Problem
     from kcut_hw.transpile.compiled import Cost
     from kcut_hw.transpile.region import Region
+    from kcut_hw.workflow.building import Build
     from kcut_hw.workflow.compilation import Compilation
     from kcut_hw.workflow.noiseless import Inspection, Simulation
     from kcut_hw.workflow.predicting import PredictionResult
@@ -171,6 +172,17 @@ def describe_range(expected: "OnHardware", problem: "Problem", optimum: Optimum)
     if expected.reaches_random(problem.random_cut):
         text += "; that reaches down to random colouring, so there may be no signal"
     return text
+
+
+def build_facts(built: "Build") -> Facts:
+    """Give the ansatz, the size of its circuit, and the order of its parameters."""
+    values = built.to_dict()
+    return {
+        "Ansatz": f"{built.ansatz.label}, k={built.problem.k}, p={built.layers}",
+        "Circuit": f"{values['qubits']:,} qubits, {values['unrouted_two_qubit_gates']:,} two-qubit gates, unrouted",
+        "Parameters": listed(values["parameters"], 8),
+        "Fixed": describe_fixed(built.instance.fixed),
+    }
 
 
 def simulation_facts(simulation: "Simulation") -> Facts:
