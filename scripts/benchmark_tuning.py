@@ -97,7 +97,7 @@ def compare(layers: int, seeds: int) -> None:
         ours.append(
             [
                 lead(angles) / most
-                for angles in (*(r.readings[0].angles for r in found.rounds[1:]), found.angles)
+                for angles in (*(r.readings[0].angles for r in found.rounds[1:]), found.record.qaoa[1])
             ]
         )
     print_jobs(layers, "`tune`", len(found.rounds[0].readings), [ours])

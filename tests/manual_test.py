@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+import write_api
 from click.testing import CliRunner
 
 import kcut_hw
@@ -128,6 +129,25 @@ def test_every_public_name_and_argument_is_in_the_reference():
     for name in kcut_hw.__all__:
         member = getattr(kcut_hw, name)
         assert {name, *(inspect.signature(member).parameters if inspect.isfunction(member) else ())} <= words
+
+
+def test_the_reference_says_what_the_docstrings_and_the_option_table_say():
+    assert read("docs/api.md") == write_api.make_page(), "run scripts/write_api.py"
+
+
+def test_the_example_notebook_runs_and_its_counts_meet_the_ideal(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for cell in json.loads(read("examples/toolkit.ipynb"))["cells"]:
+        if cell["cell_type"] == "code":
+            *lines, last = cell["source"]
+            exec("".join(lines), names)
+            shown = eval(last, names)
+            assert getattr(shown, "_repr_png_", shown._repr_html_)()
+    result, analysed = names["result"], names["analysed"]
+    assert result.ideal.cut == pytest.approx(-names["best"].fun)
+    assert result.random.ratio + 0.05 < result.mitigated.ratio
+    assert analysed.raw.ratio == pytest.approx(result.ideal.ratio, abs=4 * analysed.raw.stderr)
 
 
 def test_every_profile_key_is_in_the_reference_and_its_example_loads(tmp_path):

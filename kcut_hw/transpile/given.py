@@ -33,7 +33,8 @@ class GivenCircuit:
     def spell_out(self) -> dict[str, Any]:
         """Give the gates and the readout, without any name that Qiskit makes up, as of a circuit or a register."""
         entries = {entry["vertex"]: (entry["clbits"], entry["colours"]) for entry in self.readout}
-        qubits, clbits = range(self.circuit.num_qubits), range(self.circuit.num_clbits)
+        qubits = range(self.circuit.num_qubits)
+        clbits = range(self.circuit.num_clbits)
         return {"gates": list(_spell_gates(self.circuit, qubits, clbits)), "readout": entries}
 
 

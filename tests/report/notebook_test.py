@@ -1,7 +1,9 @@
 """Every result in a notebook: its repr, its HTML, its frame and its figures."""
 
 import pickle
+import re
 from html.parser import HTMLParser
+from pathlib import Path
 
 import pytest
 from matplotlib.figure import Figure
@@ -91,3 +93,13 @@ def test_a_repr_says_that_shots_are_simulated_and_a_long_study_stays_short(resul
     long = study.model_copy(update={"rows": study.rows * 200})
     assert repr(long) == "Study(cells=400, done=400)"
     assert long._repr_html_().count("<tr>") < 30
+
+
+def test_each_result_has_the_attributes_that_the_reference_lists(results):
+    page = (Path(__file__).parents[2] / "docs" / "api.md").read_text(encoding="utf-8")
+    rows = re.findall(
+        r"^\| `(\w+)` \| (.*) \|$", page.partition("## Results")[2].partition("## Errors")[0], re.MULTILINE
+    )
+    assert len(rows) == len(results) - 1
+    for name, text in rows:
+        assert [word for word in re.findall(r"`(\w+)`", text) if not hasattr(results[name], word)] == []
