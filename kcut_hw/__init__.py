@@ -10,6 +10,8 @@ from kcut_hw.errors import InputError, KcutError, NotFinishedError
 from kcut_hw.system.forks import guard_forks
 
 if TYPE_CHECKING:
+    from kcut_hw.api.analysing import analyse
+    from kcut_hw.api.analysing import analyze as analyze
     from kcut_hw.api.building import build
     from kcut_hw.api.compiling import compile_circuit, predict, resources
     from kcut_hw.api.noiseless import inspect, simulate
@@ -24,6 +26,7 @@ __all__ = [
     "KcutError",
     "NotFinishedError",
     "Result",
+    "analyse",
     "build",
     "cancel",
     "collect",
@@ -42,6 +45,8 @@ __all__ = [
 
 _HOMES = {
     "Result": "workflow.result",
+    "analyse": "api.analysing",
+    "analyze": "api.analysing",
     "build": "api.building",
     "cancel": "api.running",
     "collect": "api.running",

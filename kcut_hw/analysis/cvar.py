@@ -64,5 +64,5 @@ def draw_random_cvar(problem: Problem, alpha: float, shots: int | None) -> float
 
 def _weigh_cuts(cuts: Floats, alpha: float) -> Floats:
     """Give a value for each cut, such that their mean is the CVaR and their scatter gives its error."""
-    threshold = find_threshold(np.sort(cuts), np.ones(len(cuts)), alpha)
+    threshold = find_threshold(np.sort(cuts), np.broadcast_to(1.0, len(cuts)), alpha)
     return weigh_cvar(cuts, threshold, alpha)

@@ -1,10 +1,10 @@
 """Shots as levels, colours and cuts. A level with no colour counts as a uniformly random one.
 
-A sparsified run may have thousands of vertices and few qubits. So nothing here holds an array of all vertices by all
-shots: a vertex without qubits takes no memory, and whole colourings come in batches.
+There may be millions of shots, or thousands of vertices. So nothing here holds an array of all vertices by all shots:
+the bits stay packed, levels are read from them when they are needed, and whole colourings come in batches.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kcut_hw.arrays import Bools, Floats, Ints
+from kcut_hw.execution.job import PackedShots, pack_shots
 from kcut_hw.problem.graph import Graph, Problem
 from kcut_hw.transpile.readout import Readout
 
@@ -20,7 +21,8 @@ _NO_COLOUR = -1
 # The entries of a batch of colourings. At 8 MB it costs little beside the program itself.
 _BATCH_ENTRIES = 2**20
 
-Levels = NDArray[np.unsignedinteger]
+# An edge has at most 16 bits.
+Strings = NDArray[np.uint16]
 
 
 class EdgeReading(NamedTuple):
@@ -33,7 +35,7 @@ class EdgeReading(NamedTuple):
     """
 
     clbits: list[int]
-    strings: Ints
+    strings: Strings
     leads: Floats
 
     def count_strings(self) -> Ints:
@@ -47,27 +49,30 @@ class Decoded:
 
     Attributes:
         readout: the classical bits of each vertex.
-        levels: for each vertex, the number that its bits spell in each shot.
         tables: for each vertex, the colour of each level.
     """
 
     readout: Readout
-    levels: list[Levels]
+    bits: PackedShots
     tables: list[Ints]
     k: int
 
     @property
     def shots(self) -> int:
-        return len(self.levels[0])
+        return len(self.bits)
 
     @property
     def inside(self) -> Bools:
         """Mark the shots in which every vertex that has qubits has a colour."""
         inside = np.ones(self.shots, bool)
-        for table, levels in zip(self.tables, self.levels, strict=True):
-            if len(table) > 1:
-                inside &= (table != _NO_COLOUR)[levels]
+        for vertex, table in enumerate(self.tables):
+            if len(table) > 1 and _NO_COLOUR in table:
+                inside &= (table != _NO_COLOUR)[self.read_levels(vertex)]
         return inside
+
+    def read_levels(self, vertex: int) -> Strings:
+        """Give the number that the vertex's bits spell in each shot."""
+        return _spell(self.bits, self.readout[vertex].clbits)
 
     def probabilities(self, vertex: int) -> Floats:
         """Give the probability of each colour (columns) for each level of the vertex (rows)."""
@@ -79,15 +84,16 @@ class Decoded:
         for (u, v), weight in zip(graph.edges, graph.weights, strict=True):
             if weight and self._coloured.issuperset((u, v)):
                 leads = weight * (1 / self.k - self.probabilities(u) @ self.probabilities(v).T)
-                strings = self.levels[u].astype(int) * len(self.tables[v]) + self.levels[v]
-                yield EdgeReading([*self.readout[v].clbits, *self.readout[u].clbits], strings, leads.ravel())
+                clbits = [*self.readout[v].clbits, *self.readout[u].clbits]
+                yield EdgeReading(clbits, _spell(self.bits, clbits), leads.ravel())
 
     def draw_colourings_in_batches(self, rng: np.random.Generator) -> Iterator[Ints]:
         """Give each shot's colouring as a row, with a random colour for each vertex that has none."""
         first = 0
         for batch in draw_random_colourings(len(self.tables), self.k, self.shots, rng):
+            bits = self.bits[first : first + len(batch)]
             for v in self._coloured:
-                colours = self.tables[v][self.levels[v][first : first + len(batch)]]
+                colours = self.tables[v].take(_spell(bits, self.readout[v].clbits))
                 np.copyto(batch[:, v], colours, where=colours != _NO_COLOUR)
             first += len(batch)
             yield batch
@@ -105,16 +111,10 @@ class CutColourings(NamedTuple):
     best: list[int]
 
 
-def decode_shots(shots: Bools, readout: Readout, k: int) -> Decoded:
-    """Read each vertex's level from shots that have a column for each classical bit."""
-    no_bits = np.zeros(len(shots), np.uint8)
-    levels: list[Levels] = []
-    tables = []
-    for entry in readout:
-        powers = (1 << np.arange(len(entry.clbits))).astype(np.min_scalar_type(len(entry.colours) - 1))
-        levels.append(shots[:, list(entry.clbits)] @ powers if entry.clbits else no_bits)
-        tables.append(np.array([_NO_COLOUR if colour is None else colour for colour in entry.colours]))
-    return Decoded(readout, levels, tables, k)
+def decode_shots(shots: Bools | PackedShots, readout: Readout, k: int) -> Decoded:
+    """Pair shots with the tables that give each vertex's colour."""
+    tables = [np.array([_NO_COLOUR if c is None else c for c in entry.colours]) for entry in readout]
+    return Decoded(readout, pack_shots(shots), tables, k)
 
 
 def score_shots(graph: Graph, decoded: Decoded) -> Floats:
@@ -128,6 +128,11 @@ def score_shots(graph: Graph, decoded: Decoded) -> Floats:
 def count_vertices_on_chip(readout: Readout) -> int:
     """Count the vertices that have qubits."""
     return sum(bool(entry.clbits) for entry in readout)
+
+
+def count_clbits(readout: Readout) -> int:
+    """Count the classical bits up to the highest that is read."""
+    return 1 + max((clbit for entry in readout for clbit in entry.clbits), default=-1)
 
 
 def draw_random_colourings(order: int, k: int, count: int, rng: np.random.Generator) -> Iterator[Ints]:
@@ -149,3 +154,12 @@ def cut_colourings(graph: Graph, batches: Iterable[Ints]) -> CutColourings:
             best_cut = own.max()
             best = batch[own.argmax()].tolist()
     return CutColourings(np.concatenate(cuts), best)
+
+
+def _spell(bits: PackedShots, clbits: Sequence[int]) -> Strings:
+    """Give the number that these classical bits spell in each shot, with the first lowest."""
+    strings = np.zeros(len(bits), np.uint16)
+    for clbit in reversed(clbits):
+        strings <<= 1
+        strings |= bits.read_bit(clbit)
+    return strings

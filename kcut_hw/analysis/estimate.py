@@ -24,10 +24,18 @@ FEWEST_VALUES = 10
 
 
 class Influences(NamedTuple):
-    """What each shot of one circuit adds to an estimate, and the number of the twirl that the shot belongs to."""
+    """What each shot of one circuit adds to an estimate, and the number of the shot's twirl, if it shares one."""
 
     terms: Floats
-    twirls: Ints
+    twirls: Ints | None
+
+
+class Settled(NamedTuple):
+    """An `Estimate` that will not be combined with another, and so needs no memory for each shot."""
+
+    value: float
+    error: float | None
+    values_counted: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +63,17 @@ class Estimate:
         between_twirls = sum(_variance_between_twirls(each) for each in self.influences.values())
         return sqrt(max(between_shots, between_twirls))
 
+    def settle(self) -> Settled:
+        """Work out the error, and leave the influences behind."""
+        return Settled(self.value, self.error, self.count)
 
-def number_twirls(shots: int, group: int) -> Ints:
-    """Give the twirl of each shot, where `group` shots in a row share one. Without twirling, `group` is 1."""
-    return np.arange(shots) // group
+
+def number_twirls(shots: int, group: int) -> Ints | None:
+    """Give the twirl of each shot, where `group` shots in a row share one, or None if no two do."""
+    return np.arange(shots) // group if group > 1 else None
 
 
-def estimate_mean(values: Floats, twirls: Ints, key: Hashable = None) -> Estimate:
+def estimate_mean(values: Floats, twirls: Ints | None, key: Hashable = None) -> Estimate:
     """Estimate the mean of one value for each shot.
 
     Give a `key` if other estimates depend on the same shots and will be combined with this one.
@@ -76,8 +88,11 @@ def propagate(value: float, parts: Sequence[tuple[float, Estimate]]) -> Estimate
     influences: dict[Hashable, Influences] = {}
     for slope, part in parts:
         for key, (terms, twirls) in part.influences.items():
-            earlier = influences[key].terms if key in influences else 0.0
-            influences[key] = Influences(earlier + slope * terms, twirls)
+            # A copy of ten million terms takes 80 MB, so none is made without need.
+            scaled = terms if slope == 1 else slope * terms
+            influences[key] = Influences(
+                influences[key].terms + scaled if key in influences else scaled, twirls
+            )
     return Estimate(value, influences, min(part.count for _, part in parts))
 
 
@@ -92,6 +107,8 @@ def _variance_of_sum(terms: Floats) -> float:
 
 def _variance_between_twirls(influences: Influences) -> float:
     terms, twirls = influences
+    if twirls is None:
+        return _variance_of_sum(terms)
     has_shots = np.bincount(twirls) > 0
     totals = np.bincount(twirls, terms)[has_shots].astype(float)
     # One twirl has nothing to be compared with.

@@ -8,10 +8,11 @@ import numpy as np
 from kcut_hw.analysis import extrapolation, mitigation
 from kcut_hw.analysis.cvar import Cvar, estimate_cvar, score_cvar
 from kcut_hw.analysis.decode import Decoded, cut_colourings, decode_shots, draw_random_colourings, score_shots
-from kcut_hw.analysis.estimate import FEWEST_VALUES, Estimate, estimate_mean, number_twirls
+from kcut_hw.analysis.estimate import FEWEST_VALUES, Settled, estimate_mean, number_twirls
 from kcut_hw.analysis.polishing import Polished, polish_shots
 from kcut_hw.analysis.remarks import Reason, Remark
 from kcut_hw.analysis.score import NO_SCORE, Score, score_estimate
+from kcut_hw.arrays import Bools
 from kcut_hw.execution.job import CALIBRATION_CIRCUITS, Samples
 from kcut_hw.noise.prediction.scoring import mix_fully
 from kcut_hw.problem.graph import Problem
@@ -23,8 +24,8 @@ from kcut_hw.transpile.readout import Readout
 # The best of as many random colourings as shots is averaged over repeats, up to both of these limits.
 _MOST_RANDOM_COLOURINGS = 100_000
 _MOST_REPEATS = 100
-# What analysis holds for each shot beside its bits. `tests/analysis/memory_test.py` holds it to this.
-_BYTES_PER_SHOT = 200
+# The most that analysis holds for a shot beside its bits. `tests/analysis/memory_test.py` holds it to this.
+_BYTES_PER_SHOT = 130
 
 
 @dataclass(frozen=True)
@@ -101,25 +102,24 @@ def measure(
         optimum = Optimum(best.cut, False, optimum.upper_bound, tuple(best.colouring.values()))
 
     # Each estimate that can be had, under its name in the result.
-    estimates: dict[str, Estimate] = {}
-    mitigated = mitigation.estimate_mitigated(problem, readout, samples)
-    if bits := mitigation.list_unreadable_bits(samples):
+    estimates: dict[str, Settled] = {}
+    if not samples.is_calibrated:
+        remarks.append(Remark(Reason.NO_CALIBRATION))
+    elif bits := mitigation.list_unreadable_bits(samples):
         remarks.append(Remark(Reason.UNREADABLE_BITS, bits=bits))
     else:
-        estimates["mitigated"] = mitigated
+        estimates["mitigated"] = mitigation.estimate_mitigated(problem, readout, samples).settle()
+        if not samples.calibration:
+            remarks.append(Remark(Reason.CALIBRATION_WITHOUT_SHOTS))
 
-    cuts = score_shots(problem.graph, decoded)
-    twirls = number_twirls(decoded.shots, samples.group)
-    estimates["raw"] = estimate_mean(cuts, twirls)
     inside = decoded.inside
-    if inside.any():
-        estimates["postselected"] = estimate_mean(cuts[inside], twirls[inside])
-    else:
+    estimates |= _estimate_unmitigated(problem, decoded, inside, samples.group)
+    if not inside.any():
         remarks.append(Remark(Reason.NONE_INSIDE))
 
     scored_cvar = None
     if cvar:
-        estimates["cvar"] = tail = estimate_cvar(problem, readout, samples, cvar, seed)
+        estimates["cvar"] = tail = estimate_cvar(problem, readout, samples, cvar, seed).settle()
         scored_cvar = score_cvar(problem, optimum, cvar, tail.value, tail.error, decoded.shots)
 
     polished = polish_shots(problem, optimum, readout, samples, seed)
@@ -127,15 +127,15 @@ def measure(
         remarks.append(Remark(Reason.POLISHED_BEATS_OPTIMUM))
 
     if extrapolate:
-        folded = mitigation.estimate_mitigated(problem, readout, samples.split()[1])
+        plain, folded = (mitigation.estimate_mitigated(problem, readout, own) for own in samples.split()[:2])
         mixed_cut = mix_fully(problem, readout)
-        if objection := extrapolation.object_to_extrapolating(mitigated, folded, mixed_cut):
+        if objection := extrapolation.object_to_extrapolating(plain, folded, mixed_cut):
             remarks.append(objection)
         else:
-            estimates["extrapolated"] = extrapolation.extrapolate(mitigated, folded, mixed_cut)
+            estimates["extrapolated"] = extrapolation.extrapolate(plain, folded, mixed_cut).settle()
             remarks += [Remark(Reason.EXTRAPOLATED), Remark(Reason.FIT_BIAS)]
 
-    if too_few := [f"`{name}`" for name, estimate in estimates.items() if estimate.count < FEWEST_VALUES]:
+    if too_few := [f"`{name}`" for name, each in estimates.items() if each.values_counted < FEWEST_VALUES]:
         remarks.append(Remark(Reason.TOO_FEW_VALUES, names=", ".join(too_few), fewest=FEWEST_VALUES))
     scores = {name: score_estimate(estimate, optimum) for name, estimate in estimates.items()}
     return Measurement(
@@ -151,6 +151,19 @@ def measure(
         shots=decoded.shots,
         remarks=tuple(remarks),
     )
+
+
+def _estimate_unmitigated(
+    problem: Problem, decoded: Decoded, inside: Bools, group: int
+) -> dict[str, Settled]:
+    """Give the raw mean, and the postselected one if any shots are `inside`."""
+    cuts = score_shots(problem.graph, decoded)
+    twirls = number_twirls(decoded.shots, group)
+    estimates = {"raw": estimate_mean(cuts, twirls).settle()}
+    if inside.any():
+        cuts = cuts[inside]
+        estimates["postselected"] = estimate_mean(cuts, None if twirls is None else twirls[inside]).settle()
+    return estimates
 
 
 def _find_best_shot(problem: Problem, decoded: Decoded, seed: int) -> Best:

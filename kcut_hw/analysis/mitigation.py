@@ -43,6 +43,8 @@ def choose_method(readout: Readout) -> Literal["m3", "direct"]:
 
 def find_readout_errors(samples: Samples) -> Floats:
     """Give, in row b and column c, the share of readings of classical bit c that were wrong when it was b."""
+    if samples.readout_errors is not None:
+        return samples.readout_errors
     bits = np.arange(samples.prepared.shape[1])
     wrong, trials = np.zeros((2, 2, len(bits)))
     for pattern, shots in zip(samples.prepared.astype(int), samples.calibration, strict=True):
@@ -60,7 +62,7 @@ def list_unreadable_bits(samples: Samples) -> list[int]:
 def estimate_mitigated(problem: Problem, readout: Readout, samples: Samples) -> Estimate:
     """Estimate the mean cut with readout errors undone, or the raw one if some bit is unreadable.
 
-    The error covers the scatter of the shots and that of the calibration.
+    The error covers the scatter of the shots and that of any calibration circuits.
     """
     decoded = decode_shots(samples.shots, readout, problem.k)
     twirls = number_twirls(decoded.shots, samples.group)

@@ -69,7 +69,7 @@ def polish_shots(
     from_random = _search(problem, draw_random_colourings(graph.order, problem.k, len(chosen), rng))
 
     mean = estimate_mean(from_shots.cuts, chosen // samples.group)
-    random_mean = estimate_mean(from_random.cuts, np.arange(len(chosen)))
+    random_mean = estimate_mean(from_random.cuts, None)
     gain = subtract(mean, random_mean)
     return Polished(
         **vars(score_estimate(mean, optimum)),

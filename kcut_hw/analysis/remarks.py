@@ -10,6 +10,20 @@ class Reason(Enum):
     NEW_OPTIMUM = "A shot beat the best cut known before the run, so the ratios are over that shot's cut."
     POLISHED_BEATS_OPTIMUM = "A polished shot beat the best cut known, which the ratios are still over."
     UNREADABLE_BITS = "No mitigated value: the calibration shows that the bits {bits} are read at random."
+    NO_CALIBRATION = "No mitigated value: no calibration was given."
+    CALIBRATION_WITHOUT_SHOTS = (
+        "The error of `mitigated` is that of the counts alone. It leaves out the scatter of the calibration, whose "
+        "rates are taken as exact, and any drift between the two."
+    )
+    BITS_REVERSED = (
+        "The strongest correlations in the shots do not lie on the graph's edges, and they do if each string is "
+        "reversed. The likely cause is a reversed bit order: classical bit 0 must be the last character, as in Qiskit."
+    )
+    BITS_MISPLACED = (
+        "Only {on_edges} of the {strongest} strongest correlations in the shots lie on the graph's edges. The likely "
+        "cause is a wrong bit order, and more than a reversal: the readout must follow the circuit's layout, its swaps "
+        "and the order of its registers. Or else the circuit is of another graph, or its angles are far from good."
+    )
     NONE_INSIDE = "No postselected value: every shot left the subspace."
     TOO_FEW_VALUES = "No standard error, and no verdict, for {names}: that takes at least {fewest} values."
 

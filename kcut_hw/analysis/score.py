@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from kcut_hw.analysis.estimate import Estimate
+from kcut_hw.analysis.estimate import Estimate, Settled
 from kcut_hw.problem.optimum import Optimum
 
 # Two values are told apart when they differ by more than this many standard errors, and by more than rounding.
@@ -43,7 +43,7 @@ def score_cut(cut: float | None, optimum: Optimum, cut_stderr: float | None = No
     return Score(cut, cut / optimum.value, stderr)
 
 
-def score_estimate(estimate: Estimate, optimum: Optimum) -> Score:
+def score_estimate(estimate: Estimate | Settled, optimum: Optimum) -> Score:
     """Divide an estimated cut and its standard error by the optimum."""
     return score_cut(estimate.value, optimum, estimate.error)
 

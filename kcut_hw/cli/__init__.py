@@ -19,7 +19,14 @@ from kcut_hw.cli.planning import (
     simulate_command,
 )
 from kcut_hw.cli.reporting import report_command
-from kcut_hw.cli.running import cancel_command, collect_command, run_command, submit_command, tune_command
+from kcut_hw.cli.running import (
+    analyse_command,
+    cancel_command,
+    collect_command,
+    run_command,
+    submit_command,
+    tune_command,
+)
 from kcut_hw.cli.session import plain_errors
 from kcut_hw.cli.studying import study_command
 
@@ -30,6 +37,9 @@ class _Commands(click.Group):
         gc.set_threshold(200_000, 20, 20)
         with plain_errors():
             return super().invoke(ctx)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return super().get_command(ctx, "analyse" if cmd_name == "analyze" else cmd_name)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
@@ -58,6 +68,7 @@ for _command in (
     run_command,
     submit_command,
     tune_command,
+    analyse_command,
     collect_command,
     cancel_command,
     study_command,

@@ -28,7 +28,7 @@ def call_on_graph(function: str, options: dict[str, Any]) -> Any:
     given = click.get_current_context().params
     spare_input(source, *(given.get(key) for key in ("out", "landscape", "colouring")))
     graph = load_graph(source, **{keyword: options.pop(keyword) for keyword in list_options(ReadingOptions)})
-    if "shots" in options:
+    if "shots" in options or "counts" in options:
         from kcut_hw.workflow.request import name_graph
 
         options["name"] = name_graph(source)

@@ -1,4 +1,4 @@
-"""`run`, `submit`, `tune`, `collect` and `cancel`."""
+"""`run`, `submit`, `tune`, `analyse`, `collect` and `cancel`."""
 
 import logging
 import shlex
@@ -12,7 +12,14 @@ from kcut_hw.cli.calling import call, call_on_graph
 from kcut_hw.cli.flags import command
 from kcut_hw.cli.session import emit, emit_json
 from kcut_hw.errors import KcutError, NotFinishedError
-from kcut_hw.options.table import AccountOptions, CollectOptions, RunOptions, SubmitOptions, TuneOptions
+from kcut_hw.options.table import (
+    AccountOptions,
+    AnalyseOptions,
+    CollectOptions,
+    RunOptions,
+    SubmitOptions,
+    TuneOptions,
+)
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +50,19 @@ def tune_command(as_json: bool, **options: Any) -> None:
     The same command again goes on where it stopped, and never pays twice.
     """
     emit(call_on_graph("tune", options), as_json)
+
+
+@command("analyse", AnalyseOptions, graph=True)
+@click.option(
+    "--counts",
+    required=True,
+    metavar="FILE",
+    type=click.Path(readable=False),
+    help='JSON such as {"01": 3, "10": 5}, gzipped or not. Classical bit 0 is the last character.',
+)
+def analyse_command(as_json: bool, **options: Any) -> None:
+    """Report on counts that were measured elsewhere, as on a run. It never sends a job."""
+    emit(call_on_graph("analyse", options), as_json)
 
 
 @command("collect", CollectOptions)

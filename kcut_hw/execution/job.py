@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from qiskit import QuantumCircuit
 
-from kcut_hw.arrays import Bools
+from kcut_hw.arrays import Bools, Bytes, Floats, Ints
 from kcut_hw.errors import InputError
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration
@@ -90,27 +90,64 @@ class Job:
 
 
 @dataclass(frozen=True, eq=False)
+class PackedShots:
+    """Shots in an eighth of the memory. Each has a row, and classical bit c is bit `c % 8` of its byte `c // 8`."""
+
+    rows: Bytes
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, shots: slice | Ints) -> "PackedShots":
+        return PackedShots(self.rows[shots])
+
+    def read_bit(self, clbit: int) -> Bytes:
+        """Give the value of one classical bit in each shot."""
+        return np.asarray(self.rows[:, clbit // 8] >> clbit % 8 & 1)
+
+
+def pack_shots(shots: Bools | PackedShots) -> PackedShots:
+    """Pack shots that have a column for each classical bit, unless that is done."""
+    if isinstance(shots, PackedShots):
+        return shots
+    return PackedShots(np.packbits(shots, axis=1, bitorder="little"))
+
+
+@dataclass(frozen=True, eq=False)
 class Samples:
     """Raw bits, with a row for each shot and a column for each classical bit.
 
     Attributes:
-        shots: of one circuit of a job.
+        shots: of one circuit of a job. Those that a user supplied are packed.
         calibration: of each calibration circuit in turn.
         prepared: one row for each calibration circuit: the bits that it prepared.
         group: how many shots in a row share one random twirl; 1 without twirling.
         others: the shots of the job's further circuits, in the samples of a run.
+        readout_errors: rates that a user gave in place of calibration circuits. Row b has those of a prepared b, with
+            a column for each classical bit.
     """
 
-    shots: Bools
+    shots: Bools | PackedShots
     calibration: tuple[Bools, ...]
     prepared: Bools
     job_ids: tuple[str, ...]
     group: int = 1
-    others: tuple[Bools, ...] = ()
+    others: tuple[Bools | PackedShots, ...] = ()
+    readout_errors: Floats | None = None
+
+    @property
+    def is_calibrated(self) -> bool:
+        """Whether anything is known of the readout's errors."""
+        return bool(self.calibration) or self.readout_errors is not None
 
     def split(self) -> list["Samples"]:
         """Give the samples of each circuit."""
         return [replace(self, shots=shots, others=()) for shots in (self.shots, *self.others)]
+
+
+def supply_samples(shots: PackedShots, readout_errors: Floats | None) -> Samples:
+    """Give the samples of shots that were taken elsewhere. They have no job and no calibration circuits."""
+    return Samples(shots, (), np.zeros((0, 0), bool), (), readout_errors=readout_errors)
 
 
 @dataclass(frozen=True)

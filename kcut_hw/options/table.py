@@ -453,6 +453,41 @@ class TuneOptions(JobOptions, total=False):
     ]
 
 
+class _ReadoutOption(TypedDict):
+    readout: Annotated[
+        Any,
+        Option(
+            CHECKED_WHERE_USED,
+            "Each vertex's classical bits and colours: a list as in the JSON of `compile`.",
+            metavar="FILE",
+            naming=Naming.BY_CONTENT,
+        ),
+    ]
+
+
+class AnalyseOptions(_ReadoutOption, ProgressOptions, total=False):
+    """The options of `analyse`."""
+
+    calibration: Annotated[
+        Any,
+        Option(
+            CHECKED_WHERE_USED,
+            "Undo readout errors, by mthree's calibration or by those that a backend reports.",
+            metavar="FILE|BACKEND",
+            naming=Naming.BY_CONTENT,
+        ),
+    ]
+    cvar: Annotated[
+        float | None,
+        Option(SHARE, "Also report the CVaR: the mean of the best ALPHA of the cuts.", metavar="ALPHA"),
+    ]
+    out: Annotated[
+        PathSource | None,
+        Option(PATH, "The run folder.  [default: under runs/, named after its content]", metavar="DIR"),
+    ]
+    name: Annotated[str | None, Option(TEXT, "What reports call the graph.", has_flag=False)]
+
+
 class CollectOptions(WaitOptions, ColouringOptions):
     """The options of `collect`."""
 

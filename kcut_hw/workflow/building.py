@@ -127,7 +127,7 @@ def make_observable(problem: Problem, readout: Readout, measured: Sequence[int],
     return SparsePauliOp.from_sparse_list(terms, width).simplify(atol=rounding, rtol=0)
 
 
-def describe_readout(readout: Readout, measured: Sequence[int] | None) -> list[dict[str, Any]]:
+def describe_readout(readout: Readout, measured: Sequence[int | None] | None) -> list[dict[str, Any]]:
     """Give the JSON key `readout`. `measured` has the physical qubit of each classical bit, if there is a device."""
     return [
         {

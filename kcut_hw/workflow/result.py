@@ -4,8 +4,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic_core import to_jsonable_python
-
+from kcut_hw.analysis.bit_order import check_bit_order
 from kcut_hw.analysis.decode import count_vertices_on_chip
 from kcut_hw.analysis.measurement import Measurement, measure
 from kcut_hw.analysis.mitigation import choose_method
@@ -22,6 +21,7 @@ from kcut_hw.execution.job import Samples
 from kcut_hw.execution.provider import JobState
 from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.transpile.compiled import Cost
+from kcut_hw.workflow.building import describe_readout
 from kcut_hw.workflow.compilation import Compilation, describe_choice, describe_circuit
 from kcut_hw.workflow.noiseless import (
     KEYS_OF_OUR_CIRCUITS,
@@ -188,7 +188,9 @@ class Result(Inspection, Measurement):
             "noise_scale",
             *(["mitigated", "mitigation"] if self.mitigated.cut is None else []),
         ]
-        return dict.fromkeys(unknown) | {"readout": to_jsonable_python(self.record.readout)}
+        return dict.fromkeys(unknown) | {
+            "readout": describe_readout(self.record.readout, self.record.supplied.measured)
+        }
 
     def _own_baselines(self) -> dict[str, Score]:
         return score_kept_graph(self, self.kept_edges)
@@ -232,6 +234,8 @@ def analyse_run(run: Run, samples: Samples) -> Result:
         *remark_on_job(run, samples),
         *found.remarks,
     ]
+    if not record.ansatz and (warning := check_bit_order(problem, record.readout, samples.shots)):
+        remarks.insert(0, warning)
     if found.extrapolated and record.destination:
         remarks.append(
             Remark(Reason.GATES_TWIRLED if record.profile["twirl_gates"] else Reason.GATES_NOT_TWIRLED)

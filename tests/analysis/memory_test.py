@@ -1,15 +1,16 @@
 """Analysis holds no array of vertices by shots, and no matrix over an edge's strings."""
 
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from kcut_hw.analysis import decode, measurement
+from kcut_hw.analysis import counts, decode, measurement
 from kcut_hw.analysis.measurement import measure, require_analysable
 from kcut_hw.ansatz.ansatz import make_ansatz
 from kcut_hw.errors import KcutError
-from kcut_hw.execution.job import Samples
+from kcut_hw.execution.job import Samples, supply_samples
 from kcut_hw.problem.graph import Problem
 from kcut_hw.problem.optimum import Optimum
 from kcut_hw.transpile.readout import VertexReadout
@@ -43,7 +44,7 @@ def find_peak_bytes(case):
     measure(*make_case(2, make_ansatz(2).encoding, 10), seed=0)  # Imports and compiling are not counted.
     tracemalloc.start()
     try:
-        measure(*case, seed=0, cvar=0.1, extrapolate=True)
+        measure(*case, seed=0, cvar=0.1, extrapolate=bool(case[-1].others))
         return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
@@ -61,8 +62,20 @@ def test_the_memory_that_is_asked_for_is_enough(monkeypatch):
     asked = []
     monkeypatch.setattr(measurement, "require_memory", lambda needed, what: asked.append(needed))
     require_analysable(500_000, bits=4, circuits=2)
-    peak = find_peak_bytes(make_case(2, make_ansatz(3).encoding, 500_000))
+    *case, samples = make_case(2, make_ansatz(3).encoding, 500_000)
+    peak = find_peak_bytes((*case, replace(samples, group=50)))
     assert asked[0] / 2 < peak < asked[0]
+
+
+def test_supplied_shots_take_the_memory_that_is_asked_for(monkeypatch):
+    asked = []
+    monkeypatch.setattr(counts, "require_memory", lambda needed, what: asked.append(needed))
+    # Work on a batch does not grow with the shots, and here it must not hide what does.
+    monkeypatch.setattr(decode, "_BATCH_ENTRIES", 2**14)
+    shots = counts.read_counts({"0110": 300_000, "1101": 200_000}, 4).shots
+    *case, _ = make_case(2, make_ansatz(3).encoding, 1)
+    peak = find_peak_bytes((*case, supply_samples(shots, np.full((2, 4), 0.02))))
+    assert asked[0] / 2 < peak < asked[0] < 50 * 500_000
 
 
 def test_shots_that_no_machine_could_analyse_are_refused():

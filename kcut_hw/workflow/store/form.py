@@ -35,7 +35,7 @@ _TABLES: dict[type, str] = {
         "noise_scale own_noise profile region calibration compiled notes freedom chosen "
         "variants round full_ideal experiment rounds supplied"
     ),
-    Supplied: "readout origin",
+    Supplied: "readout origin measured",
     StoredGraph: "labels edges weights",
     Optimum: "value proven upper_bound colouring",
     Ansatz: "encoding mixer fix_vertex kept_edges",

@@ -52,10 +52,16 @@ class Variant:
 
 @dataclass(frozen=True)
 class Supplied:
-    """What is known of counts that were measured elsewhere. `origin` says in a few words where they were read from."""
+    """What is known of counts that were measured elsewhere.
+
+    Attributes:
+        origin: where they were read from, in a few words.
+        measured: the physical qubit of each classical bit that is read, if the user named them.
+    """
 
     readout: Readout
     origin: str
+    measured: tuple[int | None, ...] | None = None
 
 
 class RunRecord(BaseModel):

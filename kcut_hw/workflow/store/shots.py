@@ -7,12 +7,13 @@ import zlib
 from collections.abc import Sequence
 from contextlib import suppress
 from math import isclose
+from typing import Any
 
 import numpy as np
 
 from kcut_hw.analysis.decode import decode_shots, score_shots
 from kcut_hw.errors import KcutError
-from kcut_hw.execution.job import Samples
+from kcut_hw.execution.job import PackedShots, Samples, supply_samples
 from kcut_hw.workflow.store.folder import RESULT, SHOTS, damaged, write_durably
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.run import Run
@@ -25,15 +26,22 @@ _UNREADABLE = (
 def keep_samples(run: Run, circuits: Sequence[Samples]) -> None:
     """Write the samples of each circuit of the run's job. The caller holds the folder."""
     samples, *others = circuits
-    arrays = {f"calibration_{index}": shots for index, shots in enumerate(samples.calibration)}
+    arrays: dict[str, Any] = {
+        f"calibration_{index}": shots for index, shots in enumerate(samples.calibration)
+    }
     arrays |= {f"other_{index}": other.shots for index, other in enumerate(others)}
     arrays |= {
-        "shots": samples.shots,
         "prepared": samples.prepared,
         "job_ids": np.array(samples.job_ids, str),
         "group": np.array(samples.group),
         "tag": np.array(run.record.tag),
     }
+    if isinstance(samples.shots, PackedShots):
+        arrays["packed"] = samples.shots.rows
+    else:
+        arrays["shots"] = samples.shots
+    if samples.readout_errors is not None:
+        arrays["readout_errors"] = samples.readout_errors
     content = io.BytesIO()
     np.savez_compressed(content, allow_pickle=False, **arrays)
     write_durably(run.folder / SHOTS, content.getvalue())
@@ -48,6 +56,8 @@ def read_samples(run: Run) -> Samples | None:
     path, record = run.folder / SHOTS, run.record
     if not path.exists():
         return None
+    if record.supplied:
+        return _read_supplied(run)
     again = "simulates them" if record.simulated else "fetches them, free of charge,"
     remedy = f"Restore it, or move it away: `kcut-hw collect` then {again} again"
     try:
@@ -58,14 +68,15 @@ def read_samples(run: Run) -> Samples | None:
             others = tuple(
                 stored[f"other_{index}"] for index in range(record.extrapolate + len(record.variants))
             )
-            samples = Samples(stored["shots"], checks, stored["prepared"], job_ids, group, others)
+            shots = stored["shots"]
+            samples = Samples(shots, checks, stored["prepared"], job_ids, group, others)
             tag = str(stored["tag"]) if "tag" in stored else None
     except _UNREADABLE as error:
         raise damaged(path, "it is not a whole NPZ file of shots", remedy) from error
-    width = len(record.compiled.native.measured) if record.compiled else samples.shots.shape[-1]
+    width = len(record.circuit.native.measured)
     if any(
         a.dtype != bool or a.shape[1:] != (width,) or not len(a)
-        for a in (samples.shots, samples.prepared, *checks, *others)
+        for a in (shots, samples.prepared, *checks, *others)
     ):
         raise damaged(path, f"it does not hold shots of {width} bits", remedy)
     is_untagged = tag is None and record.format == 1
@@ -73,6 +84,19 @@ def read_samples(run: Run) -> Samples | None:
     if not is_own:
         raise KcutError(f"{path} holds the shots of another run, and nothing was changed. {remedy}.")
     return samples
+
+
+def _read_supplied(run: Run) -> Samples:
+    path = run.folder / SHOTS
+    remedy = "Restore it, or analyse the counts again"
+    try:
+        with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as stored:
+            # The tag vouches for the shapes.
+            if str(stored["tag"]) == run.record.tag:
+                return supply_samples(PackedShots(stored["packed"]), stored.get("readout_errors"))
+    except _UNREADABLE as error:
+        raise damaged(path, "it is not a whole NPZ file of shots", remedy) from error
+    raise KcutError(f"{path} holds the shots of another run, and nothing was changed. {remedy}.")
 
 
 def _fits_format_1(run: Run, samples: Samples) -> bool:
