@@ -105,7 +105,7 @@ def measure_starts(case: Case, index: int, starts: int) -> Floats | None:
     if not plan(graph, case, case.layers):
         return None
     first = Trainer(graph, case.ansatz).train(1).angles
-    ramp = make_ramp(0.6, case.layers, case.ansatz.mixer, graph.weights.max())
+    ramp = make_ramp(0.6, case.layers, case.ansatz, graph.weights.max())
     grown = np.array([first.gammas, first.betas])
     for _ in range(case.layers - 1):
         interp, grown = climb(interpolate(grown))

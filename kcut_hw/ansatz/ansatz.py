@@ -3,13 +3,14 @@
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from math import isfinite
+from typing import Any
 
 from kcut_hw.ansatz.encoding import Encoding, encode_classes
 from kcut_hw.ansatz.encodings import DEFAULT_ENCODING, ENCODINGS, make_encoding
-from kcut_hw.ansatz.mixer import Mixer
+from kcut_hw.ansatz.mixer import Mixer, Spectrum, describe_spectrum
 from kcut_hw.ansatz.mixers import MIXERS
+from kcut_hw.ansatz.own_mixers import is_lx_text, read_operators, read_terms
 from kcut_hw.errors import InputError, unknown_name
-from kcut_hw.options.spelling import option
 
 # Edges, each as the names of its two ends.
 EdgeNames = tuple[tuple[str, str], ...]
@@ -49,7 +50,13 @@ class Ansatz:
     @property
     def content(self) -> Hashable:
         """All but the names. It is equal for pairs that coincide, as the binary encodings do at k=4."""
-        return self.encoding.colours, self.mixer.flips, self.mixer.grover, self.fix_vertex, self.kept_edges
+        generators = self.mixer.flips or self.mixer.operators
+        return self.encoding.colours, generators, self.mixer.grover, self.fix_vertex, self.kept_edges
+
+    @property
+    def spectrum(self) -> Spectrum:
+        """The scale, the period and the symmetry of the mixer's angle."""
+        return describe_spectrum(self.mixer, self.encoding)
 
 
 @dataclass(frozen=True)
@@ -83,27 +90,29 @@ class Angles:
 def make_ansatz(
     k: int,
     encoding: str | Sequence[Iterable[int]] | None = None,
-    mixer: str | None = None,
+    mixer: str | Sequence[Any] | None = None,
     fix_vertex: bool = False,
 ) -> Ansatz:
     """Pair an encoding, by name or as colour classes such as `[[0], [1, 2], [3]]`, with a mixer.
 
+    The mixer is a name, LX terms such as `IX<ZI>,XI<IZ>`, or a list of Hermitian operators on one vertex.
+
     Raises:
         InputError: if either has a wrong type or an unknown name, k is out of range, or the two do not go together.
     """
-    if not isinstance(mixer, str | None):
-        raise InputError(
-            f"{option('mixer')} takes one of the names {', '.join(MIXERS)}, not a {type(mixer).__name__}."
-        )
     if encoding is None or isinstance(encoding, str):
         table = make_encoding(encoding or DEFAULT_ENCODING, k)
     else:
         table = encode_classes(encoding)
         if table.k != k:
             raise InputError(f"There are {table.k} colour classes, but k is {k}.")
+    if not isinstance(mixer, str | None):
+        return Ansatz(table, read_operators(mixer, table), fix_vertex)
+    if mixer and is_lx_text(mixer):
+        return Ansatz(table, read_terms(mixer, table), fix_vertex)
     name = mixer or _suitable_mixers(table)[0]
     if name not in MIXERS:
-        raise unknown_name("mixer", name, MIXERS)
+        raise unknown_name("mixer", name, MIXERS, hint="Or give LX terms, such as 'IX<ZI>,XI<IZ>'.")
     made = MIXERS[name](table)
     if made is None:
         is_named = table.name in ENCODINGS
@@ -113,13 +122,13 @@ def make_ansatz(
     return Ansatz(table, made, fix_vertex)
 
 
-def make_ramp(delta: float, layers: int, mixer: Mixer, heaviest: float) -> Angles:
+def make_ramp(delta: float, layers: int, ansatz: Ansatz, heaviest: float) -> Angles:
     """Give linear ramps (Montanez-Barrera and Michielsen, arXiv:2405.09169), for weights of at most `heaviest`.
 
-    A Grover mixer is a projector, whose eigenvalues are half as far apart as a flip's. So its betas are doubled.
+    The betas are in the mixer's own unit. So those of a Grover mixer are doubled.
     """
     steps = range(1, layers + 1)
-    first_beta = 2 * delta if mixer.grover else delta
+    first_beta = delta * ansatz.spectrum.beta_unit
     gammas = tuple(2 * delta * step / (layers * heaviest) for step in steps)
     betas = tuple(first_beta * step / layers for step in reversed(steps))
     return Angles(gammas, betas)

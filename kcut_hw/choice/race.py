@@ -140,7 +140,7 @@ def _list_ansatzes(task: ChoiceTask) -> list[Ansatz]:
     distinct: dict[object, Ansatz] = {}
     for ansatz in named or [asked]:
         for fix_vertex in fixings:
-            variant = replace(ansatz, fix_vertex=fix_vertex)
+            variant = replace(ansatz, fix_vertex=fix_vertex, kept_edges=None)
             distinct.setdefault(variant.content, variant)
     return list(distinct.values())
 

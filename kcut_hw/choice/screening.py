@@ -78,8 +78,7 @@ class Screening:
         ]
         if len(fitting) == 1:
             return fitting
-        # That is one and a half times the mean degree: routing a dense graph adds about half to its gates.
-        exposure = 3 * len(graph.core.edges) / graph.core.order
+        exposure = _guess_exposure(len(graph.core.edges), graph.core.order)
         return best_first(
             {each: self._survival(each, exposure) * self._one_layer_lead(each.ansatz) for each in fitting}
         )
@@ -95,11 +94,19 @@ class Screening:
         return self._estimate(promising, aims, depths)
 
     def sparsify(self, ansatz: Ansatz, aim: Aim) -> PickedEdges:
-        """Pick the edges to keep.
+        """Pick the edges to keep, unless the user has listed them.
 
         Raises:
             InputError: if they do not fit on the device.
         """
+        if listed := self.task.asked.ansatz.kept_edges:
+            needed = count_qubits(self.task.problem.graph, replace(ansatz, kept_edges=listed))
+            if needed > len(self.task.usable):
+                raise InputError(
+                    f"The listed edges need {needed} qubits with {ansatz.encoding.name}, and "
+                    f"{len(self.task.usable)} of the device's work and are connected. List fewer."
+                )
+            return PickedEdges(listed, _guess_exposure(len(listed), len(set().union(*listed))))
         noise = aim.noise_factor * aim.layers * self._error_rate * _count_routed_edge(ansatz.encoding)
         # The text is part of the seed: another one would change every seeded choice.
         seed = derive_seed(self.task.seed, f"thinning {tuple(aim)}")
@@ -159,6 +166,11 @@ class Screening:
         return float(lead / reached * (1 - (1 - reached) ** power))
 
 
+def _guess_exposure(edges: int, vertices: int) -> float:
+    """That is one and a half times the mean degree: routing a dense graph adds about half to its gates."""
+    return 3 * edges / vertices
+
+
 def _count_routed_edge(encoding: Encoding) -> float:
     """Guess the two-qubit gates of one edge between neighbouring sites."""
     return max(_ROUTING_OVERHEAD * encoding.qubits, 1) * count_two_qubit(edge_gates(encoding))
@@ -174,7 +186,10 @@ def _scan_lead(problem: Problem, ansatz: Ansatz) -> float:
         return 0.0
     # The best gamma lies within a few times the natural one, and is larger where few edges are kept.
     gammas = natural_gamma(problem.graph.core, ansatz) * np.geomspace(0.4, 12, 36)
-    cuts = surface.scan(gammas, np.linspace(-np.pi, np.pi, 181))
+    if not ansatz.spectrum.is_real:
+        gammas = np.append(gammas, -gammas)
+    reach = np.pi if ansatz.spectrum.is_periodic else -surface.betas[0]
+    cuts = surface.scan(gammas, np.linspace(-reach, reach, 181))
     return max(float(cuts.max()) - problem.random_cut, 0.0)
 
 

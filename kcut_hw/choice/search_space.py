@@ -1,9 +1,12 @@
 """What the user leaves to be chosen, and the record of a choice. Run folders store the fields of these classes."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Final, Literal
 
 from kcut_hw.options.kinds import AUTO
+
+# In place of a share: the user listed the edges, and the ansatz holds them.
+LISTED: Final = "listed"
 
 
 @dataclass(frozen=True)
@@ -11,17 +14,17 @@ class SearchSpace:
     """What may be chosen. It is false if that is nothing.
 
     Attributes:
-        share: of the edges to keep, as the user gave it.
+        share: of the edges to keep, as the user gave it, or `LISTED`.
         is_auto: whether `--auto` was given.
         open: those of encoding, mixer, fix_vertex and layers that may change.
     """
 
-    share: float | Literal["auto"] | None = None
+    share: float | Literal["auto", "listed"] | None = None
     is_auto: bool = False
     open: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
-        return self.is_auto or self.share is not None
+        return self.is_auto or self.share not in (None, LISTED)
 
     @property
     def needs_predictions(self) -> bool:

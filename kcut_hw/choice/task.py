@@ -44,7 +44,9 @@ class ChoiceTask:
 
     @property
     def edges_to_keep(self) -> int | None:
-        """The number that the user's share comes to, or None if it is to be chosen."""
+        """The number that the user's list or share comes to, or None if it is to be chosen."""
+        if listed := self.asked.ansatz.kept_edges:
+            return len(listed)
         if isinstance(self.space.share, float):
             return max(round(self.space.share * len(self.problem.graph.core.edges)), 1)
         return None

@@ -1,6 +1,5 @@
 """The mixer of one vertex as gates, for `t = beta`. It is exact on the used levels, up to a global phase."""
 
-from collections import defaultdict
 from functools import cache
 from itertools import combinations, pairwise
 from math import atan, sqrt
@@ -9,9 +8,10 @@ import numpy as np
 
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.encoding import Encoding
-from kcut_hw.ansatz.mixer import Flip
+from kcut_hw.ansatz.mixer import Flip, list_operators
 from kcut_hw.arrays import Ints
-from kcut_hw.circuits.gates import Gate, Gates, cx, gates_matrix, invert, move, place, set_bits
+from kcut_hw.circuits.evolution import evolution_gates
+from kcut_hw.circuits.gates import Gate, Gates, gates_matrix, invert, place, set_bits
 from kcut_hw.circuits.parities import fit_parities
 from kcut_hw.circuits.pauli_network import shorten
 from kcut_hw.circuits.start import full_coupling, start_gates
@@ -25,30 +25,9 @@ def mixer_gates(ansatz: Ansatz) -> Gates:
     if ansatz.mixer.grover:
         gates = _grover_gates(ansatz.encoding)
     else:
-        gates = tuple(gate for flip in ansatz.mixer.flips for gate in _flip_gates(flip))
+        operators = list_operators(ansatz.mixer, ansatz.encoding)
+        gates = tuple(gate for operator in operators for gate in evolution_gates(operator))
     return shorten(gates, width, full_coupling(width)) or gates
-
-
-def _flip_gates(flip: Flip) -> Gates:
-    """Give `exp(-i*t*flip)`: move the flip onto one qubit, the target, and turn it diagonal."""
-    target, *others = set_bits(flip.mask)
-    basis_change = (*(cx(target, other) for other in others), Gate("h", (target,)))
-    # The flip is now Z on the target, times a projector (1 +- Z_bits) / 2 for each condition. Multiply those out.
-    products = [(0, 1.0)]
-    for bits, parity in flip.conditions:
-        factor = [(0, 0.5), (bits, (-1) ** parity / 2)]
-        products = [(mask ^ other, weight * share) for mask, weight in products for other, share in factor]
-    terms: dict[int, float] = defaultdict(float)
-    for mask, weight in products:
-        terms[mask | 1 << target] += weight
-    return _shorten_on_own_wires((*basis_change, *walk_parities(terms), *invert(basis_change)))
-
-
-def _shorten_on_own_wires(gates: Gates) -> Gates:
-    """A vertex may have too many qubits for `shorten`, while one flip touches only a few of them."""
-    wires = sorted({wire for gate in gates for wire in gate.wires})
-    compact = move(gates, {wire: position for position, wire in enumerate(wires)})
-    return move(shorten(compact, len(wires), full_coupling(len(wires))) or compact, wires)
 
 
 def _grover_gates(encoding: Encoding) -> Gates:
@@ -71,7 +50,8 @@ def undo_start(encoding: Encoding) -> Gates:
     gates: list[Gate] = []
     for gathered, (low, high) in enumerate(pairwise(qubits), start=1):
         pair = 1 << low | 1 << high
-        exchange = place(_flip_gates(Flip(pair, ((pair, 1),))), range(encoding.qubits), -atan(sqrt(gathered)))
+        flip = Flip(pair, ((pair, 1),)).to_paulis(encoding.qubits)
+        exchange = place(evolution_gates(flip), range(encoding.qubits), -atan(sqrt(gathered)))
         gates += [Gate("sdg", (low,)), *exchange, Gate("s", (low,))]
     return (*gates, Gate("x", (qubits[-1],)))
 

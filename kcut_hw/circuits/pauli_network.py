@@ -21,6 +21,8 @@ from kcut_hw.circuits.start import Coupling
 
 # The tables have 4**width entries, and the search grows faster still.
 _WIDEST = 4
+# The search is quadratic in the rotations, and finds little among more than these. No named mixer has as many.
+_MOST_ROTATIONS = 128
 # These four are set by trial. `tests/circuits/pieces_test.py` holds the counts that they must reach.
 _BEAM_WIDTH = 600
 # A state scores 1 for each waiting rotation, and these for each gate that the rotations and the end still need.
@@ -65,6 +67,8 @@ def shorten(
     if width > _WIDEST or not limit:
         return None
     rotations, clifford = _push_cliffords(gates, width)
+    if len(rotations) > _MOST_ROTATIONS:
+        return None
     # The circuit is finished when these are back on their own wires, or if it is measured, when they are diagonal.
     undo = clifford.inverse()
     ends = [undo.z_output(wire) for wire in range(width)]
@@ -78,6 +82,12 @@ def shorten(
     if path is None:
         return None
     return _replay([moves.gates[move] for move in path], rotations, ends, width)
+
+
+def conjugate_pauli(label: str, gates: Gates) -> tuple[str, float]:
+    """Give the label and the sign of `U P U^-1`, for the Pauli string P and the Clifford gates U."""
+    image = _tableau(gates, len(label))(stim.PauliString(label[::-1]))
+    return "".join("IXYZ"[image[wire]] for wire in reversed(range(len(label)))), image.sign.real
 
 
 def _push_cliffords(gates: Gates, width: int) -> tuple[list[Rotation], stim.Tableau]:

@@ -11,6 +11,8 @@ import numpy as np
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.encoding import Encoding
 from kcut_hw.ansatz.instance import Instance
+from kcut_hw.ansatz.mixer import list_operators
+from kcut_hw.ansatz.paulis import all_commute, mask_letters
 from kcut_hw.ansatz.walsh import walsh_transform
 from kcut_hw.arrays import Floats
 from kcut_hw.ideal.limits import BeyondLimitsError
@@ -62,6 +64,8 @@ def plan_ansatz(
         raise BeyondLimitsError(
             f"{METHOD} takes only mixers that act on each vertex, with at most {_WIDEST_VERTEX} qubits"
         )
+    if not all(map(all_commute, ansatz.mixer.operators)):
+        raise BeyondLimitsError(f"{METHOD} takes only operators whose Pauli strings commute")
     width = instance.order * encoding.qubits
     per_layer = len(instance.edges) * len(_separate(encoding, 2)) + instance.order * len(_mix(ansatz, 1.0))
     if width > _MOST_QUBITS or angles.shape[1] * per_layer > _MOST_ROTATIONS:
@@ -128,13 +132,12 @@ def _make_rotation(x_mask: int, z_mask: int, angle: float) -> PauliRotation:
     return PauliRotation(axes, bits, angle)
 
 
-def _exponentiate(values: Floats, angle: float, x_mask: int = 0) -> list[PauliRotation]:
-    """Give `exp(-i*angle*X*D)` up to a phase, for X on the qubits of the mask and a commuting diagonal D."""
-    # Each XZ is -iY, and they come in pairs.
+def _exponentiate(values: Floats, angle: float) -> list[PauliRotation]:
+    """Give `exp(-i*angle*D)` up to a phase, for the diagonal D that has these values."""
     return [
-        _make_rotation(x_mask, z_mask, 2 * angle * coefficient * (-1) ** ((x_mask & z_mask).bit_count() // 2))
-        for z_mask, coefficient in _list_parities(values)
-        if x_mask | z_mask
+        _make_rotation(0, mask, 2 * angle * coefficient)
+        for mask, coefficient in _list_parities(values)
+        if mask
     ]
 
 
@@ -162,8 +165,8 @@ def _mix(ansatz: Ansatz, beta: float) -> list[PauliRotation]:
     if ansatz.mixer.grover:
         undo = [PauliRotation(axes, bits, -angle) for axes, bits, angle in reversed(_prepare(encoding))]
         return undo + _exponentiate(np.eye(len(levels))[0], beta) + _prepare(encoding)
-    rotations = []
-    for flip in ansatz.mixer.flips:
-        acts = np.array(list(map(flip.acts_on, levels)), float)
-        rotations += _exponentiate(acts, beta, flip.mask)
-    return rotations
+    return [
+        _make_rotation(mask_letters(label, "XY"), mask_letters(label, "YZ"), 2 * beta * coefficient)
+        for operator in list_operators(ansatz.mixer, encoding)
+        for label, coefficient in operator
+    ]

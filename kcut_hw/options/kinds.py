@@ -40,6 +40,13 @@ def _is_share(value: Any) -> bool:
     return _is_number(value) and 0 < value <= 1
 
 
+def _is_list(value: Any) -> bool:
+    # A NumPy array with no axis claims to be iterable.
+    return (
+        isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
+    )
+
+
 def _is_names(value: Any) -> bool:
     is_list = isinstance(value, Collection) and not isinstance(value, Mapping)
     return is_list and all(isinstance(name, str) for name in value)
@@ -83,6 +90,13 @@ SHARE_OR_AUTO = Kind(
     lambda value: AUTO if value == AUTO else float(value),
     float,
 )
+# The entries of a list are checked against the graph.
+SHARE_OR_EDGES = Kind(
+    f"{SHARE_OR_AUTO.wanted}, or in Python a list of edges",
+    lambda value: _is_list(value) or SHARE_OR_AUTO.accepts(value),
+    lambda value: tuple(value) if _is_list(value) else SHARE_OR_AUTO.convert(value),
+    float,
+)
 FACTOR = Kind(
     "a finite number of 0 or more",
     lambda value: _is_number(value) and 0 <= value < inf,
@@ -91,7 +105,7 @@ FACTOR = Kind(
 )
 NUMBERS = Kind(
     "a list of numbers, such as 0.4,0.7",
-    lambda value: isinstance(value, Iterable) and not isinstance(value, str | bytes),
+    _is_list,
     parse=_parse_numbers,
 )
 NAMES = Kind("a list of names", _is_names)

@@ -5,7 +5,7 @@ Released defaults name run folders, so none of them may ever change.
 """
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias, TypedDict
 
 from kcut_hw.options.kinds import (
@@ -17,7 +17,7 @@ from kcut_hw.options.kinds import (
     NUMBERS,
     PATH,
     SHARE,
-    SHARE_OR_AUTO,
+    SHARE_OR_EDGES,
     SWITCH,
     TEXT,
     one_of,
@@ -114,11 +114,12 @@ class CircuitOptions(SizeOptions, total=False):
         ),
     ]
     mixer: Annotated[
-        str | None,
+        str | Sequence[Any] | None,
         Option(
             CHECKED_WHERE_USED,
-            "lx, x, xy, grover-box or grover. The default suits the encoding.",
-            metavar="NAME",
+            "lx, x, xy, grover-box, grover, LX terms such as 'IX<ZI>,XI<IZ>', or in Python a list of Hermitian "
+            "operators on one vertex. The default suits the encoding.",
+            metavar="NAME|TERMS",
             naming=Naming.BY_CONTENT,
         ),
     ]
@@ -246,10 +247,10 @@ class DeviceOptions(AnsatzOptions, _BackendOption, RoutingOptions, total=False):
     """All that decides one circuit for one device."""
 
     keep_edges: Annotated[
-        float | Literal["auto"] | None,
+        float | Literal["auto"] | Iterable[Collection[Hashable]] | None,
         Option(
-            SHARE_OR_AUTO,
-            "Sparsify the phase separator to this share of the edges.",
+            SHARE_OR_EDGES,
+            "Sparsify the phase separator to this share of the edges, or in Python to a list of them.",
             metavar="SHARE|auto",
             study=StudyKey("keep_edges"),
             naming=Naming.BY_CONTENT,

@@ -1,9 +1,10 @@
 """The part of a request that needs no device, and so no Qiskit: an ansatz on a problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from kcut_hw.ansatz.ansatz import Angles, Ansatz, make_ansatz
+from kcut_hw.ansatz.listed_edges import read_kept_edges
 from kcut_hw.errors import InputError
 from kcut_hw.options.option import Options
 from kcut_hw.options.spelling import option
@@ -43,7 +44,15 @@ def make_noiseless_request(graph: GraphSource, k: int, **checked: Any) -> Noisel
     ansatz = make_ansatz(int(k), options["encoding"], options["mixer"], options["fix_vertex"])
     angles = _read_angles(options)
     layers = angles.layers if angles else options["layers"] or DEFAULT_LAYERS
-    return NoiselessRequest(Problem(load_graph(graph), k), ansatz, layers, angles, options)
+    problem = Problem(load_graph(graph), k)
+    if isinstance(options["keep_edges"], tuple):
+        listed = read_kept_edges(problem.graph, options["keep_edges"])
+        if len(listed) < len(problem.graph.core.edges):
+            options["keep_edges"] = listed
+            ansatz = replace(ansatz, kept_edges=listed)
+        else:
+            options["keep_edges"] = 1.0
+    return NoiselessRequest(problem, ansatz, layers, angles, options)
 
 
 def _read_angles(options: Options) -> Angles | None:

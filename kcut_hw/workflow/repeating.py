@@ -3,6 +3,8 @@
 import shlex
 from typing import Any
 
+from kcut_hw.ansatz.encodings import ENCODINGS
+from kcut_hw.choice.search_space import LISTED
 from kcut_hw.execution.backends import REHEARSAL
 from kcut_hw.options.option import list_options
 from kcut_hw.options.spelling import spell_flag
@@ -13,18 +15,37 @@ from kcut_hw.workflow.store.record import RunRecord
 
 
 def spell_command(record: RunRecord) -> str:
-    """Give a `kcut-hw run` that makes the same circuit and job. The user's own files get names such as profile.toml."""
+    """Give a `kcut-hw run` that makes the same circuit and job, or the lines of Python where no flag would do.
+
+    The user's own files get names such as profile.toml.
+    """
+    recalled = _recall_options(record)
+    options = {keyword: recalled.get(keyword) for keyword in list_options(RunOptions)}
+    options = {
+        keyword: value for keyword, value in options.items() if value is not None and value is not False
+    }
+    if any(isinstance(options.get(keyword), list) for keyword in ("encoding", "mixer", "keep_edges")):
+        return _spell_python(record, options)
     # A name that starts with a dash would be taken for a flag.
     graph = f"./{record.graph_name}" if record.graph_name.startswith("-") else record.graph_name
     words = ["kcut-hw", "run", graph, "-k", str(record.k)]
-    options = _recall_options(record)
-    for keyword in list_options(RunOptions):
-        value = options.get(keyword)
-        if value is True:
-            words.append(spell_flag(keyword))
-        elif value is not None and value is not False:
-            words += [spell_flag(keyword), str(value)]
+    for keyword, value in options.items():
+        words.append(spell_flag(keyword))
+        if isinstance(value, tuple):
+            words.append(",".join(map(repr, value)))
+        elif value is not True:
+            words.append(str(value))
     return shlex.join(words)
+
+
+def _spell_python(record: RunRecord, options: dict[str, Any]) -> str:
+    lines = ["# This run needs Python, since no flag takes a list.", "import kcut_hw"]
+    values = {keyword: repr(value) for keyword, value in options.items()}
+    if isinstance(options.get("mixer"), list):
+        lines.append("from qiskit.quantum_info import SparsePauliOp")
+        values["mixer"] = f"[SparsePauliOp.from_list(terms) for terms in {values['mixer']}]"
+    arguments = [repr(record.graph_name), str(record.k), *map("=".join, values.items())]
+    return "\n".join([*lines, "result = kcut_hw.run(", *(f"    {each}," for each in arguments), ")"])
 
 
 def _recall_options(record: RunRecord) -> dict[str, Any]:
@@ -45,19 +66,20 @@ def _recall_options(record: RunRecord) -> dict[str, Any]:
         return options | {"circuit": "circuit.qpy", "readout": "readout.json"}
     ansatz, angles = record.qaoa
     space = record.search_space
+    encoding = ansatz.encoding
+    classes = [encoding.levels[encoding.level_colours == colour].tolist() for colour in range(encoding.k)]
     options |= {
-        "encoding": ansatz.encoding.name,
-        "mixer": ansatz.mixer.name,
+        "encoding": encoding.name if encoding.name in ENCODINGS else classes,
+        "mixer": list(map(list, ansatz.mixer.operators)) or ansatz.mixer.name,
         "fix_vertex": ansatz.fix_vertex,
-        "keep_edges": space.share,
+        "keep_edges": list(ansatz.kept_edges or ()) if space.share == LISTED else space.share,
         "auto": space.is_auto,
     }
     if space.needs_predictions:
         # Kept edges have no flag of their own. The words that chose them, and the angles with them, do so again.
         options["layers"] = angles.layers
     else:
-        options["gammas"] = ",".join(map(repr, angles.gammas))
-        options["betas"] = ",".join(map(repr, angles.betas))
+        options |= {"gammas": angles.gammas, "betas": angles.betas}
         # These angles already hold what an option has done to them.
         options |= {key: None for key in record.options if REQUEST_OPTIONS[key].changes == ("training",)}
     return {keyword: value for keyword, value in options.items() if keyword not in space.open}

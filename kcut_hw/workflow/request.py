@@ -9,7 +9,7 @@ from typing import Any
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.encodings import DEFAULT_ENCODING, ENCODINGS
 from kcut_hw.ansatz.instance import count_qubits
-from kcut_hw.choice.search_space import SearchSpace
+from kcut_hw.choice.search_space import LISTED, SearchSpace
 from kcut_hw.errors import InputError
 from kcut_hw.execution.accounts import Account
 from kcut_hw.execution.backends import LEAST_BUSY, REHEARSAL, Backend, choose_account, open_backend, real_name
@@ -76,7 +76,7 @@ class Request(NoiselessRequest):
             return len(
                 {qubit for step in self.given.circuit.data if step.name != "barrier" for qubit in step.qubits}
             )
-        if self.search_space and self.search_space.share != 1:
+        if self.search_space and self.search_space.share not in (1, LISTED):
             return 2 * self.ansatz.encoding.qubits
         return count_qubits(self.graph, self.ansatz)
 
@@ -134,15 +134,17 @@ def make_request(graph: GraphSource, k: int, **checked: Any) -> Request:
     given = _load_given_circuit(options)
     profile = load_profile(DEFAULT_PROFILE if options["profile"] is None else options["profile"])
     options["fix_vertex"] |= profile.fix_vertex
-    search_space = _make_search_space(options)
-    if "encoding" in search_space.open:
+    left_open = tuple(name for name in _CHOOSABLE if options["auto"] and options[name] is DEFAULTS[name])
+    if "encoding" in left_open:
         options["encoding"] = _find_encoding_for(options["mixer"])
+    noiseless = make_noiseless_request(graph, k, **options)
+    share: Any = LISTED if noiseless.ansatz.kept_edges else noiseless.options["keep_edges"]
     request = Request(
-        **vars(make_noiseless_request(graph, k, **options)),
+        **vars(noiseless),
         profile=profile,
         given=given,
         region=make_region(options["qubits"], options["avoid_qubits"]),
-        search_space=search_space,
+        search_space=SearchSpace(share, options["auto"], left_open),
         graph_name=options["name"] or name_graph(graph),
         account=choose_account(options["backend"], options["account"], options["instance"]),
     )
@@ -164,11 +166,6 @@ def _load_given_circuit(options: Options) -> GivenCircuit | None:
         if options[keyword] is not DEFAULTS[keyword]:
             raise InputError(f"A given circuit is taken as it is. Leave out {option(keyword)}.")
     return load_given_circuit(options["circuit"], options["readout"])
-
-
-def _make_search_space(options: Options) -> SearchSpace:
-    left_open = [name for name in _CHOOSABLE if options["auto"] and options[name] is DEFAULTS[name]]
-    return SearchSpace(options["keep_edges"], options["auto"], tuple(left_open))
 
 
 def _find_encoding_for(mixer: object) -> str | None:

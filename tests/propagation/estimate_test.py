@@ -85,7 +85,7 @@ def test_both_wide_methods_give_the_dense_cut_with_dropped_edges_and_a_fixed_ver
 )  # fmt: skip
 def test_the_true_error_lies_within_the_truncation(source, k, layers, work):
     graph, ansatz = load_graph(source), make_ansatz(k)
-    angles = make_ramp(0.6, layers, ansatz.mixer, graph.weights.max())
+    angles = make_ramp(0.6, layers, ansatz, graph.weights.max())
     exact = evaluate_ideal(graph, ansatz, angles)
     propagator = plan_ansatz(
         make_instance(graph, ansatz), ansatz, np.array([angles.gammas, angles.betas]), 1e11, silent

@@ -71,7 +71,7 @@ class ClosedForm:
         # The threads share out either the gammas or the edges, never both.
         work = len(gammas) * self.demand.work if self.demand.work < _HEAVY_ROW else 0
         spectra = np.concatenate(list(map_chunks(list_rows, len(gammas), work)))
-        waves = np.exp(1j * np.outer(self.patterns.frequencies, betas))
+        waves = self.patterns.waves(betas)
         return np.asarray(self._all_cut - np.einsum("gf,fb->gb", spectra, waves).real)
 
     def _find_spectrum(self, gamma: float) -> Complexes:
@@ -84,11 +84,10 @@ class ClosedForm:
         graph = _PhasedGraph(starts, neighbours, phases, lone, fields, products)
         task = partial(_sum_edges, self._edges, self._weights, graph, factors)
         work = 0 if self.demand.work < _HEAVY_ROW else self.demand.work
-        spectrum = np.einsum("p,pf", sum(map_chunks(task, len(self._edges), work)), self.patterns.response)
+        sums = [np.asarray(sum(map_chunks(task, len(self._edges), work)))]
         if self._instance.fixed is not None:
-            to_fixed = np.einsum("v,vr", self._scored_fields, products)[factors.ends[:, 0]]
-            spectrum += np.einsum("p,pf", to_fixed, self.patterns.fixed_response)
-        return np.asarray(spectrum)
+            sums.append(np.einsum("v,vr", self._scored_fields, products)[factors.ends[:, 0]])
+        return self.patterns.expand(sums)
 
 
 def _estimate_row(instance: Instance, degrees: Ints, factors: PatternFactors) -> Demand:

@@ -3,18 +3,20 @@
 After one phase separator, entry `(a, b; a', b')` of an edge's density matrix has gained a factor that depends only on
 the *pattern* of those four colours: which are equal, and of what kind each is. There are 15 patterns when all colours
 are of one kind, whatever k is. The factor is a product over the edge itself, the neighbours that only one of its ends
-has, and those that both have. The mixer then turns each pattern into a sum of waves in beta.
+has, and those that both have. The mixer then gives each pattern a *response*, which is a function of beta.
+It may be any unitary on a vertex, since only the phase separator need treat the colours of a kind alike.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from kcut_hw.ansatz.ansatz import Ansatz
-from kcut_hw.ansatz.mixer import mixer_matrix
+from kcut_hw.ansatz.mixer import WIDEST_PERIODIC, mixer_matrix
 from kcut_hw.arrays import Complexes, Floats, Ints
 from kcut_hw.ideal.limits import Demand
 from kcut_hw.ideal.palette import make_palette
@@ -40,15 +42,35 @@ class PatternFactors(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
-    """An edge stays uncut with probability `sum(factor[p] * response[p, f] * exp(i*frequencies[f]*beta))`.
+    """An edge stays uncut with probability `sum(factor[p] * respond(beta)[0, p])`.
 
-    An edge whose second end is the fixed vertex has `fixed_response`, and only the factors of its first end.
+    An edge whose second end is the fixed vertex has row 1 of the response, and only the factors of its first end.
     """
 
     factors: PatternFactors
+    respond: Callable[[float], Complexes]
+
+    def expand(self, sums: list[Complexes]) -> Complexes:
+        """Give the amplitude of each of the `waves`, from the summed factors for each row of the response."""
+        return np.ravel(sums)
+
+    def waves(self, betas: Floats) -> Complexes:
+        """Give the functions of beta that the uncut weight is a sum of, with a column for each beta."""
+        return np.transpose([self.respond(beta).ravel() for beta in betas.tolist()])
+
+
+@dataclass(frozen=True, eq=False)
+class PeriodicPatterns(Patterns):
+    """Under a period, `respond(beta)[row, p]` is `sum(series[row, p, f] * exp(i*frequencies[f]*beta))`."""
+
     frequencies: Ints
-    response: Complexes
-    fixed_response: Complexes
+    series: Complexes
+
+    def expand(self, sums: list[Complexes]) -> Complexes:
+        return np.asarray(sum(np.einsum("p,pf", *pair) for pair in zip(sums, self.series, strict=True)))
+
+    def waves(self, betas: Floats) -> Complexes:
+        return np.exp(1j * np.outer(self.frequencies, betas))
 
 
 def estimate_patterns(ansatz: Ansatz) -> Demand:
@@ -59,22 +81,26 @@ def estimate_patterns(ansatz: Ansatz) -> Demand:
 
 @lru_cache(maxsize=64)
 def make_patterns(ansatz: Ansatz) -> Patterns:
-    """Tabulate an ansatz with a per-vertex mixer. The waves in beta come from a Fourier transform of samples."""
+    """Tabulate an ansatz with a per-vertex mixer. With a period, its series is a Fourier transform of samples."""
     colours = np.indices((ansatz.encoding.k,) * 4).reshape(4, -1)
     keys = _name_patterns(colours, make_palette(ansatz).kinds)
     _, examples, patterns = np.unique(keys, return_index=True, return_inverse=True)
-    count = _count_samples(ansatz)
-    samples = [_respond(ansatz, 2 * np.pi * index / count, patterns) for index in range(count)]
-    response, fixed_response = np.moveaxis(np.fft.fft(samples, axis=0), 0, -1) / count
-    frequencies = np.rint(np.fft.fftfreq(count) * count).astype(np.int64)
-    is_present = np.abs([response, ansatz.fix_vertex * fixed_response]).max(axis=(0, 1)) > 1e-14
     factors = _make_factors(ansatz, colours[:, examples])
-    return Patterns(factors, frequencies[is_present], response[:, is_present], fixed_response[:, is_present])
+    respond = partial(_respond, ansatz, patterns)
+    if not ansatz.spectrum.is_periodic:
+        # A search asks for the same betas with each lot of gammas.
+        return Patterns(factors, lru_cache(maxsize=4096)(respond))
+    count = _count_samples(ansatz)
+    samples = [respond(2 * np.pi * index / count) for index in range(count)]
+    series = np.moveaxis(np.fft.fft(samples, axis=0), 0, -1) / count
+    frequencies = np.rint(np.fft.fftfreq(count) * count).astype(np.int64)
+    is_present = np.abs(series).max(axis=(0, 1)) > 1e-14
+    return PeriodicPatterns(factors, respond, frequencies[is_present], series[:, :, is_present])
 
 
 def _count_samples(ansatz: Ansatz) -> int:
-    """Each term of a mixer has eigenvalues in [-1, 1], and acts on the bra and the ket of two vertices."""
-    return 8 * max(1, len(ansatz.mixer.flips)) + 1
+    """Each generator acts on two vertices, so the highest frequency is twice the sum of their spreads."""
+    return 4 * round(float(ansatz.spectrum.spreads.clip(2, WIDEST_PERIODIC).sum())) + 1
 
 
 def _name_patterns(colours: Ints, kinds: Ints) -> Ints:
@@ -85,10 +111,10 @@ def _name_patterns(colours: Ints, kinds: Ints) -> Ints:
     return np.asarray(keys)
 
 
-def _respond(ansatz: Ansatz, beta: float, patterns: Ints) -> Complexes:
+def _respond(ansatz: Ansatz, patterns: Ints, beta: float) -> Complexes:
     """Give each pattern's part in the probability that the two ends show one colour after the mixer.
 
-    The second row is for a second end that stays at colour 0.
+    With a fixed vertex there is a second row, for a second end that stays at colour 0.
     """
     encoding = ansatz.encoding
     has_colour = np.eye(encoding.k)[encoding.level_colours]
@@ -101,7 +127,7 @@ def _respond(ansatz: Ansatz, beta: float, patterns: Ints) -> Complexes:
     return np.array(
         [
             np.bincount(patterns, row.real) + 1j * np.bincount(patterns, row.imag)
-            for row in (both_free, one_fixed)
+            for row in ([both_free, one_fixed] if ansatz.fix_vertex else [both_free])
         ]
     )
 

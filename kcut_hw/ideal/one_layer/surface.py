@@ -8,10 +8,11 @@ import numpy as np
 
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.instance import Instance, make_instance
+from kcut_hw.ansatz.mixer import Spectrum
 from kcut_hw.arrays import Floats
 from kcut_hw.ideal.limits import DEFAULT_LIMITS, Demand, Limits
 from kcut_hw.ideal.one_layer.closed_form import ClosedForm
-from kcut_hw.ideal.one_layer.patterns import estimate_patterns
+from kcut_hw.ideal.one_layer.patterns import PeriodicPatterns, estimate_patterns
 from kcut_hw.ideal.palette import make_palette
 from kcut_hw.ideal.statevector.histogram import HistogramSpace, estimate_histogram
 from kcut_hw.ideal.statevector.pieces import whole_piece
@@ -35,7 +36,8 @@ class Surface:
         scan: computes any grid of it.
         method: how, in a few words.
         row_work: the steps for each gamma.
-        betas: one period in even steps that miss no peak, centred on 0 and without its upper end.
+        betas: one period, or a stated range if there is none, in even steps that miss no peak. They are centred
+            on 0, and lack the upper end.
         is_local: whether the value is a sum over edges, each of which feels its neighbours alone.
         sample: the number of edges that stand in for all, or None where the values are exact.
     """
@@ -76,7 +78,10 @@ def _from_closed_form(instance: Instance, ansatz: Ansatz, limits: Limits, row_wo
         form = ClosedForm(instance, ansatz, sample=sample)
     limits.require(form.demand, f"the closed form for {len(instance.edges):,} edges")
     require_memory(form.demand.memory, "The closed form")
-    betas = _list_betas(form.patterns.frequencies.tolist())
+    if isinstance(form.patterns, PeriodicPatterns):
+        betas = _list_betas(form.patterns.frequencies.tolist())
+    else:
+        betas = _list_aperiodic_betas(ansatz.spectrum)
     return Surface(form.scan, "closed form for one layer", form.demand.work, betas, True, sample)
 
 
@@ -94,6 +99,14 @@ def _from_histogram(instance: Instance, ansatz: Ansatz, limits: Limits) -> Surfa
         return space().scan(gammas, betas)
 
     return Surface(scan, "histogram of cut values", work, _list_betas([1]), False)
+
+
+def _list_aperiodic_betas(spectrum: Spectrum) -> Floats:
+    """Give `Surface.betas` with no period: to each side, until the fastest generator has made one whole turn."""
+    reach = np.pi * spectrum.beta_unit
+    # The highest frequency is twice the sum of the spreads.
+    waves = round(2 * spectrum.spreads.sum() * spectrum.beta_unit)
+    return np.linspace(-reach, reach, _BETA_DENSITY * waves, endpoint=False)
 
 
 def _list_betas(frequencies: list[int]) -> Floats:

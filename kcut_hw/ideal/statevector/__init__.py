@@ -6,6 +6,7 @@ is cut into `pieces.py`, and each is evolved (`evolution.py`) in the space that 
 | mixer | one amplitude for each | space | with the help of |
 | --- | --- | --- | --- |
 | flips | combination of levels | `levels.py` | `vertex.py`, `diagonals.py`, `sweeps.py`, `tiles.py` |
+| any other operators | combination of levels | `dense.py` | `levels.py` |
 | Grover, on each vertex | orbit of colourings | `partitions.py` | `orbits.py`, `flat.py` |
 | Grover, on the graph | value of the cut | `histogram.py` | `orbits.py`, `flat.py` |
 

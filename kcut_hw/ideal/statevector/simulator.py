@@ -14,6 +14,7 @@ from kcut_hw.ansatz.instance import Instance, make_instance
 from kcut_hw.arrays import Complexes, Floats
 from kcut_hw.ideal.limits import Demand, Limits
 from kcut_hw.ideal.palette import make_palette
+from kcut_hw.ideal.statevector.dense import DenseSpace, estimate_dense
 from kcut_hw.ideal.statevector.evolution import StateSpace, Tick, evolve, run_backwards
 from kcut_hw.ideal.statevector.histogram import HistogramSpace, estimate_histogram
 from kcut_hw.ideal.statevector.levels import LevelSpace, estimate_levels
@@ -137,8 +138,12 @@ def choose_representation(piece: Piece, ansatz: Ansatz, limits: Limits) -> Repre
     if vertex := model_vertex(ansatz):
         is_single = limits.single_precision and estimate_levels(vertex, piece, False).memory > limits.memory
         name = "state vector on levels" + (" in single precision" if is_single else "")
-        build = partial(LevelSpace, vertex, piece, is_single)
-        return Representation(name, build, estimate_levels(vertex, piece, is_single))
+        if not len(vertex.pairs):
+            build = partial(DenseSpace, ansatz, vertex, piece, is_single)
+            return Representation(name, build, estimate_dense(vertex, piece, is_single))
+        return Representation(
+            name, partial(LevelSpace, vertex, piece, is_single), estimate_levels(vertex, piece, is_single)
+        )
     palette = make_palette(ansatz)
     if ansatz.mixer.per_vertex:
         return Representation(

@@ -14,11 +14,12 @@ from kcut_hw.ideal.palette import make_palette
 
 @dataclass(frozen=True, eq=False)
 class VertexModel:
-    """A vertex that starts evenly on its levels and is mixed by rotations between two of them at a time.
+    """A vertex that starts evenly on its levels, and is mixed by rotations between two of them wherever that can be.
 
     Attributes:
         colours: the colour of each level.
-        pairs: the two levels of each `exp(-i*rate*beta*X)`, the first acting first.
+        pairs: the two levels of each `exp(-i*rate*beta*X)`, the first acting first. There are none if the mixer is
+            not made of these, and `dense.py` then applies its matrix.
         rate: see `pairs`.
         symmetries: a group of permutations of the levels, the identity first and no other with a fixed
             point. Applied to all vertices at once, they change neither the cut nor the mixer.
@@ -42,10 +43,13 @@ class VertexModel:
 
 @lru_cache(maxsize=64)
 def model_vertex(ansatz: Ansatz) -> VertexModel | None:
-    """Describe the ansatz by rotations of pairs, or give None if its mixer is not made of them."""
+    """Describe the ansatz by its levels, or give None for a Grover mixer that has a smaller space."""
     probabilities, kinds = make_palette(ansatz)
-    if ansatz.mixer.flips:
+    if not ansatz.mixer.grover:
         terms = mixer_generators(ansatz.mixer, ansatz.encoding)
+        if not all(map(_is_pairing, terms)):
+            colours = ansatz.encoding.level_colours
+            return VertexModel(colours, np.empty((0, 2), np.int64), 1.0, np.arange(len(colours))[None])
         pairs = np.concatenate([np.argwhere(np.triu(term)) for term in terms])
         symmetries = _find_symmetries(ansatz.encoding, kinds, terms)
         return VertexModel(ansatz.encoding.level_colours, np.ascontiguousarray(pairs), 1.0, symmetries)
@@ -54,6 +58,11 @@ def model_vertex(ansatz: Ansatz) -> VertexModel | None:
         symmetries = np.array([[0, 1]] if ansatz.fix_vertex else [[0, 1], [1, 0]])
         return VertexModel(np.arange(2), np.array([[0, 1]]), 0.5, symmetries)
     return None
+
+
+def _is_pairing(term: Floats) -> bool:
+    """Tell whether a generator exchanges some pairs of levels and does nothing else, as a flip does."""
+    return bool(np.isin(term, (0, 1)).all() and not term.trace() and term.sum(axis=1).max() <= 1)
 
 
 def _find_symmetries(encoding: Encoding, kinds: Ints, terms: list[Floats]) -> Ints:

@@ -38,7 +38,7 @@ class Landscape:
 def scan_landscape(
     graph: Graph, ansatz: Ansatz, *, progress: Progress = silent, limits: Limits = DEFAULT_LIMITS
 ) -> Landscape:
-    """Compute the landscape. Negative gammas are left out: negating both angles changes nothing.
+    """Compute the landscape. Negative gammas are left out if negating both angles changes nothing.
 
     Raises:
         InputError: if no exact method fits the limits.
@@ -55,9 +55,10 @@ def scan_landscape(
         ) from None
     gamma, beta = best.angles[:, 0]
     # The best point may have been followed a little way out of the window.
-    top = max(window.gammas[-1], gamma)
-    gammas = np.linspace(0, top, max(_FEWEST_POINTS, len(window.gammas)))
-    betas = np.linspace(-0.5, 0.5, max(_FEWEST_POINTS, len(window.betas) + 1)) * window.beta_period
+    top = max(window.gammas[-1], abs(gamma))
+    span = window.beta_span if window.is_periodic else max(window.beta_span, 2 * abs(beta))
+    gammas = np.linspace(0 if window.is_mirrored else -top, top, max(_FEWEST_POINTS, len(window.gammas)))
+    betas = np.linspace(-0.5, 0.5, max(_FEWEST_POINTS, len(window.betas) + 1)) * span
     cuts = scan_grid(surface.scan, gammas, betas, "Scanning the landscape", progress)
     return Landscape(
         gammas / scale, betas, cuts * scale, Angles((gamma / scale,), (beta,)), best.value * scale

@@ -42,16 +42,17 @@ def scan_grid(scan: Scan, gammas: Floats, betas: Floats, stage: str, progress: P
 
 
 def search_layer(scan: Scan, window: AngleWindow, *, climbs: int, progress: Progress = silent) -> Peaks:
-    """Maximise a landscape that keeps its value when both angles are negated.
+    """Maximise a landscape over a window. A peak on its border may be followed out of it.
 
     At most `climbs` peaks of the grid are followed to their tops, the most promising first.
     """
     grid = scan_grid(scan, window.gammas, window.betas, "Searching the first layer's angles", progress)
-    at_origin = grid[0, np.abs(window.betas).argmin()]
+    zero = np.abs(window.gammas).argmin()
+    at_origin = grid[zero, np.abs(window.betas).argmin()]
     tie = max(_TIE * np.ptp(grid), _ROUNDING * abs(at_origin)) or _ROUNDING
     # In whole ties, equivalent points of the grid are equal on any processor.
     leads = np.rint((grid - at_origin) / tie)
-    rows, columns, hopes = _find_peaks(leads)
+    rows, columns, hopes = _find_peaks(leads, window.is_periodic)
     tops: list[ScoredAngles] = []
     highest = -np.inf
     for peak in np.argsort(-hopes, kind="stable")[:climbs]:
@@ -63,7 +64,8 @@ def search_layer(scan: Scan, window: AngleWindow, *, climbs: int, progress: Prog
     best = min((top for top in tops if top.value >= highest - tie), key=_rank_by_size)
 
     is_good = leads[rows, columns] >= _GOOD_LEAD * leads[rows, columns].max()
-    distances = window.gammas[rows] / max(best.angles[0, 0], window.gammas[1]) + np.abs(window.betas[columns])
+    gamma_unit = max(abs(best.angles[0, 0]), window.gammas[zero + 1])
+    distances = np.abs(window.gammas[rows]) / gamma_unit + np.abs(window.betas[columns])
     peak = np.where(is_good, distances.round(9), np.inf).argmin()
     nearest = _climb_peak(scan, window, rows[peak], columns[peak], tie)
     if nearest.value >= best.value - tie:
@@ -76,9 +78,9 @@ def wrap_angles(angles: Floats, period: float) -> Floats:
     return np.asarray(angles - period * np.ceil(angles / period - 0.5 - 1e-6))
 
 
-def _find_peaks(grid: Floats) -> tuple[Ints, Ints, Floats]:
-    """Give the rows and columns of the local maxima past gamma = 0, and heights that their tops should not exceed."""
-    padded = np.pad(np.vstack([grid, grid[-1]]), ((0, 0), (1, 1)), mode="wrap")
+def _find_peaks(grid: Floats, is_periodic: bool) -> tuple[Ints, Ints, Floats]:
+    """Give the rows and columns of the local maxima past the first row, and a likely bound on each one's top."""
+    padded = np.pad(np.vstack([grid, grid[-1]]), ((0, 0), (1, 1)), mode="wrap" if is_periodic else "edge")
     around = np.lib.stride_tricks.sliding_window_view(padded, (3, 3))
     is_peak = grid[1:] >= around.max(axis=(2, 3))
     is_peak.flat[grid[1:].argmax()] = True
@@ -89,7 +91,7 @@ def _find_peaks(grid: Floats) -> tuple[Ints, Ints, Floats]:
 
 
 def _climb_peak(scan: Scan, window: AngleWindow, row: int, column: int, tie: float) -> ScoredAngles:
-    """Climb from a point of the grid by finite differences. The top has a gamma above 0, and a beta in the window."""
+    """Climb from a point of the grid by finite differences. Symmetries then take the top back to the window."""
     start = np.array([[window.gammas[row]], [window.betas[column]]])
     cell = np.array([[window.gammas[row] - window.gammas[row - 1]], [window.betas[1] - window.betas[0]]])
     deltas = _DIFFERENCE * cell
@@ -104,8 +106,10 @@ def _climb_peak(scan: Scan, window: AngleWindow, row: int, column: int, tie: flo
 
     inverse = _invert_curvature(scan_around(start)) * (deltas * deltas.T)
     top = climb(differentiate, start, inverse, stride=2 * cell, tolerance=1e-4 * tie, evaluations=_MOST_STEPS)
-    gamma, beta = top.angles * np.sign(top.angles[0] or 1)
-    return ScoredAngles(np.array([gamma, wrap_angles(beta, window.beta_period)]), top.value)
+    gamma, beta = -top.angles if window.is_mirrored and top.angles[0] < 0 else top.angles
+    if window.is_periodic:
+        beta = wrap_angles(beta, window.beta_span)
+    return ScoredAngles(np.array([gamma, beta]), top.value)
 
 
 def _invert_curvature(values: Floats) -> Floats:
@@ -120,6 +124,6 @@ def _invert_curvature(values: Floats) -> Floats:
 
 
 def _rank_by_size(point: ScoredAngles) -> tuple[float, float, bool]:
-    """Order points by gamma, then by beta's size, to four digits so that rounding decides nothing."""
+    """Order points by the size of gamma and then of beta, to four digits so that rounding decides nothing."""
     gamma, beta = point.angles[:, 0]
-    return float(f"{gamma:.3e}"), float(f"{abs(beta):.3e}"), beta < 0
+    return float(f"{abs(gamma):.3e}"), float(f"{abs(beta):.3e}"), beta < 0

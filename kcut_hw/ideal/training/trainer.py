@@ -25,7 +25,7 @@ from kcut_hw.ideal.weights import natural_gamma, normalise_weights
 from kcut_hw.problem.graph import Graph
 from kcut_hw.progress import Progress, silent
 
-# A beta that is of the right order for every mixer.
+# A beta that is of the right order for every named mixer.
 _PLAIN_BETA = 0.3
 # Steps for each layer of a sparsified ansatz, whose light cones make a long climb on the whole state needless.
 _SPARSIFIED_WORK = 4e9
@@ -110,7 +110,9 @@ class Trainer:
         if self._first_layer:
             origin += f"; first layer searched over {self._first_layer.window.describe(self._scale)}"
         gammas, betas = best.angles
-        angles = Angles(tuple(gammas / self._scale), tuple(wrap_angles(betas, 2 * np.pi)))
+        if self._ansatz.spectrum.is_periodic:
+            betas = wrap_angles(betas, 2 * np.pi)
+        angles = Angles(tuple(gammas / self._scale), tuple(betas))
         knows_mean = self._objective == MEAN and not np.isnan(best.value)
         return Training(angles, origin, best.value * self._scale if knows_mean else None)
 
@@ -260,8 +262,9 @@ class Trainer:
 
     @cached_property
     def _plain_units(self) -> Floats:
-        """A typical gamma above a typical beta, from the weights alone."""
-        return np.array([[natural_gamma(self._graph, self._ansatz)], [_PLAIN_BETA]])
+        """A typical gamma above a typical beta, from the weights and the size of the mixer alone."""
+        beta = _PLAIN_BETA * (1 if self._ansatz.mixer.grover else self._ansatz.spectrum.beta_unit)
+        return np.array([[natural_gamma(self._graph, self._ansatz)], [beta]])
 
     @cached_property
     def _units(self) -> Floats:

@@ -1,6 +1,6 @@
 """The range of one layer's angles that is searched, and a grid that no peak can slip through.
 
-Negating both angles conjugates the state and changes no probability, so gamma starts at 0.
+Under a real mixer, negating both angles conjugates the state and changes no probability, so gamma starts at 0.
 """
 
 from dataclasses import dataclass
@@ -27,33 +27,43 @@ _MOST_UNITS = 16.5
 
 @dataclass(frozen=True, eq=False)
 class AngleWindow:
-    """Ascending gammas from 0, and one period of evenly spaced betas centred on 0, without its upper end.
+    """Ascending gammas, from 0 or centred on it, and evenly spaced betas centred on 0, without their upper end.
 
     Attributes:
         is_resolved: whether the gammas are close enough together for the landscape's highest frequency.
+        is_periodic: whether the landscape repeats beyond these betas.
     """
 
     gammas: Floats
     betas: Floats
     is_resolved: bool = True
+    is_periodic: bool = True
 
     @property
-    def beta_period(self) -> float:
-        """The landscape repeats after this."""
+    def beta_span(self) -> float:
+        """The length of the range of betas, which is the period if there is one."""
         return -2 * float(self.betas[0])
+
+    @property
+    def is_mirrored(self) -> bool:
+        """Whether negative gammas are left out, since negating both angles changes nothing."""
+        return not self.gammas[0]
 
     def describe(self, scale: float) -> str:
         """State the range, for weights that are `scale` times those for which it was made."""
+        first, last = self.gammas[[0, -1]] / scale
         lowest = self.betas[0]
+        period = "" if self.is_periodic else ", which need not be a period of this mixer"
         grid = "" if self.is_resolved else ", on a grid that may miss narrow peaks"
         return (
-            f"gamma from 0 to {self.gammas[-1] / scale:.4g} and beta from {lowest:.4g} to {-lowest:.4g}{grid}"
+            f"gamma from {first:.4g} to {last:.4g} and beta from {lowest:.4g} to {-lowest:.4g}{period}{grid}"
         )
 
 
 def choose_window(graph: Graph, ansatz: Ansatz, surface: Surface, rows: int) -> AngleWindow:
     """Give a window of about `rows` gammas at most, for a graph whose weights are normalised."""
-    rows = min(rows, _MOST_GAMMAS)
+    spectrum = ansatz.spectrum
+    rows = min(rows if spectrum.is_real else rows // 2, _MOST_GAMMAS)
     frequency = _local_frequency(graph, ansatz) if surface.is_local else _global_frequency(graph, ansatz)
     step = 2 * np.pi / (_GAMMA_DENSITY * frequency)
     # Very light edges ask for a range that no grid can cover. It shrinks, but not below the mean weight's.
@@ -65,7 +75,9 @@ def choose_window(graph: Graph, ansatz: Ansatz, surface: Surface, rows: int) -> 
         gammas = np.union1d(np.linspace(0, top, rows // 2), np.geomspace(step, top, rows // 2)[:-1])
     # On a dense graph the best point lies on a ridge that hugs gamma = 0.
     gammas = np.union1d(gammas, gammas[1] / np.array([2, 4, 8]))
-    return AngleWindow(gammas, surface.betas, needed <= rows)
+    if not spectrum.is_real:
+        gammas = np.concatenate([-gammas[:0:-1], gammas])
+    return AngleWindow(gammas, surface.betas, needed <= rows, spectrum.is_periodic)
 
 
 def _widest_gamma(weights: Floats) -> float:

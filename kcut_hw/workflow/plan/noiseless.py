@@ -53,7 +53,7 @@ class NoiselessPlan:
             return Training(request.angles, "given")
         if (delta := request.options["ramp"]) is not None:
             heaviest = float(np.abs(request.graph.weights).max())
-            angles = make_ramp(delta, request.layers, request.ansatz.mixer, heaviest)
+            angles = make_ramp(delta, request.layers, request.ansatz, heaviest)
             return Training(angles, f"a linear ramp with DELTA {delta:g}")
         return self._find_trainer().train(request.layers)
 

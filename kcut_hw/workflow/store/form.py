@@ -40,7 +40,7 @@ _TABLES: dict[type, str] = {
     Optimum: "value proven upper_bound colouring",
     Ansatz: "encoding mixer fix_vertex kept_edges",
     Encoding: "name colours",
-    Mixer: "name flips grover",
+    Mixer: "name flips grover operators",
     Flip: "mask conditions",
     Angles: "gammas betas",
     Ideal: "cut method truncation",
@@ -66,6 +66,8 @@ _TABLES: dict[type, str] = {
     Blueprint: "wires blocks measured",
     Block: "role wires gates vertex holds",
 }
+# These are stored only where they hold something, so that other runs keep the form that older readers know.
+_OPTIONAL = ("operators",)
 # Gates are many, so they are stored as lists.
 _LISTS: dict[type, str] = {NativeGate: "name qubits angles", Gate: "name wires angle slope"}
 
@@ -97,7 +99,8 @@ def _name_attributes(table: dict[str, Any]) -> dict[str, Any]:
 
 def _store(value: Any) -> Any:
     if keys := _TABLES.get(type(value)):
-        return {key: _store(getattr(value, _ATTRIBUTES.get(key, key))) for key in keys.split()}
+        table = {key: _store(getattr(value, _ATTRIBUTES.get(key, key))) for key in keys.split()}
+        return {key: stored for key, stored in table.items() if stored or key not in _OPTIONAL}
     if keys := _LISTS.get(type(value)):
         return [getattr(value, key) for key in keys.split()]
     return list(map(_store, value)) if isinstance(value, list | tuple) else value

@@ -9,6 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from kcut_hw.ansatz.ansatz import Ansatz
+from kcut_hw.ansatz.mixer import list_operators
+from kcut_hw.ansatz.mixers import MIXERS
+from kcut_hw.choice.search_space import LISTED
 from kcut_hw.options.option import Naming
 from kcut_hw.options.table import DEFAULT_PROFILE, select_named, select_set
 from kcut_hw.problem.graph import Graph
@@ -35,7 +38,7 @@ def identify_request(request: Request) -> str:
     angles, space = request.angles, request.search_space
     # For a choice, the words that were given count, and not what they led to.
     additions: dict[str, Any] = {
-        "keep_edges": space.share,
+        "keep_edges": request.ansatz.kept_edges if space.share == LISTED else space.share,
         "auto": list(space.open) if space.is_auto else None,
     }
     additions |= request.region.to_dict()
@@ -108,8 +111,11 @@ def identify_calibration(calibration: Calibration) -> dict[str, Any]:
 
 def _identify_ansatz(ansatz: Ansatz) -> dict[str, Any]:
     encoding, mixer = ansatz.encoding, ansatz.mixer
-    flips = [{"mask": flip.mask, "conditions": flip.conditions} for flip in mixer.flips]
-    return {
-        "encoding": {"name": encoding.name, "colours": encoding.colours},
-        "mixer": {"name": mixer.name, "flips": flips, "grover": mixer.grover},
-    }
+    table: dict[str, Any]
+    if mixer.name in MIXERS:
+        flips = [{"mask": flip.mask, "conditions": flip.conditions} for flip in mixer.flips]
+        table = {"name": mixer.name, "flips": flips, "grover": mixer.grover}
+    else:
+        # An own mixer is its operators, however they were written.
+        table = {"operators": list(map(sorted, list_operators(mixer, encoding)))}
+    return {"encoding": {"name": encoding.name, "colours": encoding.colours}, "mixer": table}

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from kcut_hw.ansatz.encodings import DEFAULT_ENCODING, ENCODINGS
 from kcut_hw.ansatz.mixers import MIXERS
+from kcut_hw.ansatz.own_mixers import is_lx_text
 from kcut_hw.errors import InputError, unknown_name
 from kcut_hw.execution.backends import LEAST_BUSY, REHEARSAL, fake_names, real_name
 from kcut_hw.options.kinds import AUTO
@@ -87,6 +88,10 @@ def _read_option(keyword: str, given: Any) -> tuple[Any, ...]:
         # TOML has no null, so `false` stands for it.
         if value is False and declared.default is None:
             return None
+        if keyword == "keep_edges" and isinstance(value, list | dict):
+            raise InputError(
+                "A study takes shares or auto. A list of edges belongs to one graph, and needs Python."
+            )
         return declared.check(value.strip() if isinstance(value, str) else value, "A value")
 
     return _read_list(declared.study.name, given if declared.study.is_axis else [given], read)
@@ -130,7 +135,7 @@ def _read_ansatz(value: Any) -> tuple[str, str]:
         return AUTO, AUTO
     if encoding not in ENCODINGS:
         raise unknown_name("encoding", encoding, ENCODINGS, hint="An entry looks like subspace+lx.")
-    if plus and mixer not in MIXERS:
+    if plus and mixer not in MIXERS and not is_lx_text(mixer):
         raise unknown_name("mixer", mixer, MIXERS)
     return encoding, mixer or ENCODINGS[encoding].mixers[0]
 

@@ -21,7 +21,7 @@ from kcut_hw.workflow.tuning.result import read_round
 _GRID_GAMMAS, _GRID_BETAS = 7, 9
 # In units of the ideal peak's angles. It was set by eye, to show the whole peak.
 _GRID_REACH_IN_GAMMA, _GRID_REACH_IN_BETA = 2.3, 2
-# Near the best beta of one layer on sparse graphs. A Grover mixer's eigenvalues are half as far apart as a flip's.
+# Near the best beta of one layer on sparse graphs, in the mixer's own unit.
 _NATURAL_BETA = 0.3
 
 
@@ -34,7 +34,7 @@ def list_points(
     ansatz, angles = start.qaoa
     rng = np.random.default_rng(derive_seed(start.seed, "tuning", len(done) + 1))
     origin = np.array([angles.gammas, angles.betas])
-    natural_beta = 2 * _NATURAL_BETA if ansatz.mixer.grover else _NATURAL_BETA
+    natural_beta = _NATURAL_BETA * ansatz.spectrum.beta_unit
     natural = np.array([[natural_gamma(start.problem.graph.core, ansatz)], [natural_beta]])
     if not done:
         return [Angles(*point) for point in design_round(origin, None, natural, rng)]
@@ -59,7 +59,8 @@ def _find_baseline(start: RunRecord) -> float:
 def _list_grid(start: RunRecord, progress: Progress) -> list[Angles]:
     """Cover the ideal landscape's best peak, and its mirror image in beta."""
     ideal = scan_landscape(start.problem.graph, start.qaoa[0], progress=progress)
-    last_gamma = min(_GRID_REACH_IN_GAMMA * ideal.best.gammas[0], ideal.gammas[-1])
+    # Under a complex mixer, the peak may have a negative gamma.
+    last_gamma = np.clip(_GRID_REACH_IN_GAMMA * ideal.best.gammas[0], ideal.gammas[0], ideal.gammas[-1])
     last_beta = min(_GRID_REACH_IN_BETA * abs(ideal.best.betas[0]) or np.pi, ideal.betas[-1])
     gammas = np.linspace(0, last_gamma, _GRID_GAMMAS + 1)[1:]
     betas = np.linspace(-1, 1, _GRID_BETAS) * last_beta
