@@ -115,3 +115,9 @@ def test_training_does_not_depend_on_the_size_of_an_operator(scale):
     )
     assert scaled.cut == pytest.approx(plain.cut)
     assert scale * np.array(scaled.angles.betas) == pytest.approx(plain.angles.betas, abs=1e-3)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_mixer_that_moves_nothing_trains_to_random_colouring():
+    ansatz = make_ansatz(3, mixer=[np.diag([0.77, -0.77, -0.77, 0.77])])
+    assert Trainer(load_graph("complete:n=4"), ansatz).train(2).cut == pytest.approx(4)

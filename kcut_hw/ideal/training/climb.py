@@ -65,6 +65,9 @@ def climb(
         if new_value > value:
             inverse = _update(inverse, step.ravel(), (gradient - new_gradient).ravel())
             angles, value, gradient, length = angles + step, new_value, new_gradient, 1.0
+        elif promise + value == new_value:
+            # The promise is lost in rounding, as on a flat landscape.
+            return ScoredAngles(angles, value, inverse)
         else:
             # Go to the top of the parabola through what is now known along this line.
             length *= max(0.1, promise / (2 * (promise + value - new_value)))
