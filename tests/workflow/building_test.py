@@ -151,3 +151,10 @@ def test_any_argument_of_a_wrong_type_is_an_input_error(wrong):
     for keyword in inspect.signature(kcut_hw.build).parameters:
         with pytest.raises(kcut_hw.InputError):
             kcut_hw.build(**{"graph": "complete:n=3", "k": 2, keyword: wrong})
+
+
+def test_the_mixer_of_a_users_operators_is_their_exponentials_in_order():
+    operators = [SparsePauliOp(["XY", "ZI"], [0.8, -0.3]), SparsePauliOp(["IX", "YZ"], [1, 0.6])]
+    first, second = (expm(-0.9j * operator.to_matrix()) for operator in operators)
+    built = kcut_hw.build([(0, 1)], 4, mixer=operators)
+    assert Operator(built.mixer.assign_parameters([0.9])).equiv(np.kron(second @ first, second @ first))

@@ -7,6 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 from qiskit import qasm3, qpy, transpile
 from qiskit.primitives import StatevectorEstimator
+from qiskit.quantum_info import SparsePauliOp
 from qiskit.transpiler import Target
 from qiskit.visualization import gate_map, plot_circuit_layout
 from qiskit_aer import AerSimulator
@@ -207,3 +208,13 @@ def test_tiny_weights_are_right_or_refused(profile):
         _ = kcut_hw.compile_circuit(tiny, 2, **options).template
     with pytest.raises(kcut_hw.InputError, match="as small as 1e-16"):
         kcut_hw.build(tiny, 2)
+
+
+@pytest.mark.parametrize("profile", ["fast", "qiskit"])
+def test_a_users_own_mixer_has_a_template(profile):
+    graph, backend = random_graph(5, 3), MadeUpBackend(line(3))
+    mixer = [SparsePauliOp(["X", "Z"], [0.8, -0.3]), SparsePauliOp("Y")]
+    routed = kcut_hw.compile_circuit(
+        graph, 2, backend=backend, profile=profile, mixer=mixer, layers=2, ramp=0.5
+    )
+    assert_sweeps(routed, graph, backend)
