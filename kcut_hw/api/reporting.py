@@ -7,7 +7,7 @@ from typing import Unpack
 from kcut_hw.api.files import read_path
 from kcut_hw.api.keywords import takes_options
 from kcut_hw.errors import InputError
-from kcut_hw.options.table import PathSource, ReportOptions
+from kcut_hw.options.table import DEFAULT_FORMATS, PathSource, ReportOptions
 from kcut_hw.progress import Progress, silent
 from kcut_hw.report.figures.saving import check_figures
 from kcut_hw.report.pages.page import Page
@@ -30,12 +30,13 @@ def write_report(
         NotFinishedError: if a run has no shots yet.
     """
     progress = options["progress"]
+    formats = DEFAULT_FORMATS if options["formats"] is None else options["formats"]
     page_path = read_path(out, "The page")
     check_output_file(page_path, (".html", ".htm"))
     figures = None if options["figures"] is None else Path(options["figures"])
     if figures:
-        check_figures(figures, options["formats"])
-    return write_page(read_page(folders, progress), page_path, figures, options["formats"], progress)
+        check_figures(figures, formats)
+    return write_page(read_page(folders, progress), page_path, figures, formats, progress)
 
 
 def read_page(folders: PathSource | Sequence[PathSource], progress: Progress = silent) -> Page:

@@ -455,8 +455,8 @@ class ReportOptions(FigureOptions, ProgressOptions, total=False):
     """The options of `write_report`."""
 
     formats: Annotated[
-        Sequence[str],
-        Option(NAMES, "Of the figures: any of svg, pdf and png.", default=DEFAULT_FORMATS, has_flag=False),
+        Sequence[str] | None,
+        Option(NAMES, "Of the figures: any of svg, pdf and png.  [default: svg]", has_flag=False),
     ]
 
 

@@ -11,13 +11,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from kcut_hw.options.spelling import option
 from kcut_hw.workflow.experiment import AnyResult, Experiment
 from kcut_hw.workflow.paid.collect import complete_accounts
 from kcut_hw.workflow.paid.consent import Consent
 from kcut_hw.workflow.paid.quote import DeviceChangedError, Quote, add_later_jobs
 from kcut_hw.workflow.paid.send import send_runs, set_aside
+from kcut_hw.workflow.request import Request
 from kcut_hw.workflow.sampling import Sampled, conclude_run, take_shots
 from kcut_hw.workflow.store.folder import find_run, hold_folder, keep_record, keep_result, read_record
+from kcut_hw.workflow.store.record import RunRecord
 from kcut_hw.workflow.store.run import Run, attach
 
 log = logging.getLogger(__name__)
@@ -87,14 +90,19 @@ class Driver:
         is_part = folder != experiment.folder
         record = find_run(folder, identity)
         if record is None:
-            place = {
+            place: dict[str, Any] = {
+                "request": identity,
                 "experiment": experiment.name,
-                "round": number if is_part else 0,
                 "rounds": experiment.rounds,
             }
-            record = experiment.plan_round(done).model_copy(update={"request": identity, **place})
+            place["round"] = number if is_part else 0
+            if done:
+                # All jobs go to one account and instance. The check before sending refuses any other.
+                place["destination"] = done[-1].run.record.destination
+            record = experiment.plan_round(done).model_copy(update=place)
         elif not done:
             log.info("%s already holds this run. Picking it up.", experiment.folder)
+            _warn_of_other_twirling(experiment.request, record)
         return attach(folder, record, experiment.request.account, is_part=is_part)
 
     def _agree(self, quote: Quote, later_jobs: int) -> None:
@@ -109,3 +117,14 @@ class Driver:
             self._seconds_left = whole.ceiling
         self._seconds_left -= quote.ceiling
         self._experiment.keep()
+
+
+def _warn_of_other_twirling(request: Request, record: RunRecord) -> None:
+    """The twirling that `--extrapolate` implies is not in a folder's name, so the stored job may differ in it."""
+    if record.profile["twirl_gates"] != request.job_profile.twirl_gates:
+        state = "twirled" if record.profile["twirl_gates"] else "NOT twirled"
+        log.warning(
+            "The gates of that run's job are %s. To pay for the other kind, use a new %s.",
+            state,
+            option("out"),
+        )

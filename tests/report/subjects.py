@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 from kcut_hw.execution.accounts import Account
 from kcut_hw.workflow.store.run import Run
 from kcut_hw.workflow.store.shots import read_samples
-from kcut_hw.workflow.study.table import Numbers, Row
+from kcut_hw.workflow.study.table import ANALYSIS, Numbers, Row
 
 LABELS = ("<b>&amp;</b>", r"$\no{$_^", "=1+1\x1b[2J", "</svg><img id=x src=//127.0.0.1:1 onerror=alert(1)>")
 SHOWN_LABELS = tuple(label.replace("\x1b", r"\x1b") for label in LABELS)
@@ -41,7 +41,7 @@ def make_row(ratio, *, stderr=0.01, source="simulated", gates=10, **place):
     known = {
         "source": source, "device": place["backend"], "qubits": 4, "two_qubit_gates": gates, "two_qubit_depth": 5,
         "shots": 100, "optimum": 4, "optimum_proven": True, "random_ratio": 0.5, "ideal_ratio": 0.95,
-        "mitigated_ratio": ratio, "mitigated_stderr": stderr,
+        "mitigated_ratio": ratio, "mitigated_stderr": stderr, "analysis": ANALYSIS,
     }  # fmt: skip
     numbers = Numbers(**dict.fromkeys(Numbers.model_fields) | known)
     return Row(**place, status="done", folder=repr(place), numbers=numbers)

@@ -99,4 +99,12 @@ def test_extrapolation_twirls_the_gates_unless_the_users_profile_says_not_to(ser
     assert read_record(folder).profile["twirl_gates"] != is_refused
     assert done.stderr.count("twirl_gates") == is_refused
     Path("p.toml").write_text(Path("p.toml").read_text().replace("twirl_gates = false", ""))
-    assert (call_json(f"submit {SMALL} --extrapolate")["folder"], len(service.jobs)) == (str(folder), 1)
+    again = call(f"submit {SMALL} --extrapolate")
+    assert (str(folder) in again.stdout, len(service.jobs)) == (True, 1)
+    assert ("NOT twirled" in again.stderr) == is_refused
+
+
+def test_a_users_own_run_called_final_is_no_round(service):
+    options = {"backend": "fake_manila", "profile": "p.toml", "shots": 10}
+    inner, outer = (kcut_hw.run("g.txt", 2, out=out, seed=len(out), **options) for out in ("e/final", "e"))
+    assert kcut_hw.collect("e").job_ids == outer.job_ids != inner.job_ids

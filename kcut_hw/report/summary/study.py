@@ -10,7 +10,7 @@ from statistics import fmean
 from kcut_hw.analysis.score import Outcome
 from kcut_hw.report.summary.scores import compare
 from kcut_hw.workflow.store.record import Source
-from kcut_hw.workflow.study.table import Numbers, Row, Study
+from kcut_hw.workflow.study.table import ANALYSIS, Numbers, Row, Study
 
 FinishedCell = tuple[Row, Numbers]
 _by_ratio = attrgetter("ratio")
@@ -119,6 +119,7 @@ def count_caveats(study: Study) -> dict[str, int]:
         "no ratio": len(finished) - len(rated),
         "too few shots": sum(numbers.mitigated_stderr is None for numbers in rated),
         "sparsified": sum(bool(numbers.kept_edges) for numbers in finished),
+        "older analysis": sum(numbers.analysis < ANALYSIS for numbers in finished),
     }
     return {reason: count for reason, count in counts.items() if count}
 

@@ -24,6 +24,8 @@ _CAVEATS = {
     "too few shots": "{:,} cells have too few shots for a standard error, so their means win no comparison.",
     "sparsified": "In {:,} cells the phase separator is sparsified, which is NOT the paper's ansatz. Their ideal is "
     "that of the sparsified circuit.",
+    "older analysis": "{:,} cells were analysed by an earlier release, whose errors could be too small. Run the study "
+    "again to correct them: no shots are taken twice.",
 }
 
 

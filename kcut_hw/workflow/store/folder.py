@@ -33,7 +33,15 @@ FINAL_ROUND = "final"
 def list_round_folders(folder: Path) -> list[Path]:
     """Give the run folders of an experiment's rounds, in no order."""
     paths = [*folder.glob("round-*"), folder / FINAL_ROUND]
-    return [path for path in paths if (path / RECORD).is_file()]
+    return [path for path in paths if (path / RECORD).is_file() and _is_round(path)]
+
+
+def _is_round(folder: Path) -> bool:
+    """A user's own run may have such a name too. A damaged record counts, so that its reader can say so."""
+    try:
+        return bool(json.loads((folder / RECORD).read_bytes()).get("round"))
+    except (OSError, ValueError, AttributeError, RecursionError):
+        return True
 
 
 def holds_runs(folder: Path) -> bool:

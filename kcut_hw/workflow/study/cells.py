@@ -87,12 +87,14 @@ class _CellMaker:
         self._account = account
         self._options = options
         self._open = cache(self._open_anew)
+        self._is_twirled: dict[str, bool] = {}
         self._misfits: dict[tuple[object, ...], InputError | None] = {}
 
     def make(self, place: dict[str, Any]) -> Cell:
         row = self._make_row(place)
         try:
             request = self._make_request(place)
+            self._refuse_other_twirling(request)
         except InputError as error:
             return _skip(row, error)
         # A job that was paid for counts whatever has become of its device, and needs no network once it is in.
@@ -137,6 +139,15 @@ class _CellMaker:
             options["engine"] = DEFAULT_ENGINE
         request = make_request(self._grid.graphs[place["graph"]], place["k"], **options)
         return replace(request, account=self._account)
+
+    def _refuse_other_twirling(self, request: Request) -> None:
+        """The twirling that `extrapolate` implies is not in a cell's name, so two rows could claim one job."""
+        if request.is_paid and request.options["extrapolate"]:
+            is_twirled = request.job_profile.twirl_gates
+            if self._is_twirled.setdefault(identify_request(request), is_twirled) != is_twirled:
+                raise InputError(
+                    "An earlier cell differs only in implied twirling. Set twirl_gates in both profiles."
+                )
 
     def _is_started(self, cell: Cell) -> bool:
         return self._out is not None and (cell_folder(self._out, cell.name) / RECORD).exists()

@@ -7,7 +7,7 @@ from kcut_hw.analysis.score import score_cut
 from kcut_hw.system.files import write_atomically
 from kcut_hw.workflow.result import Result
 from kcut_hw.workflow.store.folder import RECORD, SHOTS
-from kcut_hw.workflow.study.table import Numbers
+from kcut_hw.workflow.study.table import ANALYSIS, Numbers
 
 NUMBERS = "row.json"
 
@@ -18,6 +18,7 @@ def keep_numbers(result: Result) -> Numbers:
     cost, kept = record.compiled.cost, result.ansatz.kept_edges
     baselines: dict[str, Any] = {f"{name}_ratio": score.ratio for name, score in result.baselines.items()}
     numbers = Numbers(
+        analysis=ANALYSIS,
         source=result.record.source,
         device=result.record.backend,
         qubits=cost.qubits,
@@ -68,5 +69,5 @@ def read_numbers(folder: Path) -> Numbers | None:
         numbers = Numbers.model_validate_json((folder / NUMBERS).read_bytes())
     except (OSError, ValueError):
         return None
-    # A simulated cell from before the baselines is analysed again, which needs no network.
-    return numbers if "polished_ratio" in numbers.model_fields_set or numbers.source != "simulated" else None
+    # Older numbers are made again from the shots, which needs no network.
+    return numbers if numbers.analysis >= ANALYSIS else None

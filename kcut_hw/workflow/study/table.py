@@ -19,6 +19,8 @@ from kcut_hw.workflow.store.folder import refuse_later_format
 from kcut_hw.workflow.store.record import Source
 
 FORMAT = 1
+# Raise this when a correction changes what the same shots give. Stored cells are then analysed again.
+ANALYSIS = 2
 MANIFEST, TABLE, CELLS, SHARED = "study.json", "results.csv", "cells", "shared"
 DONE, PENDING, SKIPPED, FAILED = "done", "pending", "skipped", "failed"
 
@@ -53,7 +55,7 @@ _RARE_COLUMNS = (
 class Numbers(BaseModel):
     """What a finished cell gave. `device` is the backend that `least-busy` or `aer:` stood for.
 
-    `ran` names the ansatz of a cell that chose its own.
+    `ran` names the ansatz of a cell that chose its own, and `analysis` is the version of what read its shots.
     """
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
@@ -91,6 +93,7 @@ class Numbers(BaseModel):
     extrapolated_ratio: float | None = None
     extrapolated_stderr: float | None = None
     ideal_truncation: float | None = None
+    analysis: int = 1
 
     @property
     def is_final(self) -> bool:

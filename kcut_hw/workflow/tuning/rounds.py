@@ -67,6 +67,8 @@ class TuningExperiment(Experiment[Tuning]):
         circuits = (plan.compiled, *(plan.binder.bind(angles, self.progress) for angles in points[1:]))
         changes = describe_job(plan.request, circuits)
         changes |= {
+            # The first round, too, goes where the start was planned for, which may have been in another process.
+            "destination": before.destination,
             "angles": points[0],
             "variants": tuple(map(Variant, points[1:], circuits[1:])),
             "angles_origin": f"round {number} of a tuning",

@@ -170,8 +170,21 @@ def test_a_stored_study_of_every_format_is_reported_and_resumed_without_a_new_jo
     stored, stamps = read_table(), stamp_cells()
     call_json("report out --out page.html")
     assert f"{float(stored[-1]['mitigated_ratio']):.4f}" in Path("page.html").read_text(encoding="utf-8")
+    assert "analysed by an earlier release" in Path("page.html").read_text(encoding="utf-8")
     done = call("study file/study.toml --out out --workers 0 --json")
     assert (done.exit_code, json.loads(done.stdout)["done"], service.requests) == (0, 3, [])
-    # Later releases add columns, and change none.
-    assert list(read_table()[-1].items())[: len(stored[-1])] == list(stored[-1].items())
+    # Later releases add columns, and may correct a standard error.
+    row = read_table()[-1]
+    assert list(row)[: len(stored[-1])] == list(stored[-1])
+    for key, text in stored[-1].items():
+        tolerance = 0.05 if key.endswith("stderr") else 1e-5
+        assert row[key] == text or float(row[key]) == pytest.approx(float(text), rel=tolerance)
+    assert float(row["mitigated_stderr"]) == kcut_hw.collect(Path("out", row["folder"])).mitigated.stderr
     assert stamp_cells().items() >= stamps.items()
+
+
+def test_a_cell_that_refuses_twirling_never_shows_a_twirled_job(service):
+    Path("q.toml").write_text(Path("p.toml").read_text() + "\ntwirl_gates = false")
+    write_study(backends=["ibm_standin"], profiles=["p.toml", "q.toml"], extrapolate=True)
+    call(SEND)
+    assert (read_states(), len(service.jobs)) == (["pending", "skipped"], 1)

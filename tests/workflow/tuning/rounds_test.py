@@ -13,7 +13,7 @@ from kcut_hw.workflow import driver
 from kcut_hw.workflow.tuning.rounds import TuningExperiment
 from tests.noise.exact import QUICK
 from tests.standin.harness import SMALL, call, call_failing, call_json, set_profile
-from tests.standin.service import OPEN
+from tests.standin.service import OPEN, PAID
 
 GRAPH, TUNE = "regular:n=4,d=3,weights=uniform", f"tune {SMALL} --rounds 2 --out t"
 OPTIONS = {"backend": "fake_guadalupe", "profile": QUICK, "engine": "fast", "shots": 2000}
@@ -184,3 +184,15 @@ def test_the_rounds_that_are_in_are_collected_and_reported(service, monkeypatch)
     assert call("report t --out p.html").exit_code == 0
     assert all(job_id in Path("p.html").read_text() for job_id in ids)
     assert len(service.jobs) == 2
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_resumed_tuning_does_not_move_to_another_instance(service, monkeypatch, number):
+    service.statuses = ["Completed"]
+    stop_before(2, monkeypatch, WIDE)
+    if number == 1:
+        shutil.rmtree("t/round-1")
+    monkeypatch.setenv("QISKIT_IBM_INSTANCE", PAID)
+    assert "was planned for the instance open" in call_failing(WIDE, 2)
+    call_json(f"{WIDE} --instance open")
+    assert {job.instance for job in service.jobs} == {OPEN}
