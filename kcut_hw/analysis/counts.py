@@ -9,7 +9,7 @@ import json
 import os
 import re
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from numbers import Integral, Real
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -31,6 +31,9 @@ _GZIP_MARK = b"\x1f\x8b"
 _BINARY = re.compile("[01]+")
 _PREFIXED = re.compile("0x[0-9a-f]+|0b[01]+", re.IGNORECASE)
 
+# Strings with their counts. Unlike a dictionary, this keeps both counts of a string that a file lists twice.
+_Pairs = Collection[tuple[Any, Any]]
+
 
 class Counted(NamedTuple):
     """Shots, and a digest of them that does not depend on their order or on the form that they came in."""
@@ -51,7 +54,7 @@ def read_counts(source: Any, width: int) -> Counted:
     if isinstance(source, str | os.PathLike):
         pieces = _expand_counts(_read_file(Path(source)), width)
     elif isinstance(source, Mapping):
-        pieces = _expand_counts([source], width)
+        pieces = _expand_counts([source.items()], width)
     else:
         pieces = _join_registers(_list_registers(source), width)
     # A row that is viewed as one string of bytes can be sorted and shuffled in place.
@@ -66,8 +69,8 @@ def read_counts(source: Any, width: int) -> Counted:
     return Counted(PackedShots(rows), digest)
 
 
-def _read_file(path: Path) -> Iterator[Mapping[str, Any]]:
-    """Give the counts of a JSON file, gzipped or not, as one dictionary after another."""
+def _read_file(path: Path) -> Iterator[_Pairs]:
+    """Give the counts of a JSON file, gzipped or not, piece by piece."""
     try:
         with path.open("rb") as file:
             is_zipped = file.peek().startswith(_GZIP_MARK)
@@ -82,29 +85,29 @@ def _read_file(path: Path) -> Iterator[Mapping[str, Any]]:
         ) from error
 
 
-def _parse_in_pieces(file: IO[bytes] | gzip.GzipFile) -> Iterator[Any]:
+def _parse_in_pieces(file: IO[bytes] | gzip.GzipFile) -> Iterator[_Pairs]:
     """No key or count has a comma in it, so the object can be closed at any comma and opened again."""
     text = file.read(_PIECE_BYTES)
     while more := file.read(_PIECE_BYTES):
         head, _, tail = text.rpartition(b",")
-        yield json.loads(head + b"}")
+        yield json.loads(head + b"}", object_pairs_hook=tuple)
         text = b"{" + tail + more
-    last = json.loads(text)
-    if not isinstance(last, dict):
+    last = json.loads(text, object_pairs_hook=tuple)
+    if not isinstance(last, tuple):
         raise ValueError("The file holds no object.")
     yield last
 
 
-def _expand_counts(tables: Iterable[Mapping[Any, Any]], width: int) -> Iterator[Bytes]:
+def _expand_counts(tables: Iterable[_Pairs], width: int) -> Iterator[Bytes]:
     """Give each table's strings as rows, each as often as it was counted."""
     size = _count_bytes(width)
     shots = 0
     for table in tables:
-        counts = [_read_count(key, count) for key, count in table.items()]
+        keys = (_read_key(key, width).to_bytes(size, "little") for key, _ in table)
+        strings = np.fromiter(keys, f"S{size}", len(table))
+        counts = [_read_count(key, count) for key, count in table]
         shots += sum(counts)
         _require_room(shots, width)
-        keys = (_read_key(key, width).to_bytes(size, "little") for key in table)
-        strings = np.fromiter(keys, f"S{size}", len(table))
         yield np.repeat(strings, counts).view(np.uint8).reshape(-1, size)
 
 

@@ -12,7 +12,7 @@ from qiskit.providers import BackendV2
 
 from kcut_hw.arrays import Floats
 from kcut_hw.errors import InputError
-from kcut_hw.execution.backends import open_backend
+from kcut_hw.execution.backends import LEAST_BUSY, open_backend
 from kcut_hw.system.files import read_text
 from kcut_hw.system.wording import listed
 
@@ -62,6 +62,10 @@ def _list_matrices(source: Any) -> list[Any]:
 
 def _list_matrices_of_backend(source: str | BackendV2) -> list[Any]:
     """A value that routing would only assume is not known."""
+    if isinstance(source, str) and source.endswith(LEAST_BUSY):
+        raise InputError(
+            f"A calibration is of the device that took the shots. Name it in place of {LEAST_BUSY}."
+        )
     device = open_backend(source).device
     readings = dict(device.target.items()).get("measure", {})
     matrices = []

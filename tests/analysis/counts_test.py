@@ -93,6 +93,11 @@ def test_a_damaged_file_is_refused(content, tmp_path):
         read_counts(tmp_path / "c", 3)
 
 
+def test_a_string_that_a_file_lists_twice_keeps_both_counts(tmp_path):
+    (tmp_path / "c").write_text('{"01": 2, "10": 1, "01": 3}')
+    assert count_again(read_counts(tmp_path / "c", 2).shots, 2) == {"01": 5, "10": 1}
+
+
 def test_more_shots_than_memory_holds_are_refused_before_they_are_made():
     with pytest.raises(KcutError, match="would need"):
         read_counts({"010": 10**20}, 3)

@@ -149,6 +149,7 @@ def change_entry(**changes):
         ({"calibration": AerSimulator()}, "for the qubits 0, 2, 4"),
         ({"calibration": [matrix and np.transpose(matrix) for matrix in MATRICES]}, "columns add up to 1"),
         ({"calibration": "fake_manilla"}, "Did you mean fake_manila"),
+        ({"calibration": "least-busy"}, "the device that took the shots"),
         ({"calibration": "missing.json"}, "Cannot read missing.json"),
         ({"counts": {"100": 1}}, "a width of 4"),
     ],
