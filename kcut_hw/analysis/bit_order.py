@@ -30,8 +30,7 @@ _LEAST_CORRELATION = 0.03
 # Chance and crosstalk may give a few such pairs, so it takes more to judge by.
 _FEWEST_PAIRS = 3
 _PAIRS_PER_VERTEX = 1 / 8
-# The edges of a right labelling have over the first share of the strongest pairs' repulsion, and mostly far more. Those
-# of a wrong one seldom have the second.
+# Edges fit poorly with less than the first share of the strongest pairs' repulsion, and well with more than the second.
 _POOR_SHARE = 0.4
 _GOOD_SHARE = 0.8
 # All pairs count as correlated if the median one has this share of the strongest ones' size.

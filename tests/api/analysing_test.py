@@ -119,6 +119,12 @@ def test_a_backend_gives_the_readout_errors_that_it_reports():
         )
 
 
+def test_a_real_device_is_only_asked_for_its_readout_errors(service):
+    found = analyse(calibration="ibm_standin")
+    assert found.raw.cut < found.mitigated.cut < 3
+    assert not service.jobs
+
+
 def test_the_counts_of_a_run_give_its_numbers_again():
     ran = kcut_hw.run("complete:n=2", 3, backend="fake_manila", profile="fast", shots=300)
     shots = np.load(ran.folder / "shots.npz")["shots"]
