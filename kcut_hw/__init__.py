@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from kcut_hw.api.running import cancel, collect, run, submit, tune
     from kcut_hw.api.studying import run_study
     from kcut_hw.problem.sources import load_graph
-    from kcut_hw.workflow.result import Result
+    from kcut_hw.workflow.results.run import Result
 
 __all__ = [
     "InputError",
@@ -44,7 +44,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Result": "workflow.result",
+    "Result": "workflow.results.run",
     "analyse": "api.analysing",
     "analyze": "api.analysing",
     "build": "api.building",

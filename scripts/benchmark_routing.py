@@ -38,7 +38,7 @@ from kcut_hw.transpile.native import read_circuit
 from kcut_hw.transpile.profile import load_profile
 from kcut_hw.transpile.stock import open_transpiler
 from kcut_hw.transpile.usable import usable_part
-from kcut_hw.workflow.compilation import Compilation
+from kcut_hw.workflow.results.compilation import Compilation
 
 GRAPHS = ["regular:n=16,d=3,seed=11", "ba:n=14,m=3,seed=12", "complete:n=9"]
 ANSATZES = ["2:subspace", "3:subspace", "4:subspace", "6:balanced"]

@@ -9,7 +9,7 @@ from kcut_hw.options.table import AnalyseOptions
 from kcut_hw.problem.graph import Problem, check_colours
 from kcut_hw.problem.sources import GraphSource, load_graph
 from kcut_hw.workflow.request import name_graph
-from kcut_hw.workflow.result import Result, with_own_labels
+from kcut_hw.workflow.results.run import Result, with_own_labels
 from kcut_hw.workflow.supplied import analyse_counts
 
 log = logging.getLogger(__name__)

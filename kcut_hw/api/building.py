@@ -12,8 +12,8 @@ from kcut_hw.circuits.stages import unroll_gates
 from kcut_hw.options.table import BuildOptions
 from kcut_hw.problem.sources import GraphSource
 from kcut_hw.system.files import write_atomically
-from kcut_hw.workflow.building import Build
 from kcut_hw.workflow.noiseless_request import make_noiseless_request
+from kcut_hw.workflow.results.building import Build
 
 _SUFFIXES = (".qpy", ".qasm", ".svg", ".pdf", ".png")
 _QASM_GATES = ["h", "x", "y", "z", "s", "sdg", "p", "rx", "ry", "rz", "cx", "cz"]

@@ -17,11 +17,11 @@ from kcut_hw.problem.sources import GraphSource, load_graph
 from kcut_hw.system.files import write_atomically
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.native import write_circuit
-from kcut_hw.workflow.compilation import Compilation, compile_plan
 from kcut_hw.workflow.plan.choosing import make_plan
-from kcut_hw.workflow.predicting import PredictionResult, predict_plan
 from kcut_hw.workflow.request import make_request
-from kcut_hw.workflow.resources import Resources, compare_resources
+from kcut_hw.workflow.results.compilation import Compilation, compile_plan
+from kcut_hw.workflow.results.predicting import PredictionResult, predict_plan
+from kcut_hw.workflow.results.resources import Resources, compare_resources
 from kcut_hw.workflow.store.folder import qpy_bytes
 
 _CIRCUIT_SUFFIXES = (".qpy", ".qasm")

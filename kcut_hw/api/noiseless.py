@@ -8,9 +8,9 @@ from kcut_hw.options.table import AnsatzOptions, ColouringOptions
 from kcut_hw.problem.graph import Problem, check_colours
 from kcut_hw.problem.optimum import find_optimum
 from kcut_hw.problem.sources import GraphSource, load_graph
-from kcut_hw.workflow.noiseless import Inspection, Simulation, simulate_plan
 from kcut_hw.workflow.noiseless_request import make_noiseless_request
 from kcut_hw.workflow.plan.noiseless import NoiselessPlan
+from kcut_hw.workflow.results.noiseless import Inspection, Simulation, simulate_plan
 
 
 @takes_options

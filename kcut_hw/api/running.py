@@ -23,7 +23,7 @@ from kcut_hw.workflow.driver import Driver, conduct
 from kcut_hw.workflow.paid.collect import cancel_run, require_no_duplicates
 from kcut_hw.workflow.paid.status import Submission, read_submission, require_alive
 from kcut_hw.workflow.request import make_request
-from kcut_hw.workflow.result import Result, with_own_labels
+from kcut_hw.workflow.results.run import Result, with_own_labels
 from kcut_hw.workflow.running import SingleRun
 from kcut_hw.workflow.sampling import conclude_run, take_shots
 from kcut_hw.workflow.tuning.result import Tuning

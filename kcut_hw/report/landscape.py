@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     from kcut_hw.ideal.training.landscape import Landscape
     from kcut_hw.report.figures.chart import Chart
-    from kcut_hw.workflow.noiseless import Simulation
+    from kcut_hw.workflow.results.noiseless import Simulation
     from kcut_hw.workflow.tuning.result import Tuning
 
 SUFFIXES = (".png", ".svg", ".pdf", ".csv")

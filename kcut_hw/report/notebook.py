@@ -1,4 +1,4 @@
-"""Results in a notebook: a table in HTML, and figures by name. `workflow/display.py` calls this."""
+"""Results in a notebook: a table in HTML, and figures by name. `workflow/results/display.py` calls this."""
 
 from functools import partial
 from html import escape
@@ -23,14 +23,14 @@ from kcut_hw.report.text import printable
 from kcut_hw.report.wording import qaoa, resources, run, study
 from kcut_hw.report.wording.parts import Facts, ReportTable, list_lines
 from kcut_hw.report.wording.scores import BASELINES, tabulate_scores
-from kcut_hw.workflow.building import Build
 from kcut_hw.workflow.collecting import read_shots
-from kcut_hw.workflow.compilation import Compilation
-from kcut_hw.workflow.noiseless import Inspection, Simulation
 from kcut_hw.workflow.paid.status import Submission
-from kcut_hw.workflow.predicting import PredictionResult
-from kcut_hw.workflow.resources import Resources
-from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.results.building import Build
+from kcut_hw.workflow.results.compilation import Compilation
+from kcut_hw.workflow.results.noiseless import Inspection, Simulation
+from kcut_hw.workflow.results.predicting import PredictionResult
+from kcut_hw.workflow.results.resources import Resources
+from kcut_hw.workflow.results.run import Result
 from kcut_hw.workflow.study.table import Study
 
 _MOST_ROWS = 20

@@ -11,7 +11,7 @@ from kcut_hw.report.pages.run import make_run_page
 from kcut_hw.report.pages.runs import MOST_IN_FULL, make_runs_page
 from kcut_hw.report.pages.study import make_study_page
 from kcut_hw.system.files import write_atomically
-from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.results.run import Result
 from kcut_hw.workflow.study.table import Study
 
 

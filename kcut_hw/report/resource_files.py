@@ -10,7 +10,7 @@ from kcut_hw.report.wording.parts import Facts, ReportTable, list_lines
 from kcut_hw.report.wording.resources import closing_facts, heading_facts, tabulate_device
 from kcut_hw.system.files import check_output_file, write_atomically
 from kcut_hw.system.wording import keep_as_text
-from kcut_hw.workflow.resources import Resources
+from kcut_hw.workflow.results.resources import Resources
 
 _CSV_COLUMNS = (
     "backend", "encoding", "mixer", "k", "layers", "profile", "seed", "fixed_vertex", "fits", "status", "same_as",

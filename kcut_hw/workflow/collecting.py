@@ -12,7 +12,7 @@ from kcut_hw.workflow.driver import conclude_experiment
 from kcut_hw.workflow.experiment import Experiment
 from kcut_hw.workflow.paid.status import read_submission, require_alive
 from kcut_hw.workflow.plan.device import predict_circuit
-from kcut_hw.workflow.result import Result, analyse_run
+from kcut_hw.workflow.results.run import Result, analyse_run
 from kcut_hw.workflow.running import SingleRun
 from kcut_hw.workflow.sampling import Sampled, take_shots
 from kcut_hw.workflow.store.folder import RECORD, holds_runs, list_round_folders, read_record

@@ -15,7 +15,7 @@ from kcut_hw.workflow.paid.quote import check_device
 from kcut_hw.workflow.plan.device import Plan
 from kcut_hw.workflow.plan.stage import Found
 from kcut_hw.workflow.request import Request
-from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.results.run import Result
 from kcut_hw.workflow.sampling import Sampled
 from kcut_hw.workflow.store.identity import identify_request, name_folder
 from kcut_hw.workflow.store.record import RunRecord

@@ -18,7 +18,7 @@ from kcut_hw.options.option import Options
 from kcut_hw.options.spelling import option
 from kcut_hw.options.table import DEFAULT_ENGINE, DEFAULT_PROFILE, DEFAULTS
 from kcut_hw.problem.sources import GraphSource
-from kcut_hw.transpile.given import GivenCircuit, load_given_circuit
+from kcut_hw.transpile.given.loading import GivenCircuit, load_given_circuit
 from kcut_hw.transpile.profile import Profile, load_profile
 from kcut_hw.transpile.region import WHOLE_CHIP, Region, make_region
 from kcut_hw.transpile.routing import RoutingTask

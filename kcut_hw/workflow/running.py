@@ -7,7 +7,7 @@ from kcut_hw.workflow.experiment import Experiment
 from kcut_hw.workflow.plan.choosing import make_plan
 from kcut_hw.workflow.plan.record import record_plan
 from kcut_hw.workflow.request import Request
-from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.results.run import Result
 from kcut_hw.workflow.sampling import Sampled
 from kcut_hw.workflow.store.identity import identify_request
 from kcut_hw.workflow.store.record import RunRecord

@@ -8,7 +8,7 @@ from kcut_hw.execution.job import Samples
 from kcut_hw.options.spelling import option
 from kcut_hw.progress import Progress
 from kcut_hw.workflow.paid.collect import await_shots, complete_accounts
-from kcut_hw.workflow.result import Result, analyse_run
+from kcut_hw.workflow.results.run import Result, analyse_run
 from kcut_hw.workflow.store.folder import BATCHES, SHOTS, hold_folder, keep_result, write_circuits
 from kcut_hw.workflow.store.run import Run
 from kcut_hw.workflow.store.shots import keep_samples, read_samples

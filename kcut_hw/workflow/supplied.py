@@ -17,9 +17,9 @@ from kcut_hw.options.option import Options
 from kcut_hw.problem.graph import Problem
 from kcut_hw.problem.optimum import find_optimum
 from kcut_hw.system.keyed import digest
-from kcut_hw.transpile.check.foreign import read_readout
-from kcut_hw.transpile.given import load_readout
-from kcut_hw.workflow.result import Result
+from kcut_hw.transpile.given.loading import load_readout
+from kcut_hw.transpile.given.readout import read_readout
+from kcut_hw.workflow.results.run import Result
 from kcut_hw.workflow.sampling import Sampled, conclude_run
 from kcut_hw.workflow.store.folder import find_run, hold_folder, keep_record
 from kcut_hw.workflow.store.identity import identify_graph

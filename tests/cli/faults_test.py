@@ -315,7 +315,7 @@ def test_shots_are_on_disk_before_the_analysis(service, monkeypatch):
 
     service.statuses = ["Completed"]
     with monkeypatch.context() as patch:
-        patch.setattr("kcut_hw.workflow.result.measure", die)
+        patch.setattr("kcut_hw.workflow.results.run.measure", die)
         with pytest.raises(Killed):
             call(RUN)
     service.jobs.clear()

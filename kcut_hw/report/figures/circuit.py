@@ -15,7 +15,7 @@ from kcut_hw.report.figures.chart import BLUE, GREY, INK, ORANGE, Chart
 from kcut_hw.report.text import printable
 
 if TYPE_CHECKING:
-    from kcut_hw.workflow.building import Build
+    from kcut_hw.workflow.results.building import Build
 
 # All lengths are in inches. A line of the circuit is folded at the width of a page of two columns.
 _PAGE = 7.0

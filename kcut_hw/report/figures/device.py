@@ -24,7 +24,7 @@ from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.native import NativeCircuit
 
 if TYPE_CHECKING:
-    from kcut_hw.workflow.compilation import Compilation
+    from kcut_hw.workflow.results.compilation import Compilation
 
 # In inches: the length of a coupler, which leaves room for a label, and the least width, which the legend needs.
 _COUPLER = 0.62

@@ -24,7 +24,7 @@ from kcut_hw.report.figures.chart import (
 from kcut_hw.report.summary.run import RunSummary
 from kcut_hw.report.summary.scores import find_unit, level, name_level
 from kcut_hw.system.seeds import derive_seed
-from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.results.run import Result
 
 _BAR_COLOURS = {
     "ideal": GREY,

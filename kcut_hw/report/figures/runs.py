@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from kcut_hw.report.figures.chart import BLUE, GREY, INK, RANDOM_LINE, legend_below, name_rows
-from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.results.run import Result
 
 
 def draw_comparison(figure: Figure, runs: dict[int, Result]) -> None:

@@ -6,7 +6,7 @@ from kcut_hw.report.pages.page import Section
 from kcut_hw.report.wording.qaoa import problem_facts
 from kcut_hw.report.wording.run import job_facts
 from kcut_hw.workflow.repeating import spell_command
-from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.results.run import Result
 
 _MOST_EDGES = 2000
 

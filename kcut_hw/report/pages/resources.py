@@ -9,7 +9,7 @@ from kcut_hw.report.summary.resources import DeviceRows, summarise_devices
 from kcut_hw.report.summary.scores import level, name_level
 from kcut_hw.report.wording.qaoa import describe_aliases
 from kcut_hw.report.wording.resources import describe_auto, heading_facts, list_notes, tabulate_device
-from kcut_hw.workflow.resources import Resources
+from kcut_hw.workflow.results.resources import Resources
 
 _STATEMENT = (
     "Gates are counted in compiled circuits, and ratios come from a simulation of each device's noise. "

@@ -18,7 +18,7 @@ from kcut_hw.report.wording import run
 from kcut_hw.report.wording.scores import BASELINES, tabulate_scores
 from kcut_hw.report.wording.sources import label_device, stamp_run
 from kcut_hw.transpile.device import scale_noise
-from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.results.run import Result
 from kcut_hw.workflow.tuning.result import Tuning
 
 _MOST_DRAWN_VERTICES = 450

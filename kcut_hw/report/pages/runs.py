@@ -13,7 +13,7 @@ from kcut_hw.report.wording.parts import ReportTable, TableRow, number_cell, rat
 from kcut_hw.report.wording.scores import describe_score
 from kcut_hw.report.wording.sources import label_device, name_device
 from kcut_hw.system.wording import listed
-from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.results.run import Result
 
 MOST_IN_FULL = 12
 # The runs of a page by their number in its table, which counts from 1.

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from kcut_hw.analysis.resources import ResourceRow
-from kcut_hw.workflow.resources import Resources
+from kcut_hw.workflow.results.resources import Resources
 
 
 @dataclass(frozen=True)

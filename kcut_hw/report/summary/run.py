@@ -14,7 +14,7 @@ from kcut_hw.report.summary.sparsification import (
 )
 
 if TYPE_CHECKING:
-    from kcut_hw.workflow.result import Result
+    from kcut_hw.workflow.results.run import Result
     from kcut_hw.workflow.tuning.result import Reading, Tuning
 
 # Why a number is missing, or means less than it seems to.

@@ -5,7 +5,7 @@ from rich.console import Group, RenderableType
 from kcut_hw.report.summary.resources import summarise_devices
 from kcut_hw.report.terminal.parts import fact_list, plain, show_table
 from kcut_hw.report.wording.resources import closing_facts, heading_facts, tabulate_device
-from kcut_hw.workflow.resources import Resources
+from kcut_hw.workflow.results.resources import Resources
 
 # Stacked and cut short, so that the table fits in 80 columns.
 _NARROW_HEADINGS = (

@@ -10,10 +10,10 @@ from kcut_hw.report.wording import qaoa
 from kcut_hw.report.wording.scores import tabulate_scores
 
 if TYPE_CHECKING:
-    from kcut_hw.workflow.building import Build
-    from kcut_hw.workflow.compilation import Compilation
-    from kcut_hw.workflow.noiseless import Inspection, Simulation
-    from kcut_hw.workflow.predicting import PredictionResult
+    from kcut_hw.workflow.results.building import Build
+    from kcut_hw.workflow.results.compilation import Compilation
+    from kcut_hw.workflow.results.noiseless import Inspection, Simulation
+    from kcut_hw.workflow.results.predicting import PredictionResult
 
 
 def show_inspection(inspection: "Inspection") -> RenderableType:

@@ -7,7 +7,7 @@ from kcut_hw.report.terminal.parts import fact_list, plain
 from kcut_hw.report.terminal.results import show_scores
 from kcut_hw.report.text import number, percent
 from kcut_hw.report.wording import qaoa, run
-from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.results.run import Result
 
 _MOST_LISTED = 12
 

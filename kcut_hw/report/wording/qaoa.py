@@ -19,11 +19,11 @@ if TYPE_CHECKING:
     from kcut_hw.problem.graph import Problem
     from kcut_hw.transpile.compiled import Cost
     from kcut_hw.transpile.region import Region
-    from kcut_hw.workflow.building import Build
-    from kcut_hw.workflow.compilation import Compilation
-    from kcut_hw.workflow.noiseless import Inspection, Simulation
-    from kcut_hw.workflow.predicting import PredictionResult
-    from kcut_hw.workflow.result import Result
+    from kcut_hw.workflow.results.building import Build
+    from kcut_hw.workflow.results.compilation import Compilation
+    from kcut_hw.workflow.results.noiseless import Inspection, Simulation
+    from kcut_hw.workflow.results.predicting import PredictionResult
+    from kcut_hw.workflow.results.run import Result
 
 _CHECKS = {
     "algebraic": "checked against the ansatz, gate by gate",

@@ -6,7 +6,7 @@ from kcut_hw.report.summary.scores import level, name_level
 from kcut_hw.report.wording.parts import Facts, NumberCell, ReportTable, TableCell, TableRow, number_cell
 from kcut_hw.report.wording.qaoa import describe_aliases, describe_random, describe_region, problem_facts
 from kcut_hw.report.wording.scores import rough
-from kcut_hw.workflow.resources import Resources
+from kcut_hw.workflow.results.resources import Resources
 
 
 def heading_facts(resources: Resources) -> Facts:

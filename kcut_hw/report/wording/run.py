@@ -17,7 +17,7 @@ from kcut_hw.workflow.tuning.result import Tuning
 
 if TYPE_CHECKING:
     from kcut_hw.workflow.paid.status import Submission
-    from kcut_hw.workflow.result import Result
+    from kcut_hw.workflow.results.run import Result
     from kcut_hw.workflow.store.record import RunRecord
 
 _BESIDE_RANDOM = {

@@ -7,7 +7,7 @@ from typing import Any
 from kcut_hw.errors import JobLostError
 from kcut_hw.execution.provider import JobState
 from kcut_hw.options.spelling import option
-from kcut_hw.workflow.display import Displayed
+from kcut_hw.workflow.results.display import Displayed
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.run import Run
 from kcut_hw.workflow.store.shots import read_samples

@@ -17,10 +17,10 @@ from kcut_hw.noise.prediction.scoring import ScoredCircuit
 from kcut_hw.problem.graph import Problem
 from kcut_hw.progress import Progress
 from kcut_hw.system.seeds import derive_seed
-from kcut_hw.transpile.adoption import adopt_circuit
 from kcut_hw.transpile.binding import Binder
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration
+from kcut_hw.transpile.given.adoption import adopt_circuit
 from kcut_hw.transpile.routing import Routing, route_circuit
 from kcut_hw.workflow.plan.noiseless import NoiselessPlan
 from kcut_hw.workflow.plan.stage import Stage, shared_stage

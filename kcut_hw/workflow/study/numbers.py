@@ -5,7 +5,7 @@ from typing import Any
 
 from kcut_hw.analysis.score import score_cut
 from kcut_hw.system.files import write_atomically
-from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.results.run import Result
 from kcut_hw.workflow.store.folder import RECORD, SHOTS
 from kcut_hw.workflow.study.table import ANALYSIS, Numbers
 

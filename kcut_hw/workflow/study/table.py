@@ -15,7 +15,7 @@ from kcut_hw.options.spelling import option
 from kcut_hw.system.files import write_atomically
 from kcut_hw.system.wording import keep_as_text
 from kcut_hw.transpile.region import WHOLE_CHIP, Region
-from kcut_hw.workflow.display import Displayed
+from kcut_hw.workflow.results.display import Displayed
 from kcut_hw.workflow.store.folder import refuse_later_format
 from kcut_hw.workflow.store.record import Source
 

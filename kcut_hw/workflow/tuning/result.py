@@ -15,7 +15,7 @@ from kcut_hw.analysis.remarks import Reason, Remark
 from kcut_hw.analysis.score import NO_SCORE, Outcome, Score, judge_gain, score_cut, score_estimate
 from kcut_hw.ansatz.ansatz import Angles
 from kcut_hw.execution.job import Samples
-from kcut_hw.workflow.result import Result, remark_on_job
+from kcut_hw.workflow.results.run import Result, remark_on_job
 from kcut_hw.workflow.sampling import Sampled
 from kcut_hw.workflow.store.ledger import BLANK, read_ledger
 from kcut_hw.workflow.store.record import RunRecord

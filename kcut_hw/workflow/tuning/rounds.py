@@ -20,7 +20,7 @@ from kcut_hw.workflow.plan.choosing import make_plan
 from kcut_hw.workflow.plan.device import Plan
 from kcut_hw.workflow.plan.record import describe_job, record_plan
 from kcut_hw.workflow.request import Request
-from kcut_hw.workflow.result import Result
+from kcut_hw.workflow.results.run import Result
 from kcut_hw.workflow.sampling import Sampled
 from kcut_hw.workflow.store.identity import identify_request
 from kcut_hw.workflow.store.record import RunRecord, Variant

@@ -20,10 +20,10 @@ from kcut_hw.transpile.binding import Binder
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.region import Region
-from kcut_hw.workflow.building import describe_readout, make_observable
-from kcut_hw.workflow.display import Displayed
-from kcut_hw.workflow.noiseless import describe_ansatz, note_sparsification
 from kcut_hw.workflow.plan.device import Plan
+from kcut_hw.workflow.results.building import describe_readout, make_observable
+from kcut_hw.workflow.results.display import Displayed
+from kcut_hw.workflow.results.noiseless import describe_ansatz, note_sparsification
 
 log = logging.getLogger(__name__)
 

@@ -19,7 +19,7 @@ from kcut_hw.circuits.parts import BETA, GAMMA, Parameters, PartWriter, make_par
 from kcut_hw.circuits.qaoa import count_unrouted
 from kcut_hw.problem.graph import Problem
 from kcut_hw.transpile.readout import Readout, make_readout
-from kcut_hw.workflow.display import Displayed
+from kcut_hw.workflow.results.display import Displayed
 
 
 @dataclass(frozen=True, repr=False)

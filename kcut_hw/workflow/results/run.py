@@ -21,9 +21,9 @@ from kcut_hw.execution.job import Samples
 from kcut_hw.execution.provider import JobState
 from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.transpile.compiled import Cost
-from kcut_hw.workflow.building import describe_readout
-from kcut_hw.workflow.compilation import Compilation, describe_choice, describe_circuit
-from kcut_hw.workflow.noiseless import (
+from kcut_hw.workflow.results.building import describe_readout
+from kcut_hw.workflow.results.compilation import Compilation, describe_choice, describe_circuit
+from kcut_hw.workflow.results.noiseless import (
     KEYS_OF_OUR_CIRCUITS,
     Inspection,
     note_fixed_vertex,

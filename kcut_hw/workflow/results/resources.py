@@ -20,12 +20,12 @@ from kcut_hw.system.machine import memory_share
 from kcut_hw.system.threads import thread_count
 from kcut_hw.transpile.region import Region
 from kcut_hw.transpile.usable import TooWideError, check_region, require_room
-from kcut_hw.workflow.noiseless import Inspection, note_fixed_vertex
 from kcut_hw.workflow.plan.choosing import make_plan, warming
 from kcut_hw.workflow.plan.device import Plan
 from kcut_hw.workflow.plan.noiseless import NoiselessPlan
-from kcut_hw.workflow.predicting import PredictionResult, predict_plan
 from kcut_hw.workflow.request import Request
+from kcut_hw.workflow.results.noiseless import Inspection, note_fixed_vertex
+from kcut_hw.workflow.results.predicting import PredictionResult, predict_plan
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")

@@ -11,12 +11,12 @@ from kcut_hw.circuits.stages import run_stages
 from kcut_hw.errors import InputError, KcutError
 from kcut_hw.problem.graph import Problem
 from kcut_hw.system.seeds import derive_seed
-from kcut_hw.transpile.check.foreign import read_readout
 from kcut_hw.transpile.check.simulated import can_simulate, compare_by_simulation
 from kcut_hw.transpile.compiled import CheckName, Compiled, measure_cost
 from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.gateset import IDLE
-from kcut_hw.transpile.given import GivenCircuit
+from kcut_hw.transpile.given.loading import GivenCircuit
+from kcut_hw.transpile.given.readout import read_readout
 from kcut_hw.transpile.native import (
     DeadGateError,
     NativeCircuit,

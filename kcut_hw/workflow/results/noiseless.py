@@ -13,8 +13,8 @@ from kcut_hw.ansatz.instance import make_instance
 from kcut_hw.ideal.evaluation import Ideal, evaluate_cvar
 from kcut_hw.problem.graph import Problem
 from kcut_hw.problem.optimum import Optimum
-from kcut_hw.workflow.display import Displayed
 from kcut_hw.workflow.plan.noiseless import NoiselessPlan
+from kcut_hw.workflow.results.display import Displayed
 
 log = logging.getLogger(__name__)
 

@@ -15,9 +15,9 @@ from kcut_hw.analysis.score import Score, score_cut
 from kcut_hw.ideal.evaluation import Ideal
 from kcut_hw.noise.prediction.result import Prediction
 from kcut_hw.transpile.compiled import Compiled
-from kcut_hw.workflow.compilation import Compilation, compile_plan, describe_choice, describe_circuit
-from kcut_hw.workflow.noiseless import KEYS_OF_OUR_CIRCUITS, Inspection, Simulation, simulate_plan
 from kcut_hw.workflow.plan.device import GivenCircuitPlan, Plan
+from kcut_hw.workflow.results.compilation import Compilation, compile_plan, describe_choice, describe_circuit
+from kcut_hw.workflow.results.noiseless import KEYS_OF_OUR_CIRCUITS, Inspection, Simulation, simulate_plan
 
 
 @dataclass(frozen=True, repr=False)

@@ -9,7 +9,7 @@ from kcut_hw.ansatz.encoding import MOST_QUBITS
 from kcut_hw.errors import InputError
 from kcut_hw.problem.graph import Problem
 from kcut_hw.system.wording import listed
-from kcut_hw.transpile.given import load_readout
+from kcut_hw.transpile.given.loading import load_readout
 from kcut_hw.transpile.readout import Readout, VertexReadout
 
 
