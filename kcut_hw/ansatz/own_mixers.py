@@ -139,11 +139,13 @@ def _read_matrix(given: Any, encoding: Encoding, subject: str) -> Complexes:
 
 def _round_paulis(matrix: Complexes) -> PauliSum:
     """Give the Pauli strings with rounded coefficients, but for the identity, which is only a global phase."""
-    decimals = _DIGITS - floor(log10(np.abs(matrix).max() or 1))
-    rounded = ((label, round(coefficient, decimals)) for label, coefficient in decompose_matrix(matrix))
-    return tuple(
-        (label, coefficient) for label, coefficient in rounded if coefficient and mask_letters(label)
-    )
+    terms = [(label, coefficient) for label, coefficient in decompose_matrix(matrix) if mask_letters(label)]
+    # A large identity leaves rounding errors in the other strings, so it too sets the scale.
+    scale = max([abs(matrix.diagonal().mean()) / 100, *(abs(coefficient) for _, coefficient in terms)]) or 1.0
+    # The offset gives 1 and 0.999... the same number of decimals.
+    decimals = _DIGITS - floor(log10(scale) + 0.01)
+    rounded = ((label, round(coefficient, decimals)) for label, coefficient in terms)
+    return tuple((label, coefficient) for label, coefficient in rounded if coefficient)
 
 
 def _split_by_qubits(operator: PauliSum) -> list[PauliSum]:

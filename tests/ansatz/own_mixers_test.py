@@ -32,6 +32,7 @@ def test_every_way_to_write_an_operator_gives_one_mixer():
         shifted,
     ]
     assert {make_ansatz(4, mixer=[form]) for form in forms} == {make_ansatz(4, mixer=matrix[None])}
+    assert len({make_ansatz(2, mixer=[paulis(X=one, Z=1 / 3)]) for one in (1, 1 - 1e-15)}) == 1
     assert make_ansatz(4, mixer=[paulis(IX=1, XI=1)]) == make_ansatz(4, mixer=(Pauli("IX"), Pauli("XI")))
 
 

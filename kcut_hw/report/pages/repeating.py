@@ -24,7 +24,7 @@ def describe_repeating(result: Result) -> Section:
     }
     listings = {}
     if record.compiled:
-        listings["Command"] = [spell_command(record)]
+        listings["Command"] = spell_command(record).split("\n")
         listings["Profile (profile.toml)"] = [
             f"{key} = {json.dumps(value)}" for key, value in record.profile.items()
         ]

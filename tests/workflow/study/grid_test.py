@@ -20,6 +20,7 @@ ROOT = Path(__file__).parents[3]
         ({"layer": [1]}, "Unknown key 'layer'. Did you mean layers?"),
         ({"ansatz": ["subspce+lx"]}, "ansatz: Unknown encoding 'subspce'. Did you mean subspace?"),
         ({"ansatz": ["subspace+groverbox"]}, "Did you mean grover-box"),
+        ({"keep_edges": [[[0, 1]]]}, "A study takes shares or auto"),
         ({"backends": ["fake_fezz"]}, "Did you mean fake_fez"),
         ({"profiles": ["fastt"]}, "Did you mean fast"),
         ({"engine": "air"}, "Did you mean aer"),
