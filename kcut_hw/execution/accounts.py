@@ -6,14 +6,14 @@ when it is first used, so making one needs no network.
 
 from typing import Any
 
-from kcut_hw.execution.ibm.account import Account, AccountSource, NoAccountError, saved_names
+from kcut_hw.execution.ibm.account import Account, NoAccountError, saved_names
 from kcut_hw.execution.ibm.devices import FRACTIONAL_GATES
 from kcut_hw.execution.ibm.provider import IbmProvider
 from kcut_hw.execution.job import Destination
 from kcut_hw.execution.provider import Provider
 from kcut_hw.transpile.device import Calibration
 
-__all__ = ["Account", "AccountSource", "NoAccountError", "recall_account", "reopen_provider"]
+__all__ = ["Account", "NoAccountError", "recall_account", "reopen_provider"]
 
 
 def recall_account(account: Account, destination: Destination | None) -> Account:

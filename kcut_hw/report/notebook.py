@@ -1,5 +1,6 @@
 """Results in a notebook: a table in HTML, and figures by name. `workflow/results/display.py` calls this."""
 
+from collections.abc import Iterable
 from functools import partial
 from html import escape
 from typing import NamedTuple
@@ -47,8 +48,11 @@ def format_html(result: object) -> str:
     """Give a result's tables and facts. All text is escaped."""
     tables, facts = _lay_out(result)
     parts = [_format_table(caption, table) for caption, table in tables.items()]
-    rows = (_format_cell(label, "th") + _format_cell(text, "td", "left") for label, text in list_lines(facts))
-    parts.append(f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>")
+    rows = (
+        _format_row([_format_cell(label, "th"), _format_cell(text, "td", "left")])
+        for label, text in list_lines(facts)
+    )
+    parts.append(f"<table>{''.join(rows)}</table>")
     # The classes keep MathJax from reading a dollar sign in a name as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
@@ -103,7 +107,7 @@ def _lay_out_run(result: Result) -> _View:
         "Classical": None,
         **run.job_facts(result),
         "Shots": f"{result.shots:,}",
-        "Note": [*result.notes, *run.describe_caveats(summary).values()],
+        "Note": run.list_notes(summary),
     }
     return _View({caption: tabulate_scores(summary.estimates | classical)}, facts)
 
@@ -111,7 +115,7 @@ def _lay_out_run(result: Result) -> _View:
 def _lay_out_study(result: Study) -> _View:
     finished = [row for row, _ in list_finished(result)]
     table = ReportTable(list(map(study.make_cell_row, finished[:_MOST_ROWS]))).without("status", "folder")
-    notes = list(study.describe_caveats(result).values())
+    notes = study.describe_caveats(result)
     if len(finished) > _MOST_ROWS:
         notes.append(f"These are the first {_MOST_ROWS} finished cells. `to_frame()` gives them all.")
     return _View({result.title: table}, {"Cells": study.count_states(result.rows), "Note": notes})
@@ -142,11 +146,14 @@ def _list_charts(result: object) -> list[Chart]:
 
 
 def _format_table(caption: str, table: ReportTable) -> str:
-    head = "".join(_format_cell(name, "th") for name in table.columns)
-    rows = ("".join(_format_cell(cell, "td") for cell in row.values()) for row in table.rows)
-    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    head = _format_row(_format_cell(name, "th") for name in table.columns)
+    body = "".join(_format_row(_format_cell(cell, "td") for cell in row.values()) for row in table.rows)
     title = _format_cell(caption, "caption", "left")
-    return f"<table>{title}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    return f"<table>{title}<thead>{head}</thead><tbody>{body}</tbody></table>"
+
+
+def _format_row(cells: Iterable[str]) -> str:
+    return f"<tr>{''.join(cells)}</tr>"
 
 
 def _format_cell(text: object, tag: str, side: str = "right") -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from kcut_hw.arrays import Bools
 from kcut_hw.errors import InputError
 from kcut_hw.execution.job import Job
-from kcut_hw.execution.simulators.checkpoints import NO_CHECKPOINTS, Checkpoints
+from kcut_hw.execution.simulators.checkpoints import Checkpoints
 from kcut_hw.noise.model.pauli import pauli_channels
 from kcut_hw.noise.shots.sampler import NoisyCircuit, add_noise, flip_bits
 from kcut_hw.noise.shots.state import BYTES_PER_AMPLITUDE
@@ -48,9 +48,7 @@ class FastEngine:
     def require_memory(self, shots: int) -> None:
         require_state(self.noisy.load.amplitudes)
 
-    def sample(
-        self, shots: int, seed: int, progress: Progress, checkpoints: Checkpoints = NO_CHECKPOINTS
-    ) -> Bools:
+    def sample(self, shots: int, seed: int, progress: Progress, checkpoints: Checkpoints) -> Bools:
         """Give a row for each shot and a column for each classical bit."""
         per_thread = max(ceil(_SECONDS_PER_BATCH / self.estimate_seconds(1)), _LEAST_SHOTS_PER_BATCH)
 

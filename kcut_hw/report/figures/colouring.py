@@ -6,7 +6,6 @@ import networkx as nx
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from kcut_hw.arrays import Floats
@@ -23,7 +22,7 @@ from kcut_hw.report.figures.chart import (
     legend_below,
     shorten,
 )
-from kcut_hw.report.figures.layout import spread_out
+from kcut_hw.report.figures.layout import draw_edges, spread_out
 
 _FILLS = (SKY, ORANGE, GREEN, PURPLE, YELLOW, BLUE, VERMILION, "#bbbbbb")
 # All are roomy enough for a short label. With the fills they give 40 distinct looks.
@@ -49,14 +48,15 @@ def draw_colouring(figure: Figure, graph: Graph, colouring: Sequence[int]) -> No
     for kind, colour, label, boldness in ((is_cut, "#b4bcc6", "cut", 1.0), (~is_cut, INK, "not cut", 1.4)):
         for sign, style, suffix in ((graph.weights >= 0, "-", ""), (graph.weights < 0, "--", ", w < 0")):
             if (chosen := kind & sign).any():
-                lines = LineCollection(
-                    list(places[graph.edges[chosen]]),
+                draw_edges(
+                    axes,
+                    places,
+                    graph.edges[chosen],
                     colors=colour,
                     linewidths=boldness * widths[chosen],
                     linestyles=style,
                     label=label + suffix,
                 )
-                axes.add_collection(lines)
     for colour in np.unique(colours):
         across, up = places[colours == colour].T
         axes.plot(
@@ -78,11 +78,8 @@ def draw_kept_edges(figure: Figure, graph: Graph, kept: Sequence[tuple[str, str]
     axes, places, size = _lay_out(figure, graph)
     wanted = set(map(frozenset, kept))
     is_kept = np.array([{graph.names[u], graph.names[v]} in wanted for u, v in graph.edges])
-    for chosen, colour, width, label in ((~is_kept, "#c9cfd6", 0.7, "dropped"), (is_kept, BLUE, 2.2, "kept")):
-        lines = LineCollection(
-            list(places[graph.edges[chosen]]), colors=colour, linewidths=width, label=label
-        )
-        axes.add_collection(lines)
+    draw_edges(axes, places, graph.edges[~is_kept], colors="#c9cfd6", linewidths=0.7, label="dropped")
+    draw_edges(axes, places, graph.edges[is_kept], colors=BLUE, linewidths=2.2, label="kept")
     keeps_edge = np.isin(range(graph.order), graph.edges[is_kept])
     axes.scatter(
         places[:, 0], places[:, 1], s=size**2, c=np.where(keeps_edge, SKY, "white"), edgecolors=SKY, zorder=3

@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -18,7 +17,7 @@ from scipy.spatial import KDTree
 from kcut_hw.arrays import Floats
 from kcut_hw.report.figures.chart import GREY, INK, PALE, Chart, series_style
 from kcut_hw.report.figures.circuit import abbreviate
-from kcut_hw.report.figures.layout import lay_out_chip
+from kcut_hw.report.figures.layout import draw_edges, lay_out_chip
 from kcut_hw.transpile.compiled import Compiled
 from kcut_hw.transpile.device import Calibration
 from kcut_hw.transpile.native import NativeCircuit
@@ -58,10 +57,10 @@ def _draw_placement(
     """Give a vertex's qubits one colour. Those that are used and not measured stay white."""
     axes = figure.subplots()
     native = compiled.native
-    axes.add_collection(LineCollection(list(places[list(chip.edges)]), colors=PALE, linewidths=1.2, zorder=0))
+    draw_edges(axes, places, chip.edges, colors=PALE, linewidths=1.2, zorder=0)
     axes.scatter(places[:, 0], places[:, 1], s=30, color=PALE)
-    couplers = [places[list(pair)] for pair in sorted(set(native.pairs))]
-    axes.add_collection(LineCollection(couplers, colors=GREY, linewidths=2, zorder=0, label="coupler in use"))
+    couplers = sorted(set(native.pairs))
+    draw_edges(axes, places, couplers, colors=GREY, linewidths=2, zorder=0, label="coupler in use")
     circle: dict[str, Any] = {"s": 270, "linewidths": 1.2}
     axes.scatter(*places[list(native.qubits)].T, color="white", **circle)
     if spare := sorted(set(native.qubits).difference(native.measured)):
@@ -97,7 +96,7 @@ def draw_device(figure: Figure, calibration: Calibration, native: NativeCircuit)
     chip = _make_chip(calibration)
     places = lay_out_chip(chip)
     size = np.clip(170 / np.sqrt(len(chip)), 6, 22)
-    axes.add_collection(LineCollection(list(places[list(chip.edges)]), colors=PALE, linewidths=1.2))
+    draw_edges(axes, places, chip.edges, colors=PALE, linewidths=1.2)
     axes.scatter(places[:, 0], places[:, 1], s=(0.45 * size) ** 2, color=PALE, zorder=2)
     _draw_qubits(axes, parts["qubits"], places, calibration, native.qubits, size)
 
@@ -108,9 +107,7 @@ def draw_device(figure: Figure, calibration: Calibration, native: NativeCircuit)
     }
     if errors:
         shades = _shade(parts["couplers"], list(errors.values()), "YlOrRd", "lines: two-qubit gate error (%)")
-        axes.add_collection(
-            LineCollection(list(places[list(errors)]), colors=shades, linewidths=0.36 * size, zorder=3)
-        )
+        draw_edges(axes, places, errors.keys(), colors=shades, linewidths=0.36 * size, zorder=3)
     else:
         parts["couplers"].set_axis_off()
     axes.margins(0.03 if len(chip) > 30 else 0.12)

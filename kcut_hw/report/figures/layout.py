@@ -1,16 +1,25 @@
-"""Places in the plane for the vertices 0 to n-1 of a graph or a chip."""
+"""Places in the plane for the vertices 0 to n-1 of a graph or a chip, and the lines between them."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from math import sqrt
+from typing import Any
 
 import networkx as nx
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
 from kcut_hw.arrays import Floats
 
 # The stress layout takes time in proportion to the square of this.
 _MOST_FOR_STRESS = 200
 _PUSHES = 20
+
+
+def draw_edges(axes: Axes, places: Floats, edges: Iterable[Any], **look: Any) -> None:
+    """Draw a line between the places of each pair of vertices."""
+    axes.add_collection(LineCollection(list(places[list(edges)]), **look))
 
 
 def spread_out(graph: nx.Graph) -> Floats:

@@ -11,7 +11,7 @@ from kcut_hw.report.figures.tuning import chart_landscapes, draw_climb
 from kcut_hw.report.pages.page import Page, Section, Tiles, state_sources
 from kcut_hw.report.pages.repeating import describe_repeating
 from kcut_hw.report.summary.run import RunSummary, summarise_run
-from kcut_hw.report.summary.scores import level, name_level
+from kcut_hw.report.summary.scores import level
 from kcut_hw.report.summary.sparsification import name_ideal
 from kcut_hw.report.text import number, percent, ratio
 from kcut_hw.report.wording import run
@@ -53,7 +53,7 @@ def make_run_page(result: Result, samples: Samples) -> Page:
         sources=state_sources([(record.source, label_device(record.backend, record.noise_scale))]),
         sections=sections,
         tiles=_make_tiles(summary),
-        notes=[*result.notes, *run.describe_caveats(summary).values()],
+        notes=run.list_notes(summary),
     )
 
 
@@ -68,10 +68,7 @@ def _make_tiles(summary: RunSummary) -> Tiles:
         lead += f", and {percent(result.full_lead_kept)} of the full one-layer ideal's"
     known = "optimum" if result.optimum.proven else "best known"
     tiles = {
-        f"{summary.headline_name.capitalize()} {name_level(headline)}": (
-            ratio(level(headline), digits=3),
-            shots,
-        ),
+        run.name_headline(summary).capitalize(): (ratio(level(headline), digits=3), shots),
         "Signal kept": (percent(result.lead_kept), lead),
         "Best shot's cut": (
             number(result.best.cut),

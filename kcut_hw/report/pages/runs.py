@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from kcut_hw.analysis.score import Outcome
+from kcut_hw.analysis.score import NO_SCORE, Outcome
 from kcut_hw.report.figures.chart import Chart
 from kcut_hw.report.figures.runs import draw_comparison, draw_leads_kept
 from kcut_hw.report.pages.page import Page, Section, nest_pages, state_sources
@@ -110,6 +110,13 @@ def _list_notes(runs: NumberedRuns) -> list[str]:
 
 def _make_row(number: int, result: Result) -> TableRow:
     record = result.record
+    scores = {
+        "mitigated": result.mitigated,
+        "ideal": result.ideal,
+        "full ideal": result.full_ideal or NO_SCORE,
+        "random": result.random,
+        "raw": result.raw,
+    }
     return {
         "run": number_cell(number),
         "graph": record.graph_name,
@@ -119,10 +126,6 @@ def _make_row(number: int, result: Result) -> TableRow:
         "backend": label_device(record.backend, record.noise_scale),
         "source": record.source,
         "2q gates": number_cell(record.compiled.cost.two_qubit_gates if record.compiled else None),
-        "mitigated": ratio_cell(result.mitigated.ratio, result.mitigated.stderr),
-        "ideal": ratio_cell(result.ideal.ratio),
-        "full ideal": ratio_cell(result.full_ideal.ratio if result.full_ideal else None),
-        "random": ratio_cell(result.random.ratio),
-        "raw": ratio_cell(result.raw.ratio, result.raw.stderr),
+        **{name: ratio_cell(score.ratio, score.stderr) for name, score in scores.items()},
         "folder": result.folder.resolve().name,
     }

@@ -43,7 +43,7 @@ def make_study_page(study: Study) -> Page:
         sections.append(
             Section(title, join(" ", answer, *_explain_means(panel)), _chart_panel(index, panel, ansatzes))
         )
-    notes = list(wording.describe_caveats(study).values())
+    notes = wording.describe_caveats(study)
     if len(panels) > _MOST_PANELS:
         notes.append(f"Only the first {_MOST_PANELS} of {len(panels)} settings have figures.")
     return Page(

@@ -113,7 +113,7 @@ def count_caveats(study: Study) -> dict[str, int]:
     """Count the cells whose numbers are missing, or mean less than they seem to, by the reason."""
     finished = [numbers for _, numbers in list_finished(study)]
     rated = [numbers for numbers in finished if numbers.mitigated_ratio is not None]
-    counts = {
+    return {
         "unfinished": study.counts["failed"] + study.counts["pending"],
         "unproven optimum": sum(not numbers.optimum_proven for numbers in finished),
         "no ratio": len(finished) - len(rated),
@@ -121,7 +121,6 @@ def count_caveats(study: Study) -> dict[str, int]:
         "sparsified": sum(bool(numbers.kept_edges) for numbers in finished),
         "older analysis": sum(numbers.analysis < ANALYSIS for numbers in finished),
     }
-    return {reason: count for reason, count in counts.items() if count}
 
 
 def sort_into_panels(study: Study) -> list[Panel]:

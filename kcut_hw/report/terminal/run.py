@@ -15,17 +15,14 @@ _MOST_LISTED = 12
 def show_result(result: Result) -> RenderableType:
     """Show the answer, the estimates, what they stand beside, and how they were made."""
     summary = summarise_run(result)
-    # The line of the optimum has these two.
-    caveats = run.describe_caveats(summary)
-    caveats.pop("unproven optimum", None)
-    caveats.pop("no ratios", None)
     facts = {
         **run.finding_facts(summary),
         "Best shot": _describe_best(result),
         **qaoa.problem_facts(result),
         **run.job_facts(result),
         "Shots": _describe_shots(result),
-        "Note": [*result.notes, *caveats.values()],
+        # The line of the optimum has these two.
+        "Note": run.list_notes(summary, without=("unproven optimum", "no ratios")),
         "Saved in": str(result.folder),
     }
     # The page has these. A circuit of our router is always proven, which is no news.

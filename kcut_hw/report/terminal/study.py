@@ -32,7 +32,7 @@ def show_study(study: Study, folder: Path) -> RenderableType:
         "Source": [f"{SOURCES[source].mark} ({count:,} cells)" for source, count in sources.items()],
         "Ran": [_describe_choice(row, numbers) for row, numbers in finished[:_MOST_ROWS] if numbers.ran],
         **_reason_facts(study.rows),
-        "Note": list(describe_caveats(study).values()),
+        "Note": describe_caveats(study),
         "Saved in": str(folder / TABLE),
     }
     if not 0 < len(finished) <= _MOST_ROWS:

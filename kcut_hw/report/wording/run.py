@@ -1,6 +1,7 @@
 """What is said of a run or a tuning."""
 
 import shlex
+from collections.abc import Container
 from typing import TYPE_CHECKING
 
 from kcut_hw.analysis.score import Outcome
@@ -29,10 +30,15 @@ _BESIDE_RANDOM = {
 _NO_VERDICT = "The shots are too few for a verdict."
 
 
+def name_headline(summary: RunSummary) -> str:
+    """Name the value that answers for the run, as in "mitigated ratio"."""
+    return f"{summary.headline_name} {name_level(summary.headline)}"
+
+
 def state_headline(summary: RunSummary) -> str:
     """Give the run's answer in one line."""
     result = summary.result
-    value = f"{summary.headline_name.capitalize()} {name_level(summary.headline)} {describe_score(summary.headline)}"
+    value = f"{name_headline(summary).capitalize()} {describe_score(summary.headline)}"
     lacks_error = summary.headline.ratio is not None and summary.standing is None
     remark = "too few shots for an error" if lacks_error else _describe_leads(summary)
     return join(": ", f"{_flag_unfinished(result)}{value} ({SOURCES[result.record.source].mark})", remark)
@@ -53,23 +59,24 @@ def state_answer(summary: RunSummary) -> str:
     record = summary.result.record
     ideals = [
         f"the {name} is {describe_score(score, 3)}"
-        for name in ("ideal", "sparsified ideal", "full ideal")
-        if (score := summary.estimates.get(name)) and score.cut is not None
+        for name, score in summary.estimates.items()
+        if name.endswith("ideal") and score.cut is not None
     ]
     answer = (
         f"On {name_device(record.source, record.backend, record.noise_scale)}, {record.label} "
-        f"reached a {summary.headline_name} {name_level(summary.headline)} of "
+        f"reached a {name_headline(summary)} of "
         f"{describe_score(summary.headline, 3)}, {_BESIDE_RANDOM[summary.standing]} random colouring's "
         f"{describe_score(summary.result.random, 3)}"
     )
     return f"{_flag_unfinished(summary.result)}{join('; ', answer, ' and '.join(ideals))}."
 
 
-def describe_caveats(summary: RunSummary) -> dict[Caveat, str]:
-    """Give a sentence for each of the run's caveats."""
-    optimum = summary.result.optimum
-    ideal = qaoa.describe_method(summary.result.record.ideal, optimum)
-    prediction = qaoa.describe_method(summary.result.record.prediction, optimum)
+def list_notes(summary: RunSummary, without: Container[Caveat] = ()) -> list[str]:
+    """Give the run's own notes, and a sentence for each of its caveats but those in `without`."""
+    result = summary.result
+    optimum = result.optimum
+    ideal = qaoa.describe_method(result.record.ideal, optimum)
+    prediction = qaoa.describe_method(result.record.prediction, optimum)
     sentences: dict[Caveat, str] = {
         "unproven optimum": f"The optimum is not proven. Ratios are over the best cut known, {number(optimum.value)}, "
         f"and no cut exceeds {number(optimum.upper_bound)}.",
@@ -80,7 +87,7 @@ def describe_caveats(summary: RunSummary) -> dict[Caveat, str]:
         "truncated prediction": f"The prediction: {prediction}.",
         "no mthree": "mthree is not installed, so the equations of M3 were solved directly.",
     }
-    return {caveat: sentences[caveat] for caveat in summary.caveats}
+    return [*result.notes, *(sentences[caveat] for caveat in summary.caveats if caveat not in without)]
 
 
 def finding_facts(summary: RunSummary) -> Facts:
@@ -115,26 +122,22 @@ def describe_tuning(tuning: Tuning) -> str:
 def job_facts(result: "Result") -> Facts:
     """Say with which ansatz and circuit, and where, the shots were taken."""
     record = result.record
-    facts: Facts = {"Device": describe_source(record)}
-    if record.ansatz:
-        facts = {**qaoa.ansatz_facts(result.compilation), **facts}
+    facts = dict(qaoa.ansatz_facts(result.compilation) if record.ansatz else {})
+    facts["Device"] = describe_source(record)
     if record.compiled:
-        facts = {
-            **facts,
-            **qaoa.circuit_facts(
-                record.compiled.cost,
-                record.calibration.date,
-                record.profile["name"],
-                record.region,
-                record.noise_scale,
-            ),
-        }
-    if not record.destination:
-        return facts
-    amounts = {"QPU time {} s": result.qpu_seconds, "{} resource units": result.qpu_resource_units}
-    costs = [form.format(number(amount)) for form, amount in amounts.items() if amount is not None]
-    job = ", ".join([*result.job_ids, *(costs or ["QPU time not counted yet"])])
-    return {**facts, "Options": describe_options(record), "Job": job}
+        facts |= qaoa.circuit_facts(
+            record.compiled.cost,
+            record.calibration.date,
+            record.profile["name"],
+            record.region,
+            record.noise_scale,
+        )
+    if record.destination:
+        amounts = {"QPU time {} s": result.qpu_seconds, "{} resource units": result.qpu_resource_units}
+        costs = [form.format(number(amount)) for form, amount in amounts.items() if amount is not None]
+        facts["Options"] = describe_options(record)
+        facts["Job"] = ", ".join([*result.job_ids, *(costs or ["QPU time not counted yet"])])
+    return facts
 
 
 def submission_facts(submission: "Submission") -> Facts:

@@ -29,9 +29,9 @@ _CAVEATS = {
 }
 
 
-def describe_caveats(study: Study) -> dict[str, str]:
+def describe_caveats(study: Study) -> list[str]:
     """Give a sentence for each of the study's caveats."""
-    return {reason: _CAVEATS[reason].format(count) for reason, count in count_caveats(study).items()}
+    return [_CAVEATS[reason].format(count) for reason, count in count_caveats(study).items() if count]
 
 
 def count_states(rows: Iterable[Row]) -> str:
