@@ -14,7 +14,7 @@ from kcut_hw.problem.limits import check_size
 from kcut_hw.problem.listing import Listing
 from kcut_hw.problem.objects import list_array, list_edges, list_matrix
 from kcut_hw.problem.squares import could_be_edges, has_two_weights, judge_square
-from kcut_hw.problem.weights import AttributeListing, is_weight_name
+from kcut_hw.problem.weights import is_weight_name
 
 _SOURCE = "The data frame"
 
@@ -89,4 +89,4 @@ def _list_rows(names: list[str], rows: list[Any]) -> Listing:
         )
         for row in rows
     )
-    return list_edges(edges, AttributeListing(_SOURCE))
+    return list_edges(edges, _SOURCE)

@@ -1,7 +1,9 @@
 """Graphs from a short description, such as `regular:n=20,d=3,seed=1,weights=uniform`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from math import inf
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -13,8 +15,7 @@ from kcut_hw.problem.limits import MOST_EDGES
 from kcut_hw.system.seeds import derive_seed
 
 
-@dataclass(frozen=True)
-class _Family:
+class _Family(NamedTuple):
     """`build` takes the parameters in order and then the seed; `size` takes the parameters."""
 
     parameters: tuple[str, ...]
@@ -60,7 +61,7 @@ def generate_graph(description: str) -> Graph:
     if name not in _FAMILIES:
         raise unknown_name("graph generator", name, _FAMILIES)
     family = _FAMILIES[name]
-    given = _parse_settings(settings, name, family)
+    given = _parse_settings(settings, name, family.parameters)
     values = [_parse_number(key, given[key]) for key in family.parameters]
     seed = int(_parse_number("seed", given.get("seed", "0")))
     weights = given.get("weights", "unit")
@@ -77,8 +78,8 @@ def generate_graph(description: str) -> Graph:
         raise InputError(f"Cannot generate {description}: {str(error).rstrip('.')}.") from error
 
 
-def _parse_settings(settings: str, name: str, family: _Family) -> dict[str, str]:
-    keys = (*family.parameters, "seed", "weights")
+def _parse_settings(settings: str, name: str, parameters: tuple[str, ...]) -> dict[str, str]:
+    keys = (*parameters, "seed", "weights")
     given: dict[str, str] = {}
     for setting in filter(str.strip, settings.split(",")):
         key, _, value = (part.strip() for part in setting.partition("="))
@@ -87,20 +88,18 @@ def _parse_settings(settings: str, name: str, family: _Family) -> dict[str, str]
         if key in given:
             raise InputError(f"The {name} setting {key} is given twice.")
         given[key] = value
-    missing = [key for key in family.parameters if key not in given]
+    missing = [key for key in parameters if key not in given]
     if missing:
-        example = ",".join(f"{key}=..." for key in family.parameters)
+        example = ",".join(f"{key}=..." for key in parameters)
         raise InputError(f"The generator {name} needs {' and '.join(missing)}, as in {name}:{example}")
     return given
 
 
 def _parse_number(key: str, text: str) -> float:
     is_probability = key == "p"
-    try:
+    with suppress(ValueError):
         number = float(text) if is_probability else int(text)
-    except ValueError:
-        number = -1
-    if not (0 <= number <= 1 if is_probability else number >= 0):
-        wanted = "a probability from 0 to 1" if is_probability else "a whole number that is not negative"
-        raise InputError(f"The generator setting {key} must be {wanted}, not {text!r}.")
-    return number
+        if 0 <= number <= (1 if is_probability else inf):
+            return number
+    wanted = "a probability from 0 to 1" if is_probability else "a whole number that is not negative"
+    raise InputError(f"The generator setting {key} must be {wanted}, not {text!r}.")

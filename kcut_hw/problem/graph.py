@@ -96,6 +96,11 @@ class Graph:
         return fsum(self.weights)
 
     @cached_property
+    def positive_weight(self) -> float:
+        """The sum of the positive weights, which no cut exceeds."""
+        return fsum(self.weights[self.weights > 0])
+
+    @cached_property
     def core(self) -> "Graph":
         """The part that needs qubits: the edges of non-zero weight and their vertices, in the same order."""
         kept = self.weights != 0

@@ -2,7 +2,7 @@
 
 import logging
 import unicodedata
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,7 @@ def restore_integer(label: Any) -> Any:
     return int(label) if isinstance(label, _FLOATS) and float(label).is_integer() else label
 
 
-def choose_labels(source: str, ids: Sequence[Hashable], names: Sequence[Hashable]) -> list[Hashable]:
+def choose_labels(source: str, ids: Collection[Hashable], names: Iterable[Hashable]) -> list[Hashable]:
     """Call the vertices by their names, and by their ids where there is none or names would collide."""
     labels = [id_ if name in (None, "") else name for id_, name in zip(ids, names, strict=True)]
     if len(set(map(str, labels))) == len(labels):

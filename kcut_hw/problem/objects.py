@@ -46,11 +46,18 @@ def list_object(source: Any, format: str | None) -> Listing:
             return list_matrix(source, "The matrix")
     elif isinstance(source, bytes) or hasattr(source, "shape"):
         raise TypeError("neither bytes nor other libraries' arrays are read")
-    return list_edges(source, AttributeListing("The list of edges"))
+    return list_edges(source, "The list of edges")
 
 
-def list_edges(edges: Iterable[Any], listing: AttributeListing) -> Listing:
-    """Add edges given as `(u, v)`, `(u, v, weight)` or `(u, v, attributes)`."""
+def list_edges(edges: Iterable[Any], source: str, vertices: Iterable[Any] = ()) -> Listing:
+    """List edges as `add_edges` takes them. The `vertices` come first, in their own order."""
+    listing = AttributeListing(source)
+    listing.add_vertices(to_label(vertex, listing) for vertex in vertices)
+    return add_edges(listing, edges)
+
+
+def add_edges(listing: AttributeListing, edges: Iterable[Any]) -> Listing:
+    """Complete a listing with edges given as `(u, v)`, `(u, v, weight)` or `(u, v, attributes)`."""
     for place, edge in enumerate(edges, start=1):
         edge = _to_plain_row(edge)
         if not isinstance(edge, tuple | list) or len(edge) not in (2, 3):
@@ -66,7 +73,7 @@ def list_edges(edges: Iterable[Any], listing: AttributeListing) -> Listing:
 def list_networkx(graph: nx.Graph, source: str) -> Listing:
     """List a NetworkX graph of any class, with its vertices in their own order."""
     check_size(source, vertices=len(graph), edges=graph.number_of_edges())
-    return _list_graph(graph, graph.edges(data=True), source)
+    return list_edges(graph.edges(data=True), source, vertices=graph)
 
 
 def _list_rustworkx(graph: Any) -> Listing:
@@ -79,13 +86,7 @@ def _list_rustworkx(graph: Any) -> Listing:
     edges = [
         (labels[u], labels[v], {} if data is None else data) for u, v, data in graph.weighted_edge_list()
     ]
-    return _list_graph(names, edges, "The rustworkx graph")
-
-
-def _list_graph(vertices: Any, edges: Any, source: str) -> Listing:
-    listing = AttributeListing(source)
-    listing.add_vertices(to_label(vertex, listing) for vertex in vertices)
-    return list_edges(edges, listing)
+    return list_edges(edges, "The rustworkx graph", vertices=names)
 
 
 def list_mapping(mapping: Mapping[Any, Any], source: str) -> Listing:
@@ -94,7 +95,7 @@ def list_mapping(mapping: Mapping[Any, Any], source: str) -> Listing:
     keys_are_pairs = all(isinstance(key, tuple) and len(key) == 2 for key in mapping)
     # The vertices of a grid are pairs too, but then so are their neighbours.
     if keys_are_pairs and all(isinstance(name, str) for group in groups for name in group):
-        return _list_graph([], [(*pair, value) for pair, value in mapping.items()], source)
+        return list_edges([(*pair, value) for pair, value in mapping.items()], source)
 
     edges = list(_unpack_neighbours(mapping)) if len(groups) == len(mapping) else []
     # Keys such as "edges" or "source", which are nobody's neighbour, name parts of some other structure.
@@ -103,7 +104,7 @@ def list_mapping(mapping: Mapping[Any, Any], source: str) -> Listing:
         raise InputError(f"{source} must map pairs to weights, or each vertex to its neighbours.")
     if any(isinstance(data, Mapping) and isinstance(data.get(0), Mapping) for *_, data in edges):
         raise InputError(f"{source} holds the neighbours of a multigraph. Pass the graph itself.")
-    return _list_graph(mapping, edges, source)
+    return list_edges(edges, source, vertices=mapping)
 
 
 def _unpack_neighbours(mapping: Mapping[Any, Any]) -> Iterator[Any]:
@@ -136,7 +137,7 @@ def list_array(array: Any, format: str | None, source: str) -> Listing:
         if array.shape[1:] not in ((2,), (3,)):
             raise InputError(f"{source} has shape {array.shape}, but rows of edges have 2 or 3 columns.")
         check_size(source, edges=len(array))
-        return _list_graph([], [list(map(restore_integer, row)) for row in array.tolist()], source)
+        return list_edges([list(map(restore_integer, row)) for row in array.tolist()], source)
     listing = list_matrix(array, source)
     if format is None and len(array) <= 3 and array.dtype != bool:
         square = np.asarray(array, dtype=np.float64)

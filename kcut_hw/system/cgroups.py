@@ -15,8 +15,7 @@ from pathlib import Path
 def read_memory_limits(root: Path = Path("/")) -> dict[str, float]:
     """Give the bytes that each group allows."""
     limits = {}
-    for name, group in _list_groups(root, "memory"):
-        text = _read(group, "memory.max", "memory.stat")
+    for name, text in _read_groups(root, "memory", "memory.max", "memory.stat"):
         # The first file is v2's. The line of v1 covers the groups above too, which a container hides.
         if limit := re.search(r"(?:^|hierarchical_memory_limit )(\d+)", text):
             limits[name] = float(limit[1])
@@ -27,15 +26,14 @@ def read_memory_limits(root: Path = Path("/")) -> dict[str, float]:
 def read_core_limits(root: Path = Path("/")) -> dict[str, float]:
     """Give the cores that each group allows, which may be a fraction."""
     limits = {}
-    for name, group in _list_groups(root, "cpu"):
-        text = _read(group, "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us")
+    for name, text in _read_groups(root, "cpu", "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us"):
         if quota := re.match(r"(\d+)\s+(\d+)", text):
             limits[name] = int(quota[1]) / int(quota[2])
     return limits
 
 
-def _list_groups(root: Path, controller: str) -> Iterator[tuple[str, Path]]:
-    """Give the name and folder of the process's own group and of those above it, since any of them may bind.
+def _read_groups(root: Path, controller: str, *files: str) -> Iterator[tuple[str, str]]:
+    """Give the name, and the text in `files`, of the process's own group and those above it. Any of them may bind.
 
     A container may mount its own group at the top, and yet list the path that the group has on the host.
     """
@@ -46,7 +44,7 @@ def _list_groups(root: Path, controller: str) -> Iterator[tuple[str, Path]]:
         for path in (own, *Path(own).parents):
             group = root / "sys/fs/cgroup" / controllers / path
             with suppress(OSError):
-                yield f"group {group.stat().st_ino}", group
+                yield f"group {group.stat().st_ino}", _read(group, *files)
 
 
 def _read(folder: Path, *names: str) -> str:

@@ -54,9 +54,12 @@ def read_dimacs(document: Document) -> Listing:
 def _read_problem_line(document: Document, rows: Rows) -> tuple[int, list[int]]:
     """Give the number of the `p` line, and its count of vertices and, if it has one, of edges."""
     # Whatever stands above it is a title, unless it is an edge.
-    keyed = ((line, cells) for line, cells in rows if cells[0].lower() in ("p", "e", "a"))
-    counted = ((line, cells) for line, cells in keyed if any(map(str.isdecimal, cells[1:3])))
-    line, (kind, problem, *numbers) = next(counted, (1, ["", ""]))
+    statements = (
+        (line, cells)
+        for line, cells in rows
+        if cells[0].lower() in ("p", "e", "a") and any(map(str.isdecimal, cells[1:3]))
+    )
+    line, (kind, problem, *numbers) = next(statements, (1, ["", ""]))
     if kind.lower() != "p":
         raise document.error(
             line, "a DIMACS file needs 'p edge VERTICES EDGES' above its edges. Add that line."

@@ -76,10 +76,10 @@ class Document:
                 if line and not line.isspace():
                     yield number, line
 
-    def words(self) -> Rows:
-        """Give the lines that hold more than a comment, split at spaces."""
+    def words(self, after: int = 0) -> Rows:
+        """Give the lines below line `after` that hold more than a comment, split at spaces."""
         for number, line in self.lines():
-            if cells := split_uncommented(line):
+            if number > after and (cells := split_uncommented(line)):
                 yield number, cells
 
     def check_rows(self, start: str, *, spare: int = 0, offset: int = 0) -> None:

@@ -1,7 +1,7 @@
 """GraphML, straight from expat, so that no DTD is loaded, no entity is expanded and errors have a line."""
 
 import re
-from dataclasses import dataclass, field
+from typing import NamedTuple
 from xml.parsers import expat
 
 from kcut_hw.problem.formats.document import Document
@@ -22,14 +22,13 @@ def read_graphml(document: Document) -> Listing:
     return _Reader(document).read()
 
 
-@dataclass(slots=True)
-class _Element:
+class _Element(NamedTuple):
     """An XML element that is open. `attributes` gains the data of an edge as they are read."""
 
     tag: str
     attributes: Values
     line: int
-    text: list[str] = field(default_factory=list)
+    text: list[str]
 
 
 class _Reader:
@@ -83,32 +82,32 @@ class _Reader:
         if tag == "key":
             key = attributes.setdefault("id", "")
             self.key_names[key] = attributes.get("attr.name", key)
-        self.open.append(_Element(tag, attributes, self.line))
+        self.open.append(_Element(tag, attributes, self.line, text=[]))
 
     def add_text(self, text: str) -> None:
         if self.open[-1].tag in ("data", "default", _YED_LABEL):
             self.open[-1].text.append(text)
 
     def end(self, name: str) -> None:
-        element = self.open.pop()
+        tag, attributes, line, pieces = self.open.pop()
         if not self.open:
             return
         parent = self.open[-1]
-        text = "".join(element.text).strip()
-        if element.tag == "data" and parent.tag == "edge":
-            key = element.attributes.get("key", "")
+        text = "".join(pieces).strip()
+        if tag == "data" and parent.tag == "edge":
+            key = attributes.get("key", "")
             name = self.key_names.get(key, key)
             if name not in ("source", "target"):
                 parent.attributes[name] = text
-        elif element.tag == _YED_LABEL and len(self.open) > 3:
+        elif tag == _YED_LABEL and len(self.open) > 3:
             self.open[-3].attributes["label"] = text
-        elif element.tag == "default" and parent.tag == "key":
+        elif tag == "default" and parent.tag == "key":
             if parent.attributes.get("for", "all") in ("edge", "all"):
                 self.defaults[self.key_names[parent.attributes["id"]]] = text
-        elif element.tag == "graph" and len(self.open) == 1:
+        elif tag == "graph" and len(self.open) == 1:
             self.graphs += 1
         elif parent.tag == "graph" and self.graphs == (self.document.index or 0):
-            self.add_record(element.tag, element.attributes, element.line)
+            self.add_record(tag, attributes, line)
 
     def add_record(self, tag: str, attributes: Values, line: int) -> None:
         if tag == "node":

@@ -15,7 +15,7 @@ from kcut_hw.problem.formats.json_text import locate_edge, parse_json
 from kcut_hw.problem.labels import choose_labels, restore_integer, to_label
 from kcut_hw.problem.limits import check_size
 from kcut_hw.problem.listing import Listing, to_number
-from kcut_hw.problem.objects import holds_matrix, list_edges, list_mapping, list_matrix
+from kcut_hw.problem.objects import add_edges, holds_matrix, list_mapping, list_matrix
 from kcut_hw.problem.weights import AttributeListing, plain_name
 
 log = logging.getLogger(__name__)
@@ -125,15 +125,14 @@ def _read_node_link(document: Document, graph: JsonObject, key: str) -> Listing:
         label_of = _read_nodes(nodes, [end for edge in edges for end in edge[:2]], listing.source)
         listing.add_vertices(label_of.values())
         for place, edge in enumerate(edges, start=1):
-            for side in (0, 1):
-                end = edge[side]
+            for side, end in enumerate(edge[:2]):
                 name = _to_text(to_label(end, listing, place))
                 if name not in label_of:
                     raise listing.error(
                         place, f"{end!r:.40} is not among the nodes. Add it, or correct the edge."
                     )
                 edge[side] = label_of[name]
-    return list_edges(edges, listing)
+    return add_edges(listing, edges)
 
 
 def _unpack_edges(items: JsonList, listing: Listing) -> Iterator[JsonList]:
@@ -155,7 +154,7 @@ def _unpack_object(item: Any) -> JsonList | None:
     fields = _with_plain_keys(item)
     # Cytoscape, JSON Graph Format and graphology keep the values one level down.
     for key in ("data", "metadata", "attributes"):
-        if key in fields and isinstance(fields[key], dict):
+        if isinstance(fields.get(key), dict):
             fields = _with_plain_keys(fields.pop(key)) | fields
     for first, second in _ENDS:
         if first in fields and second in fields:

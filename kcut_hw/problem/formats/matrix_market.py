@@ -25,7 +25,7 @@ def read_matrix_market(document: Document) -> Listing:
             header, f"the matrix is {order} by {columns}, but an adjacency matrix is square."
         )
     listing = NumberedListing(document, header, order, *size)
-    rows = ((line, cells) for line, cells in document.words() if line > header)
+    rows = document.words(after=header)
     if layout == "array":
         _read_array(listing, rows, is_general=symmetry == "general")
     else:

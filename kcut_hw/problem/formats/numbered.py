@@ -64,10 +64,10 @@ class NumberedListing(Listing):
         if not found:
             raise self.error(self.line, "the graph has no edges, so there is nothing to cut.")
 
-    def settle_numbers(self) -> int:
-        """Turn the numbers that were added into positions, and give the first vertex's number.
+    def settle_numbers(self) -> None:
+        """Turn the numbers that were added into positions, and make the vertices' numbers their labels.
 
-        It is 1, unless the file proves otherwise by using 0 and not `order`.
+        The first is 1, unless the file proves otherwise by using 0 and not `order`.
         """
         ends = self.ends
         first = int(ends.min(initial=1))
@@ -82,4 +82,3 @@ class NumberedListing(Listing):
             log.warning("%s: the vertices are numbered from 0, not from 1.", self.where(line))
         ends -= first
         self.labels = list(range(first, first + self.order))
-        return first

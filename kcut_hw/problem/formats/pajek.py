@@ -1,6 +1,7 @@
 """Pajek networks and projects. NetworkX's reader misreads files with several sections of edges."""
 
 import re
+from collections.abc import Hashable
 
 from kcut_hw.problem.formats.document import Cells, Document, Rows
 from kcut_hw.problem.formats.numbered import NumberedListing, read_counts
@@ -30,7 +31,7 @@ def read_pajek(document: Document) -> Listing:
     if not header:
         raise document.error(line, "a Pajek file needs '*Vertices COUNT' above its edges. Add that line.")
     listing = NumberedListing(document, line, *read_counts(document, line, header[1:2], "vertices"))
-    names: dict[int, str] = {}
+    names: dict[Hashable, str] = {}
     section, rows_read = "*vertices", 0
     for line, cells in rows:
         if cells[0].startswith("*"):
@@ -46,12 +47,11 @@ def read_pajek(document: Document) -> Listing:
             _read_edges(listing, section, rows_read, cells, line)
     _check_matrix_ended(listing, section, rows_read, line)
 
-    first = listing.settle_numbers()
-    number_out_of_range = 0 if first else listing.order
-    if number_out_of_range in names and len(listing):
+    listing.settle_numbers()
+    out_of_range = names.keys() - listing.labels
+    if out_of_range and len(listing):
         raise document.error(line, "the vertices and the edges are numbered differently. Number both from 1.")
-    numbers = range(first, first + listing.order)
-    listing.labels = choose_labels(document.source, numbers, list(map(names.get, numbers)))
+    listing.labels = choose_labels(document.source, listing.labels, map(names.get, listing.labels))
     return listing
 
 
@@ -71,7 +71,7 @@ def _split_rows(document: Document) -> Rows:
             yield line, list(map("".join, _WORD.findall(text))) if '"' in text else text.split()
 
 
-def _read_vertex(listing: NumberedListing, names: dict[int, str], cells: Cells, line: int) -> None:
+def _read_vertex(listing: NumberedListing, names: dict[Hashable, str], cells: Cells, line: int) -> None:
     number = listing.read_vertex(cells[0], line)
     if number in names:
         raise listing.error(line, f"vertex {number} is declared twice. Is the line '*Edges' missing above?")

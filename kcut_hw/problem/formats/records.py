@@ -37,7 +37,7 @@ class RecordListing(AttributeListing):
             if id_ not in positions:
                 message = f"no node has the id {id_!r:.40}. Add the node, or correct the edge."
                 raise self.error(self.first_place(vertex), message)
-        labels = choose_labels(self.source, list(self._names), list(self._names.values()))
+        labels = choose_labels(self.source, self._names, self._names.values())
         self.renumber([positions[id_] for id_ in self.labels], labels)
         self.settle_weights()
         return self

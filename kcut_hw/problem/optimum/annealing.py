@@ -22,7 +22,7 @@ _FROZEN_SWEEPS = 10
 def anneal_colouring(graph: Graph, k: int, start: Ints, progress: Progress) -> Ints:
     """Give the best colouring found. It is no worse than `start`, and the same on every call."""
     restarts, temperatures = _plan_cooling(graph, k)
-    ceiling = graph.weights[graph.weights > 0].sum()
+    ceiling = graph.positive_weight
     calls = np.array_split(temperatures, 1 + len(temperatures) * graph.order // _MOVES_PER_CALL)
     rng = np.random.default_rng(0)
     best = start

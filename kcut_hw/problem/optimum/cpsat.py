@@ -37,9 +37,9 @@ def solve_colouring(
     status = _solve_interruptibly(solver, model, progress)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         found = np.array([[solver.boolean_value(flag) for flag in row] for row in has_colour]).argmax(axis=1)
-        known = max(known, found, key=lambda colouring: float(graph.cut(colouring)))
+        known = max(known, found, key=graph.cut)
     least_lost = round(max(0.0, solver.best_objective_bound))
-    return known, int(graph.weights[graph.weights > 0].sum()) - least_lost
+    return known, int(graph.positive_weight) - least_lost
 
 
 def _add_colours(model: Any, graph: Graph, k: int) -> list[list[Any]]:

@@ -1,6 +1,8 @@
 """The easy parts of a colouring: vertices that can wait until last, and colours picked one at a time."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from itertools import count
 
 import numpy as np
 
@@ -23,15 +25,16 @@ def peel_vertices(graph: Graph, k: int) -> list[int]:
     def is_easy(v: int) -> bool:
         return bool(degree[v] <= 1 or (degree[v] < k and not negative[v]))
 
-    listed = [is_easy(v) for v in range(graph.order)]
-    peeled = [v for v in range(graph.order) if listed[v]]
+    peeled = list(filter(is_easy, range(graph.order)))
+    listed = set(peeled)
+    # The list grows while it is walked: removing a vertex may make its neighbours easy.
     for v in peeled:
         for slot in range(starts[v], starts[v + 1]):
             u = neighbours[slot]
             degree[u] -= 1
             negative[u] -= weights[slot] < 0
-            if not listed[u] and is_easy(u):
-                listed[u] = True
+            if u not in listed and is_easy(u):
+                listed.add(u)
                 peeled.append(u)
     return peeled
 
@@ -41,12 +44,11 @@ def colour_greedily(graph: Graph, k: int, colouring: Ints, order: Iterable[int])
     starts, neighbours, weights = (array.tolist() for array in graph.adjacency)
     colours = colouring.tolist()
     for v in order:
-        uncut: dict[int, float] = {}
+        uncut: dict[int, float] = defaultdict(float)
         for slot in range(starts[v], starts[v + 1]):
-            colour = colours[neighbours[slot]]
-            uncut[colour] = uncut.get(colour, 0.0) + weights[slot]
+            uncut[colours[neighbours[slot]]] += weights[slot]
         uncut.pop(UNCOLOURED, None)
-        unused = next(colour for colour in range(len(uncut) + 1) if colour not in uncut)
+        unused = next(colour for colour in count() if colour not in uncut)
         if unused < k:
             uncut[unused] = 0.0
         colours[v] = min(uncut, key=uncut.__getitem__)

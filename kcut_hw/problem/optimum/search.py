@@ -52,11 +52,11 @@ def find_optimum(problem: Problem, *, progress: Progress = silent) -> Optimum:
     is_hard = np.ones(graph.order, dtype=bool)
     is_hard[peeled] = False
 
-    colours = np.where(is_hard, 0, UNCOLOURED)
+    colours = np.full(graph.order, UNCOLOURED)
     colours[is_hard], gap, is_solved = _solve_part(graph, is_hard, k, progress)
     colours = colour_greedily(graph, k, colours, reversed(peeled))
     value = _sum_cut(graph, colours)
-    upper_bound = min(fsum(graph.weights[graph.weights > 0]), value + gap)
+    upper_bound = min(graph.positive_weight, value + gap)
     proven = is_solved and gap <= _ROUNDING * value
     if not proven:
         colours = _improve_by_baselines(graph, k, colours)
@@ -98,7 +98,7 @@ def _solve_part(graph: Graph, vertices: Bools, k: int, progress: Progress) -> tu
 
 def _solve_whole(graph: Graph, k: int, progress: Progress) -> tuple[Ints, int]:
     """Give a colouring and a bound for whole weights. Cheap methods go first, until the two meet."""
-    bound = int(graph.weights[graph.weights > 0].sum())
+    bound = int(graph.positive_weight)
     colours = colour_breadth_first(graph, k)
     if graph.cut(colours) < bound and graph.order <= _MOST_BRANCHED_VERTICES:
         from kcut_hw.problem.optimum.branching import search_partitions

@@ -51,7 +51,7 @@ def read_multiline_list(table: TextTable) -> Listing:
 
 def prove_adjacency(table: TextTable) -> str | None:
     """Name the form of adjacency list that the table proves to be, if any."""
-    widths = list(map(len, table.below(0)))
+    widths = list(map(len, table.head_cells))
     is_marked = _NETWORKX.match(table.text)
     is_no_edge_list = is_marked or 1 in widths[1:]
     if max(widths) <= 2 and (table.has_lone_attributes or (is_no_edge_list and _is_multiline(table))):
@@ -63,7 +63,7 @@ def prove_adjacency(table: TextTable) -> str | None:
 
 def could_list_neighbours(table: TextTable) -> bool:
     """Say whether a table that was refused looks like an adjacency list, and not like damaged edges or a matrix."""
-    rows = table.below(0)
+    rows = table.head_cells
     widths = set(map(len, rows[:-1]))
     are_numbers = {cell.isdecimal() for cells in rows for cell in cells}
     is_ragged = len(widths) > 1 and max(widths) > 3 and len(are_numbers) == 1
@@ -84,7 +84,7 @@ def _is_multiline(table: TextTable) -> bool:
 def _is_plainly_edges(table: TextTable) -> bool:
     """Spare the edge list of a long path or tree a second reading: its rows all start differently too."""
     last = split_cells(table.text.rstrip().rpartition("\n")[2], table.separator)
-    are_pairs = set(map(len, [*table.below(0), last])) == {2} and not _WITH_COLONS.match(table.text)
+    are_pairs = set(map(len, [*table.head_cells, last])) == {2} and not _WITH_COLONS.match(table.text)
     ends_in_fraction = len(last) > 2 and to_number(last[2]) % 1 > 0
     return are_pairs or ends_in_fraction
 

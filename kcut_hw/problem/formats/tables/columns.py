@@ -39,9 +39,8 @@ def guess_ends(names: Cells, weight: str | None = None) -> list[int]:
     They are all but the `weight`, or without one all that are not named like it. Of more than two, those that are
     named like an id or a date are left out as well.
     """
-    columns = [
-        at for at, name in enumerate(names) if (name != weight if weight else not is_weight_name(name))
-    ]
+    weights = {weight} if weight else set(filter(is_weight_name, names))
+    columns = [at for at, name in enumerate(names) if name not in weights]
     return [at for at in columns if len(columns) == 2 or could_be_weight(names[at])]
 
 

@@ -11,15 +11,11 @@ from kcut_hw.problem.listing import Listing
 from kcut_hw.problem.weights import note_missing_weights
 
 
-def read_edge_list(table: TextTable, *, header: bool | None = None, weighted: bool = True) -> Listing:
-    """Read the edges. Unless the user asked for an edge list, signs that it is something else are errors.
-
-    `header` says whether the first row is one, where the user knows. Unless they are `weighted`, edges weigh 1.
-    """
-    layout = find_layout(table, header, weighted)
+def read_edge_list(table: TextTable) -> Listing:
+    """Read the edges. Unless the user asked for an edge list, signs that it is something else are errors."""
+    layout = find_layout(table)
     table.check_rows(ROW_START, spare=len(table.head) - len(table.below(layout.after)))
-    read = _read_named if layout.names else _read_unnamed
-    listing = read(table, layout, layout.weight if weighted else None)
+    listing = _read_named(table, layout) if layout.names else _read_unnamed(table, layout.after)
     if not listing:
         raise table.error(table.last_line, "the file ends here, and the graph has no edges.")
 
@@ -29,28 +25,27 @@ def read_edge_list(table: TextTable, *, header: bool | None = None, weighted: bo
     checks.note_commented_count(table, listing)
     if not table.format:
         checks.check_total(table, listing)
-    if not table.format and not layout.names:
-        checks.check_labels(table, listing)
-        checks.check_counts_above_labels(table, layout.after, listing)
-    if header is None and not layout.names:
+        if not layout.names:
+            checks.check_labels(table, listing)
+            checks.check_counts_above_labels(table, layout.after, listing)
+    if table.has_header is None and not layout.names:
         checks.check_first_row(table, layout.after, listing)
         checks.heed_lone_counts(table, layout.after, listing)
         checks.note_column_numbers(table, layout.after, listing)
     return listing
 
 
-def _read_named(table: TextTable, layout: EdgeLayout, weight: int | None) -> Listing:
+def _read_named(table: TextTable, layout: EdgeLayout) -> Listing:
     listing = Listing(table.source)
-    names = layout.names
-    u, v = layout.ends
-    for line, cells in table.rows(after=layout.after):
+    after, (u, v), weight, names = layout
+    for line, cells in table.rows(after):
         if cells == names:
             # Files that were joined end to end repeat their header.
             continue
         if len(cells) > len(names):
             raise table.error(
                 line,
-                f"there are {len(cells)} cells, but line {layout.after} names {len(names)} columns. "
+                f"there are {len(cells)} cells, but line {after} names {len(names)} columns. "
                 "Put quotes around a cell that has the separator in it.",
             )
         cells += [""] * (len(names) - len(cells))
@@ -62,14 +57,14 @@ def _read_named(table: TextTable, layout: EdgeLayout, weight: int | None) -> Lis
     return listing
 
 
-def _read_unnamed(table: TextTable, layout: EdgeLayout, weight: int | None) -> Listing:
+def _read_unnamed(table: TextTable, after: int) -> Listing:
     listing = Listing(table.source)
     unweighted = set()
-    for line, cells in table.rows(after=layout.after):
+    for line, cells in table.rows(after):
         if len(cells) < 2 or "" in cells[:2]:
             raise _no_edge(table, line, cells)
         u, v, *values = cells
-        if not values or weight is None:
+        if not values or not table.is_weighted:
             unweighted.add(line)
             listing.add_edge(u, v, 1.0, line)
         elif table.format or not any(map(is_numeric, values[1:])):

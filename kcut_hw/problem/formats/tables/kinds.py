@@ -1,7 +1,6 @@
 """The kinds of table by name, and how a table's rows tell which one it is."""
 
 from collections.abc import Callable
-from functools import partial
 
 from kcut_hw.errors import InputError
 from kcut_hw.problem.advice import as_format
@@ -28,9 +27,9 @@ from kcut_hw.problem.listing import Listing
 
 TABLE_READERS: dict[str, Callable[[TextTable], Listing]] = {
     "edgelist": read_edge_list,
-    "edgelist-header": partial(read_edge_list, header=True),
-    "edgelist-no-header": partial(read_edge_list, header=False),
-    "edgelist-unweighted": partial(read_edge_list, weighted=False),
+    "edgelist-header": read_edge_list,
+    "edgelist-no-header": read_edge_list,
+    "edgelist-unweighted": read_edge_list,
     "csv": read_edge_list,
     "tsv": read_edge_list,
     "rudy": read_rudy,
@@ -73,7 +72,7 @@ def _tell_kind(table: TextTable) -> str:
 
 def _advise(table: TextTable, tried: str | None) -> str:
     """Name what else a table that could not be read may be, going by the shape of its rows."""
-    rows = table.below(0)
+    rows = table.head_cells
     first = rows[0]
     widths = set(map(len, rows))
     if widths <= {3, 4} and all(cells[0] == str(row) for row, cells in enumerate(rows)):

@@ -3,8 +3,8 @@
 import logging
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import takewhile
+from typing import NamedTuple
 
 from kcut_hw.problem.advice import as_format
 from kcut_hw.problem.formats.document import Cells, Row
@@ -22,42 +22,38 @@ _NO_VALUE = re.compile(r"[-+]?(?:nan|inf|infinity)|n/?a|null|none|#.*|\W*|.*\d.*
 _ROW_ID = re.compile(r"(?:edge|link|row|record|object|f)?(?:id|no|nr|number|index|idx|key)?")
 
 
-@dataclass(frozen=True)
-class EdgeLayout:
-    """The edges start below line `after`. Without `names` for the columns, a row may leave its weight out."""
+class EdgeLayout(NamedTuple):
+    """The edges start below line `after`. Without `names` for the columns, each row is `u v` or `u v weight`."""
 
     after: int = 0
-    ends: Sequence[int] = (0, 1)
-    weight: int | None = 2
+    ends: Sequence[int] = ()
+    weight: int | None = None
     names: Sequence[str] = ()
 
 
-def find_layout(table: TextTable, header: bool | None, weighted: bool) -> EdgeLayout:
-    """Find the layout. `header` says whether the first row is one, where the user knows.
-
-    Unless the edges are `weighted`, the layout's column of weights means nothing.
-    """
-    if header is False:
+def find_layout(table: TextTable) -> EdgeLayout:
+    """Find the layout: by the names in a header, beside pandas' index, or below whatever is no edge."""
+    if table.has_header is False:
         return EdgeLayout()
-    if named := find_header(table, trusted=bool(header)):
-        return _layout_by_names(table, *named, weighted)
+    if named := find_header(table):
+        return _layout_by_names(table, *named)
     if has_index_column(table):
-        return _layout_after_index(table, weighted)
-    after = table.head[0][0] if header else _skip_numbers_above_names(table) or _skip_titles(table)
+        return _layout_after_index(table)
+    after = table.first_line if table.has_header else _skip_numbers_above_names(table) or _skip_titles(table)
     if after:
-        return _layout_by_position(table, after, weighted)
-    _refuse_unknown_header(table, weighted)
+        return _layout_by_position(table, after)
+    _refuse_unknown_header(table)
     return EdgeLayout()
 
 
-def find_header(table: TextTable, *, trusted: bool = False) -> Row | None:
+def find_header(table: TextTable) -> Row | None:
     """Give the row that names the columns of the ends. It may be the last comment above the first row.
 
     Raises:
-        InputError: if that row could as well be an edge, unless it is `trusted` to be a header.
+        InputError: if that row could as well be an edge, unless the user said that there is a header.
     """
     for line, cells in table.head:
-        if find_ends(cells) and (trusted or _is_header(table, line, cells)):
+        if find_ends(cells) and (table.has_header or _is_header(table, line, cells)):
             return line, cells
         if _is_surely_edge(cells):
             break
@@ -77,7 +73,7 @@ def is_lone_count(cells: Cells) -> bool:
 
 def has_index_column(table: TextTable) -> bool:
     """Say whether the first column is pandas' index: row numbers without a name, beside two or three columns."""
-    names, *rows = table.below(0)
+    names, *rows = table.head_cells
     is_unnamed = plain_name(names[0]) in ("", "unnamed0") and len(names) in (3, 4)
     return is_unnamed and bool(rows) and all(cells[0].isdecimal() for cells in rows)
 
@@ -105,7 +101,7 @@ def _is_header(table: TextTable, line: int, cells: Cells) -> bool:
             return False
     elif is_usual or (below and all(map(_is_surely_edge, below))):
         return True
-    elif line > table.head[0][0]:
+    elif line > table.first_line:
         return False
     elif len(cells[0]) > 2:
         return True
@@ -114,17 +110,18 @@ def _is_header(table: TextTable, line: int, cells: Cells) -> bool:
     )
 
 
-def _layout_by_names(table: TextTable, line: int, names: Cells, weighted: bool) -> EdgeLayout:
+def _layout_by_names(table: TextTable, line: int, names: Cells) -> EdgeLayout:
     """Lay out the columns under a header that names the ends."""
     if _has_row_names(table, names, table.below(line)):
         names = ["", *names]
     _refuse_edges_above(table, line, names)
     ends = find_ends(names) or ()
-    others = [name for column, name in enumerate(names) if column not in ends]
-    if weighted and (name := choose_weight(others, table.where(line))):
+    # The columns in which to look for the weights.
+    others = {column: name for column, name in enumerate(names) if table.is_weighted and column not in ends}
+    if name := choose_weight(others.values(), table.where(line)):
         return EdgeLayout(line, ends, names.index(name), names)
-    for column, name in enumerate(names):
-        if weighted and column not in ends and could_be_weight(name) and _holds_numbers(table, line, column):
+    for column, name in others.items():
+        if could_be_weight(name) and _holds_numbers(table, line, column):
             raise table.error(
                 line,
                 f"the column {name!r:.40} holds numbers, and none is named 'weight'. "
@@ -167,20 +164,21 @@ def _refuse_edges_above(table: TextTable, header: int, names: Cells) -> None:
             raise table.error(line, message)
 
 
-def _layout_after_index(table: TextTable, weighted: bool) -> EdgeLayout:
+def _layout_after_index(table: TextTable) -> EdgeLayout:
     """Lay out the two or three columns beside pandas' index. A third is the weight, unless another is named so."""
     line, names = table.head[0]
     if len(names) == 3:
         return EdgeLayout(line, (1, 2), None, names)
-    name = weighted and choose_weight(names, table.where(line))
+    name = table.is_weighted and choose_weight(names, table.where(line))
     weight = names.index(name) if name else 3
     ends = [column for column in (1, 2, 3) if column != weight]
-    return EdgeLayout(line, ends, weight if could_be_weight(names[weight]) else None, names)
+    has_weights = table.is_weighted and could_be_weight(names[weight])
+    return EdgeLayout(line, ends, weight if has_weights else None, names)
 
 
 def _skip_numbers_above_names(table: TextTable) -> int:
     """Give the line of pandas' default header, or of counts of vertices and edges, above named vertices; else 0."""
-    titles = list(takewhile(lambda cells: not all(map(str.isdecimal, cells)), table.below(0)))
+    titles = list(takewhile(lambda cells: not all(map(str.isdecimal, cells)), table.head_cells))
     if len(titles) > len(table.head) - 2:
         return 0
     line, numbers = table.head[len(titles)]
@@ -203,7 +201,7 @@ def _skip_titles(table: TextTable) -> int:
 
     Such rows are shaped unlike the edges in the lower half of the head, and name none of the vertices.
     """
-    lower = table.below(0)[len(table.head) // 2 :]
+    lower = table.head_cells[len(table.head) // 2 :]
     titles = list(takewhile(lambda row: _is_unlike_edges(row[1], lower), table.head[:-1]))
     after = 0
     for line, cells in titles:
@@ -230,11 +228,11 @@ def _is_unlike_edges(cells: Cells, edges: list[Cells]) -> bool:
     return are_numbered or (len(cells[0]) > 1 and (are_weighted or width == 2))
 
 
-def _refuse_unknown_header(table: TextTable, weighted: bool) -> None:
+def _refuse_unknown_header(table: TextTable) -> None:
     """A first row such as `a,b,clash` was not proved to be a header, but has no weight either."""
     line, cells = table.head[0]
     has_word_as_weight = (
-        weighted and len(cells) > 2 and cells[2].isalpha() and not _NO_VALUE.fullmatch(cells[2])
+        table.is_weighted and len(cells) > 2 and cells[2].isalpha() and not _NO_VALUE.fullmatch(cells[2])
     )
     if has_word_as_weight and not any(map(is_numeric, cells)) and not _names_vertex(table, cells, line):
         raise table.error(
@@ -244,7 +242,7 @@ def _refuse_unknown_header(table: TextTable, weighted: bool) -> None:
         )
 
 
-def _layout_by_position(table: TextTable, line: int, weighted: bool) -> EdgeLayout:
+def _layout_by_position(table: TextTable, line: int) -> EdgeLayout:
     """Lay out the columns below a title, a count, or a header that has no known names for the ends."""
     names = dict(table.head)[line]
     if is_lone_count(names):
@@ -252,13 +250,14 @@ def _layout_by_position(table: TextTable, line: int, weighted: bool) -> EdgeLayo
     log.warning(
         "%s: %.60r is taken for a header or a title, not an edge.", table.where(line), " ".join(names)
     )
-    if [len(names)] != [len(cells) for cells in table.below(line)[:1]]:
+    below = table.below(line)
+    if not below or len(below[0]) != len(names):
         return EdgeLayout(line)
-    if weighted and (name := choose_weight(names, table.where(line))):
+    if table.is_weighted and (name := choose_weight(names, table.where(line))):
         ends = guess_ends(names, name)
         if len(ends) == 2:
             return EdgeLayout(line, ends, names.index(name), names)
-    elif not _belies_positions(table, line, names, weighted):
+    elif not _belies_positions(table, line, names):
         return EdgeLayout(line)
     raise table.error(
         line,
@@ -266,7 +265,7 @@ def _layout_by_position(table: TextTable, line: int, weighted: bool) -> EdgeLayo
     )
 
 
-def _belies_positions(table: TextTable, line: int, names: Cells, weighted: bool) -> bool:
+def _belies_positions(table: TextTable, line: int, names: Cells) -> bool:
     """Say whether a header shows that its columns are not `u v weight`: an id for each row, or a year as weight."""
     if len(names) < 3:
         return False
@@ -275,4 +274,4 @@ def _belies_positions(table: TextTable, line: int, names: Cells, weighted: bool)
         if _ROW_ID.fullmatch(plain_name(name)) and len(set(cells)) == len(cells):
             return True
     # Between spaces, the words may as well be those of a title.
-    return weighted and table.separator != SPACES and not could_be_weight(names[2])
+    return table.is_weighted and table.separator != SPACES and not could_be_weight(names[2])

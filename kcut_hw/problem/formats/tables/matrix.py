@@ -68,7 +68,7 @@ def has_indexed_edges(table: TextTable) -> bool:
     """Say whether the rows are edges beside pandas' index. It writes a small matrix in just the same way."""
     if not has_index_column(table):
         return False
-    (_, *names), *rows = table.below(0)
+    (_, *names), *rows = table.head_cells
     order = len(names)
     if len(rows) > order or any(map(is_weight_name, names)):
         return True
@@ -102,7 +102,7 @@ def looks_like_matrix(table: TextTable) -> bool:
         return all(map(is_numeric, rows[0]))
     verdict = judge_square([[cell.replace(",", ".") for cell in cells] for cells in rows])
     # `3 3` above three rows counts three vertices and three edges.
-    if verdict == "either" and (order, table.head[0][1]) != (3, ["3", "3"]):
+    if verdict == "either" and (order != 3 or table.head_cells[0] != ["3", "3"]):
         line, _ = next(table.rows(after))
         raise table.error(
             line, f"these {order} rows could be an adjacency matrix or {order} edges. {advise_on_square()}"
@@ -120,7 +120,7 @@ def _check_entries(table: TextTable, order: int) -> None:
 
 def _find_layout(table: TextTable) -> _MatrixLayout:
     """Pass over any title, down to names that the rows below repeat, or else to the first full row of numbers."""
-    _, last = table.head[-1]
+    last = table.head_cells[-1]
     above: Cells = []
     for line, cells in table.head:
         if not table.below(line):

@@ -64,7 +64,7 @@ def advise_on_counts(table: TextTable) -> str:
     line, cells = _first_row_of_numbers(table)
     advice = f"It was read as rudy, with counts on line {line}."
     # Skipping the counts of a file that is cut short would hide that.
-    if line == table.head[0][0] and to_count(cells[-1]) == sum(1 for _ in table.rows(after=line)):
+    if line == table.first_line and to_count(cells[-1]) == sum(1 for _ in table.rows(after=line)):
         return f"{advice} If its vertices are not numbered from 1 to n, pass {as_format('edgelist-header')}."
     return f"{advice} If that line is an edge, write it like the others."
 

@@ -15,6 +15,7 @@ COMMENT_MARKS = ("#", "%", "//")
 ROW_START = r"[^#%/\n]"
 HEAD_ROWS = 100
 _MOST_LINES_IN_A_CELL = 100
+_SAYS_HEADER = {"edgelist-header": True, "edgelist-no-header": False}
 _EXCEL_SEPARATOR = re.compile(r'(\s*)"?sep=([,;|\t])"?[,;\t ]*(?=\n)', re.I)
 # NetworkX's write_edgelist ends each line with a dictionary, unless it is told not to.
 _ATTRIBUTES = re.compile(r"(?<=[ \t,;])\{(?:'.*)?\}[ \t]*$", re.M)
@@ -31,7 +32,11 @@ class TextTable(Document):
 
     Attributes:
         format: the format that the user asked for, if any.
+        has_header: whether that format says that the first row is a header, or None if it does not say.
+        is_weighted: whether weights are read. If that format says not, every edge weighs 1.
         head: the first rows, from which the layout is told. There is at least one.
+        head_cells: the same rows without their line numbers.
+        first_line: the line of the first row.
         decimals: what the numbers read so far show about their decimal mark.
         has_comment_marks: whether a comment's mark occurs anywhere. If not, no line needs to be searched for one.
         has_lone_attributes: whether one of NetworkX's dictionaries follows a single vertex, and not two.
@@ -43,6 +48,8 @@ class TextTable(Document):
     def __init__(self, document: Document, format: str | None) -> None:
         document.check_rows(ROW_START, spare=HEAD_ROWS)
         self.format = format
+        self.has_header = _SAYS_HEADER.get(format or "")
+        self.is_weighted = format != "edgelist-unweighted"
         text = document.text
         separator = "\t" if format == "tsv" else None
         if hint := _EXCEL_SEPARATOR.match(text):
@@ -60,6 +67,8 @@ class TextTable(Document):
         self.head = list(islice(self.rows(), HEAD_ROWS))
         if not self.head:
             raise self.error(document.last_line, "the file ends here, and the graph has no edges.")
+        self.head_cells = self.below(0)
+        self.first_line, _ = self.head[0]
 
     def rows(self, after: int = 0) -> Rows:
         """Give the rows below line `after`."""
@@ -85,7 +94,7 @@ class TextTable(Document):
 
     def advise_on_header(self, line: int) -> str:
         """Say how to choose whether a line is a header. The two formats speak of the first row only."""
-        first_step = "Remove the title above it. " if line > self.head[0][0] else ""
+        first_step = "Remove the title above it. " if line > self.first_line else ""
         return (
             f"{first_step}Pass {as_format('edgelist-header')} if it is a header or a title, "
             f"or {as_format('edgelist-no-header')} if it is an edge."
