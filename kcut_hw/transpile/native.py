@@ -1,6 +1,6 @@
 """A device circuit as a plain list of native gates, its way to and from Qiskit, and the check that a device runs it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import pi
@@ -70,7 +70,7 @@ class NativeCircuit:
         return max(depth.values())
 
 
-def renumber_circuit(native: NativeCircuit, number: Mapping[int, int]) -> NativeCircuit:
+def renumber_circuit(native: NativeCircuit, number: Sequence[int] | Mapping[int, int]) -> NativeCircuit:
     """Move each qubit q to `number[q]`."""
     gates = (gate._replace(qubits=tuple(number[qubit] for qubit in gate.qubits)) for gate in native.gates)
     return NativeCircuit(tuple(gates), tuple(number[qubit] for qubit in native.measured))
@@ -79,6 +79,13 @@ def renumber_circuit(native: NativeCircuit, number: Mapping[int, int]) -> Native
 def compact_circuit(native: NativeCircuit) -> NativeCircuit:
     """Renumber the qubits in use from 0, in ascending order."""
     return renumber_circuit(native, {qubit: index for index, qubit in enumerate(native.qubits)})
+
+
+def move_wires(wires: Sequence[int], swaps: Iterable[tuple[int, int]]) -> tuple[int, ...]:
+    """Give where these swaps take what `wires` hold."""
+    for first, second in swaps:
+        wires = [{first: second, second: first}.get(wire, wire) for wire in wires]
+    return tuple(wires)
 
 
 def is_free(angle: object) -> bool:

@@ -17,7 +17,14 @@ from kcut_hw.errors import InputError
 from kcut_hw.transpile.device import Device
 from kcut_hw.transpile.lowering.rare_gates import has_rare_gates, spell_for_target
 from kcut_hw.transpile.lowering.template import lower_circuit, reduce_rzz
-from kcut_hw.transpile.native import NativeCircuit, NativeGate, read_circuit, renumber_circuit, write_circuit
+from kcut_hw.transpile.native import (
+    NativeCircuit,
+    NativeGate,
+    move_wires,
+    read_circuit,
+    renumber_circuit,
+    write_circuit,
+)
 from kcut_hw.transpile.usable import (
     StaleRoutingError,
     entangled_part,
@@ -72,11 +79,9 @@ class StockTranspiler:
         routed = self._run(skeleton, len(logical.measured), ["layout", "routing"], self.level, seed)
         steps = tuple((a, b, name == "swap") for name, (a, b), _ in routed.gates)
         # The measurements tell where each qubit ends. Undoing the swaps tells where it starts.
-        wires = routed.measured
-        for a, b, is_swap in reversed(steps):
-            if is_swap:
-                wires = _swap(wires, a, b)
-        return SwapRoute(wires, steps, seed, tuple(sorted(self.part)))
+        swaps = [(a, b) for a, b, is_swap in steps if is_swap]
+        start = move_wires(routed.measured, reversed(swaps))
+        return SwapRoute(start, steps, seed, tuple(sorted(self.part)))
 
     def bind(self, logical: NativeCircuit, route: SwapRoute) -> NativeCircuit:
         """Lay the gates along `route`, make them native and optimise them. Logical qubit q is read into bit q.
@@ -93,7 +98,7 @@ class StockTranspiler:
         native = _bring_rzz_into_range(optimised)
         if not all(gate.name in self.target for gate in native.gates):
             native = self._translate(native, 0, route.seed)
-        physical = renumber_circuit(native, dict(enumerate(sorted(self.part))))
+        physical = renumber_circuit(native, sorted(self.part))
         return lower_circuit(physical, self.part) if self.plain_cx else physical
 
     def _move_to_present_wires(self, placed: NativeCircuit, route: SwapRoute) -> NativeCircuit:
@@ -101,7 +106,7 @@ class StockTranspiler:
         offered = route.offered or sorted(self.part)
         if max(placed.qubits) >= len(offered):
             raise StaleRoutingError("The routing uses qubits that no longer work.")
-        physical = renumber_circuit(placed, dict(enumerate(offered)))
+        physical = renumber_circuit(placed, offered)
         require_qubits(self.part, physical.qubits)
         for pair in physical.pairs:
             require_coupler(self.part, pair)
@@ -154,10 +159,6 @@ def unroll_circuit(circuit: QuantumCircuit) -> NativeCircuit:
     return replace(read_circuit(plain), measured=tuple(range(circuit.num_qubits)))
 
 
-def _swap(wires: tuple[int, ...], a: int, b: int) -> tuple[int, ...]:
-    return tuple({a: b, b: a}.get(wire, wire) for wire in wires)
-
-
 def _follow_route(logical: NativeCircuit, route: SwapRoute) -> NativeCircuit:
     """Put the gates on their wires, in the route's order and with its swaps."""
     waiting: dict[int, deque[NativeGate]] = defaultdict(deque)
@@ -180,7 +181,7 @@ def _follow_route(logical: NativeCircuit, route: SwapRoute) -> NativeCircuit:
 
     for a, b, is_swap in route.steps:
         if is_swap:
-            wires = _swap(wires, a, b)
+            wires = move_wires(wires, [(a, b)])
             placed.append(NativeGate("swap", (a, b)))
         else:
             place_singles(wires.index(a))

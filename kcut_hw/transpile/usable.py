@@ -31,7 +31,7 @@ def usable_part(calibration: Calibration, profile: Profile, region: Region = WHO
     """
     working = _working_parts(calibration, profile)
     working.remove_nodes_from([qubit for qubit in working if not region.holds(qubit)])
-    return _keep_largest(working)
+    return keep_largest(working)
 
 
 def entangled_part(usable: nx.Graph) -> nx.Graph:
@@ -44,7 +44,7 @@ def entangled_part(usable: nx.Graph) -> nx.Graph:
         return usable
     graph = usable.copy()
     graph.remove_edges_from(weak)
-    return _keep_largest(graph)
+    return keep_largest(graph)
 
 
 def has_euler_bases(part: nx.Graph) -> bool:
@@ -182,7 +182,8 @@ def _working_parts(calibration: Calibration, profile: Profile) -> nx.Graph:
     return graph
 
 
-def _keep_largest(graph: nx.Graph) -> nx.Graph:
+def keep_largest(graph: nx.Graph) -> nx.Graph:
+    """Remove all but the largest connected part from a graph, and give that same graph."""
     largest: set[int] = max(nx.connected_components(graph), key=len, default=set())
     graph.remove_nodes_from(set(graph) - largest)
     return graph

@@ -64,7 +64,8 @@ class Router:
     """Routes one graph and ansatz on the `usable` couplers of a device.
 
     Attributes:
-        embedding: the wire of each vertex, if the graph has one bit a vertex and `embeds` in the chip, or nearly does.
+        embedding: the wire of each vertex, if the graph has one bit a vertex and embeds in the chip, or nearly does.
+        plain: the network that has each edge on a coupler, if the graph does embed.
         qubits: the physical qubit of each wire.
         graph: the couplers between wires.
     """
@@ -79,21 +80,23 @@ class Router:
         seed: int,
     ) -> None:
         self.instance, self.ansatz, self.effort, self.seed = instance, ansatz, effort, seed
-        self.embeds = False
+        embeds = False
         fitted: list[int] = []
         if ansatz.encoding.qubits == 1 and nx.density(usable) < 1:
             chip, rates = describe_chip(usable, calibration)
             wires = embed_instance(instance, rates)
-            self.embeds = wires is not None
-            if not self.embeds and instance.order > _MOST_TO_ANNEAL:
+            embeds = wires is not None
+            if not embeds and instance.order > _MOST_TO_ANNEAL:
                 wires = embed_nearly(instance, chip)
             if wires is not None:
                 fitted = np.take(sorted(usable), wires).tolist()
         part = drop_poor_couplers(usable, instance.order * ansatz.encoding.qubits, fitted)
         self.qubits = tuple(sorted(part))
-        self.embedding = np.searchsorted(self.qubits, fitted) if fitted else None
         self.graph = nx.convert_node_labels_to_integers(part, ordering="sorted")
         self.chip, self.rates = describe_chip(part, calibration)
+        embedding = np.searchsorted(self.qubits, fitted)
+        self.embedding = embedding if fitted else None
+        self.plain = plain_network(instance, self.chip, embedding) if embeds else None
         self.mixer_price = cache(partial(price_mixer, ansatz, self.graph))
 
     def route(
@@ -107,9 +110,7 @@ class Router:
             name = f"{ending} from {None if origin is None else origin.tolist()}"
             return remember(name, Finalists, partial(self.search, ending, origin, progress))
 
-        most_gates = np.inf
-        if self.embedding is not None and self.embeds:
-            most_gates = layers * plain_network(self.instance, self.chip, self.embedding).gates
+        most_gates = layers * self.plain.gates if self.plain else np.inf
         routes: dict[float, Route] = {}
         for openings, closeds in self._list_plans(search):
             for opening, price in openings:
@@ -139,7 +140,7 @@ class Router:
             openings = search("start", self.embedding)
             yield openings, search("mixer", self.embedding)
             is_short = openings[0].network.gates <= _NEARLY_PLAIN * len(self.instance.edges)
-            if self.instance.order > _MOST_TO_ANNEAL and (self.embeds or is_short):
+            if self.instance.order > _MOST_TO_ANNEAL and (self.plain or is_short):
                 return
         # Either network may choose the placement. The closed one is repeated, but the opening has more to lose.
         openings = search("start", None)
@@ -170,8 +171,8 @@ class Router:
         spec = self.make_spec(ending, origin)
         results = solve_spec(spec, derive_seed(self.seed, ending), report)
         networks = [result.network for result in results[: self._count_finalists(results[0].price) + 1]]
-        if origin is not None and origin is self.embedding and self.embeds:
-            networks.append(plain_network(self.instance, self.chip, origin))
+        if self.plain and origin is self.embedding:
+            networks.append(self.plain)
         with ThreadPoolExecutor(thread_count()) as pool:
             finalists = sorted(pool.map(shorten, networks), key=by_price)
             finalists[:2] = pool.map(shorten_further, finalists[:2])

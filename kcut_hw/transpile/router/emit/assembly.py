@@ -15,6 +15,7 @@ from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.instance import Instance
 from kcut_hw.circuits.gates import Gate, Gates, move
 from kcut_hw.transpile.blueprint import Block, Blueprint
+from kcut_hw.transpile.native import move_wires
 from kcut_hw.transpile.readout import Colours
 from kcut_hw.transpile.router.emit.layer import Step, VertexSite, fill_network
 from kcut_hw.transpile.router.emit.local import (
@@ -23,7 +24,6 @@ from kcut_hw.transpile.router.emit.local import (
     gather_wires,
     make_mixer,
     make_start,
-    move_wires,
     swap_gates,
 )
 from kcut_hw.transpile.router.emit.ordering import drop_idle_gates, reorder_steps
@@ -38,12 +38,12 @@ def assemble_blueprint(
 ) -> tuple[Blueprint, list[Colours]]:
     """Give the unbound circuit and each vertex's table of colours. Vertex v is read into the v-th few bits."""
     circuit = _Assembly(route.graph, ansatz)
-    opening = fill_network(route.opening, instance, ansatz.encoding, end_condition(ansatz, "start").bits)
+    opening = fill_network(route.opening, instance, ansatz, "start")
     steps = reorder_steps(drop_idle_gates([*opening.steps, *opening.after], set()))
     circuit.add_steps(steps[::-1], gamma=0)
     sites = opening.before
     if route.closed is not None:
-        closed = fill_network(route.closed, instance, ansatz.encoding, end_condition(ansatz, "mixer").bits)
+        closed = fill_network(route.closed, instance, ansatz, "mixer")
         needed = {wire for site in closed.after for wire in site.wires}
         steps = reorder_steps(drop_idle_gates(closed.steps, needed))
     for layer in range(1, layers):
@@ -116,7 +116,7 @@ class _Assembly:
         return gates
 
     def _add_swaps(self, swaps: _Swaps) -> None:
-        self.add_steps(gate for pair in swaps for gate in swap_gates(*pair))
+        self.add_steps(swap_gates(swaps))
 
 
 def _after_swaps(site: VertexSite, swaps: _Swaps) -> VertexSite:

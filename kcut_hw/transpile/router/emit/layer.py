@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.encoding import Encoding
 from kcut_hw.ansatz.instance import Instance
 from kcut_hw.circuits.gates import Gate, cx
 from kcut_hw.transpile.router.model.network import CX, Network
-from kcut_hw.transpile.router.model.terms import list_variants, local_field_terms
+from kcut_hw.transpile.router.model.terms import Ending, end_condition, list_variants, local_field_terms
 
 # Where each parity first shows: after how many moves, and on which wire, or on which two for an `rzz`.
 # A parity is a mask over the logical bits.
@@ -43,11 +44,11 @@ class FilledNetwork:
     after: list[VertexSite]
 
 
-def fill_network(
-    network: Network, instance: Instance, encoding: Encoding, tied: tuple[int, ...]
-) -> FilledNetwork:
-    """Put the phases into a network. `tied` are the bits of a vertex that the network brings back together."""
-    size = encoding.qubits
+def fill_network(network: Network, instance: Instance, ansatz: Ansatz, ending: Ending) -> FilledNetwork:
+    """Put the phases into a network with this ending, and find where its vertices lie."""
+    size = ansatz.encoding.qubits
+    # The bits of a vertex that the network brings back together.
+    tied = end_condition(ansatz, ending).bits
     # A spare wire holds a bit of its own, beyond the logical ones.
     spare_bits = (1 << bit for bit in count(instance.order * size))
     parities = defaultdict(
@@ -80,7 +81,7 @@ def fill_network(
             parities[target] = parity
             gates[step].append(cx(control, target))
         close_vertices(step)
-    for parity, coefficient in _choose_phases(sightings, instance, encoding).items():
+    for parity, coefficient in _choose_phases(sightings, instance, ansatz.encoding).items():
         step, wires = sightings[parity]
         gates[step].append(Gate("rz" if len(wires) == 1 else "rzz", wires, slope=2 * coefficient))
     steps: list[Step] = []

@@ -10,17 +10,18 @@ import numpy as np
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.ansatz.encoding import Encoding
 from kcut_hw.arrays import Ints
-from kcut_hw.circuits.gates import Gate, Gates, count_two_qubit, cx, gates_matrix, invert, place
+from kcut_hw.circuits.gates import Gate, Gates, count_two_qubit, cx, gates_matrix, invert, move, place
 from kcut_hw.circuits.mixer import mixer_gates
 from kcut_hw.circuits.parities import characters
 from kcut_hw.circuits.pauli_network import shorten
 from kcut_hw.circuits.start import Coupling, start_gates
+from kcut_hw.transpile.native import move_wires
 from kcut_hw.transpile.readout import Colours
 
 
-def swap_gates(first: int, second: int) -> Gates:
-    """Give the three CX gates of a swap."""
-    return cx(first, second), cx(second, first), cx(first, second)
+def swap_gates(swaps: Iterable[tuple[int, int]]) -> Gates:
+    """Give three CX gates for each swap."""
+    return tuple(gate for a, b in swaps for gate in (cx(a, b), cx(b, a), cx(a, b)))
 
 
 def gather_wires(graph: nx.Graph, wires: Sequence[int]) -> list[tuple[int, int]]:
@@ -38,13 +39,6 @@ def gather_wires(graph: nx.Graph, wires: Sequence[int]) -> list[tuple[int, int]]
         path = min(paths, key=len)
         swaps += pairwise(reversed(path[1:]))
         held = held - {path[-1]} | {path[1]}
-
-
-def move_wires(wires: Sequence[int], swaps: Iterable[tuple[int, int]]) -> tuple[int, ...]:
-    """Give where these swaps take what `wires` hold."""
-    for first, second in swaps:
-        wires = [{first: second, second: first}.get(wire, wire) for wire in wires]
-    return tuple(wires)
 
 
 def coupling_of(graph: nx.Graph, wires: Sequence[int]) -> Coupling:
@@ -74,7 +68,7 @@ def make_mixer(ansatz: Ansatz, holds: tuple[int, ...], coupling: Coupling, *, la
     gates = (*change, *mixer_gates(ansatz), *(() if last else invert(change)))
     routed, swaps = _insert_swaps(gates, coupling, len(holds))
     if not last:
-        routed += tuple(gate for pair in reversed(swaps) for gate in swap_gates(*pair))
+        routed += swap_gates(reversed(swaps))
     return shorten(gates, len(holds), coupling, below=count_two_qubit(routed), measured=last) or routed
 
 
@@ -119,9 +113,9 @@ def _insert_swaps(gates: Gates, coupling: Coupling, width: int) -> tuple[Gates, 
     for gate in gates:
         if len(gate.wires) == 2:
             path = nx.shortest_path(graph, *(wire_of[qubit] for qubit in gate.wires))
-            for pair in pairwise(path[:-1]):
-                wire_of = move_wires(wire_of, [pair])
-                routed += swap_gates(*pair)
-                swaps.append(pair)
-        routed.append(gate._replace(wires=tuple(wire_of[qubit] for qubit in gate.wires)))
+            approach = list(pairwise(path[:-1]))
+            wire_of = move_wires(wire_of, approach)
+            routed += swap_gates(approach)
+            swaps += approach
+        routed += move([gate], wire_of)
     return tuple(routed), swaps

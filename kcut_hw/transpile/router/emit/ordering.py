@@ -1,8 +1,9 @@
 """Tidying of a layer: drop the gates that do nothing, and reorder those that commute for less depth."""
 
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import chain
 
 from kcut_hw.circuits.gates import Gate
 from kcut_hw.transpile.router.emit.layer import Step, VertexSite
@@ -33,16 +34,14 @@ def reorder_steps(steps: Sequence[Step]) -> list[Step]:
     """Schedule each step as early as it can go, the one with the longest way ahead first. The depth never grows."""
     successors = _list_successors(steps)
     ahead = [0] * len(steps)
-    waits_for = [0] * len(steps)
     for index in reversed(range(len(steps))):
         ahead[index] = _duration(steps[index]) + max((ahead[later] for later in successors[index]), default=0)
-        for later in successors[index]:
-            waits_for[later] += 1
+    waits_for = Counter(chain.from_iterable(successors))
 
     clock = _Clock()
     ordered = []
     # The heap is sorted by a step's start as it was last known, which may since have moved on.
-    ready = sorted((0, -ahead[index], index) for index, count in enumerate(waits_for) if not count)
+    ready = sorted((0, -ahead[index], index) for index in range(len(steps)) if index not in waits_for)
     while ready:
         known_start, priority, index = heapq.heappop(ready)
         start = clock.start_of(steps[index])

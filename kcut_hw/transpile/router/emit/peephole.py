@@ -113,7 +113,7 @@ def _prepare_sweep(network: Network, spec: NetworkSpec) -> _Sweep:
     chip, order, size = spec.chip, spec.instance.order, spec.vertex_size
     sites = zero_ints(order, len(spec.condition.bits))
     steps: list[tuple[int, ...]] = []
-    for step in fill_network(network, spec.instance, spec.ansatz.encoding, spec.condition.bits).steps:
+    for step in fill_network(network, spec.instance, spec.ansatz, spec.ending).steps:
         if isinstance(step, VertexSite):
             sites[step.vertex] = step.wires
             steps.append((step.vertex, 0, _CLOSE))

@@ -28,6 +28,7 @@ from kcut_hw.transpile.router.beam.pool import (
     trace_back,
     zero_ints,
 )
+from kcut_hw.transpile.router.beam.tables import count_steps
 from kcut_hw.transpile.router.model.network import CX
 from kcut_hw.transpile.router.model.tasks import Variants
 
@@ -173,13 +174,14 @@ def _pack_bytes(supports: list[int]) -> Ints:
 
 @cache
 def _list_support_costs(case: GadgetCase) -> Floats:
+    """Give for each support the fewest CX gates that bring it down to one wire."""
     supports = np.arange(1 << case.size)
-    costs = np.where(np.bitwise_count(supports) <= 1, 0, np.inf)
-    for _ in range(2 * case.size):
-        for coupler in case.couplers:
-            for control, target in permutations(coupler):
-                costs = np.minimum(costs, costs[supports ^ (supports >> target & 1) << control] + 1)
-    return costs
+    successors = [
+        supports ^ (supports >> target & 1) << control
+        for coupler in case.couplers
+        for control, target in permutations(coupler)
+    ]
+    return count_steps(np.bitwise_count(supports) <= 1, np.array(successors)).astype(float)
 
 
 @entry_kernel

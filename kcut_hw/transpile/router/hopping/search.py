@@ -79,7 +79,7 @@ class HoppingSearch:
 
         def search(chip: Chip, query: Query) -> Network:
             beam = self._start_beam(chip, heuristic, query)
-            resident = beam.states.resident[0].copy()
+            resident = beam.states.resident[0].tolist()
             path = self._find_path(beam, query.spend)
             return self._replay(path, beam, query.origin, resident)
 
@@ -130,10 +130,9 @@ class HoppingSearch:
             node = path[-1].parent
         return path[::-1]
 
-    def _replay(self, path: list[Hop], beam: HoppingBeam, origin: Ints, first_resident: Ints) -> Network:
-        """Write out the gates of a path, following the bit on each wire."""
+    def _replay(self, path: list[Hop], beam: HoppingBeam, origin: Ints, resident: list[int]) -> Network:
+        """Write out the gates of a path. `resident` has the bit on each wire, and is changed along the way."""
         tasks = beam.tasks
-        resident = first_resident.tolist()
         touched: set[int] = set()
         moves: Moves = []
         closed_at = np.full(self.spec.instance.order, -1)

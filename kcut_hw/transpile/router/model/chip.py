@@ -11,6 +11,7 @@ from kcut_hw.system.kernels import entry_kernel
 from kcut_hw.transpile.device import Calibration, GateData
 from kcut_hw.transpile.router.model.rounding import drop_last_bits
 from kcut_hw.transpile.schedule import idle_fidelity
+from kcut_hw.transpile.usable import keep_largest
 
 # These weights were set by trial. scripts/benchmark_routing.py shows their effect.
 # A coupler with this many times the median error is left out where the circuit has room without it.
@@ -78,9 +79,8 @@ def drop_poor_couplers(usable: nx.Graph, needed: int, kept: Collection[int]) -> 
         if errors[pair] > limit and graph.has_edge(*pair) and not set(pair).issubset(kept):
             trial = graph.copy()
             trial.remove_edge(*pair)
-            largest = max(nx.connected_components(trial), key=len)
-            if len(largest) >= min(len(graph), 1.25 * needed) and largest.issuperset(kept):
-                trial.remove_nodes_from(set(trial) - largest)
+            keep_largest(trial)
+            if len(trial) >= min(len(graph), 1.25 * needed) and set(trial).issuperset(kept):
                 graph = trial
     return graph
 

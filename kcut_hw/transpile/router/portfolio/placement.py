@@ -48,7 +48,7 @@ def place_registers(
     search: RegisterSearch, start: Ints | None, work: float, rng: np.random.Generator, spend: Spend
 ) -> Ints | None:
     """Anneal whole vertices on the tiles of `start`, or else on a new tiling. Give None if none fits."""
-    old = None if start is None else find_registers(search.spec.chip, search.tiles, start)
+    old = None if start is None else find_registers(search.tiles, start)
     registers = old or search.grow_registers(rng, spend)
     if registers is None:
         return None

@@ -4,7 +4,8 @@ import networkx as nx
 
 from kcut_hw.ansatz.ansatz import Ansatz
 from kcut_hw.circuits.gates import count_two_qubit
-from kcut_hw.transpile.router.emit.local import coupling_of, gather_wires, make_mixer, move_wires
+from kcut_hw.transpile.native import move_wires
+from kcut_hw.transpile.router.emit.local import coupling_of, gather_wires, make_mixer
 from kcut_hw.transpile.router.model.exposure import measure_exposure
 from kcut_hw.transpile.router.model.network import Network
 from kcut_hw.transpile.router.model.spec import NetworkSpec

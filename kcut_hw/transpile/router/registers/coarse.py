@@ -27,7 +27,7 @@ class Registers:
         return list_couplers(self.fine, self.wires[source], self.wires[sink])
 
 
-def make_registers(chip: Chip, tiles: Tiles, tiling: list[int]) -> Registers | None:
+def make_registers(tiles: Tiles, tiling: list[int]) -> Registers | None:
     """Give the registers on these tiles, or None unless they are connected."""
     count = len(tiling)
     if np.isinf(tiles.ways(tiling)).any():
@@ -37,14 +37,14 @@ def make_registers(chip: Chip, tiles: Tiles, tiling: list[int]) -> Registers | N
     cheapest = np.sort(price, axis=1)[:, :2]
     price /= cheapest[cheapest < np.inf].mean()
     coarse = make_chip(
-        price < np.inf, price - 1, np.zeros(price.shape, bool), np.zeros(count), chip.keys[:count]
+        price < np.inf, price - 1, np.zeros(price.shape, bool), np.zeros(count), tiles.chip.keys[:count]
     )
     span = cheapest_ways(np.maximum(np.round(3 * price), 2)).astype(np.int16)
-    return Registers(tiles.wires[tiling], chip, coarse, span)
+    return Registers(tiles.wires[tiling], tiles.chip, coarse, span)
 
 
-def find_registers(chip: Chip, tiles: Tiles, origin: Ints) -> Registers | None:
+def find_registers(tiles: Tiles, origin: Ints) -> Registers | None:
     """Give register v to vertex v. Give None unless each vertex lies on a tile, with no spare wire between them."""
     sites = origin.reshape(-1, tiles.wires.shape[1]).tolist()
     tiling = [tiles.index.get(frozenset(site), -1) for site in sites]
-    return None if -1 in tiling else make_registers(chip, tiles, tiling)
+    return None if -1 in tiling else make_registers(tiles, tiling)

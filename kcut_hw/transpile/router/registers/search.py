@@ -46,14 +46,14 @@ class RegisterSearch:
         spend(_WORK_PER_TILE * count * _TILINGS_TRIED)
         firsts = rng.integers(len(self.tiles.wires), size=_TILINGS_TRIED).tolist()
         grown = [tiling for first in firsts if (tiling := grow_tiling(self.tiles, first, count, rng))]
-        return make_registers(self.spec.chip, self.tiles, min(grown, key=self.tiles.rate)) if grown else None
+        return make_registers(self.tiles, min(grown, key=self.tiles.rate)) if grown else None
 
     def run(self, heuristic: RegisterHeuristic, query: Query) -> Found | None:
         """Search from the query's placement. Give None unless that lies on tiles, or if the search gives up.
 
         A prefix has moves between registers. Unless the spec fixes them, a vertex's bits may trade places.
         """
-        registers = find_registers(self.spec.chip, self.tiles, query.origin)
+        registers = find_registers(self.tiles, query.origin)
         if registers is None:
             return None
         among_registers = query._replace(origin=np.arange(registers.coarse.size), most_gates=np.inf)

@@ -20,7 +20,7 @@ _RIM_WEIGHT = 0.3
 
 @dataclass(frozen=True, eq=False)
 class Tiles:
-    """Every set of connected wires that could be a register.
+    """Every set of connected wires of `chip` that could be a register.
 
     Attributes:
         wires: a row for each tile. Its last wire is coupled to all the others.
@@ -31,6 +31,7 @@ class Tiles:
         site_cost: the sum over each tile's wires.
     """
 
+    chip: Chip
     wires: Ints
     index: dict[frozenset[int], int]
     price: Floats
@@ -83,7 +84,7 @@ def list_tiles(chip: Chip, size: int) -> Tiles | None:
     price = np.full(overlaps.shape, np.inf)
     price[are_linked] = np.array(typical)[shape_of]
     index = {star: tile for tile, star in enumerate(stars)}
-    return Tiles(wires, index, price, overlaps, rim, chip.site_cost[wires].sum(axis=1))
+    return Tiles(chip, wires, index, price, overlaps, rim, chip.site_cost[wires].sum(axis=1))
 
 
 def grow_tiling(tiles: Tiles, first: int, count: int, rng: np.random.Generator) -> list[int] | None:

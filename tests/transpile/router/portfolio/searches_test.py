@@ -85,7 +85,7 @@ def test_the_peephole_takes_out_a_detour_and_keeps_every_term(k, ending):
     assert len(short.moves) <= len(found.moves)
 
     def list_phases(network):
-        layer = fill_network(network, spec.instance, spec.ansatz.encoding, spec.condition.bits)
+        layer = fill_network(network, spec.instance, spec.ansatz, spec.ending)
         return sorted(
             round(step.slope, 9) for step in layer.steps if getattr(step, "name", "") == "rz"
         ), layer.after
