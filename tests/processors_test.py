@@ -26,6 +26,7 @@ REQUESTS = {
     "a share at p=2": ("regular:n=10,d=3,seed=1", 2, {"keep_edges": 0.8, "layers": 2}),
     "a share at k=5": ("complete:n=5", 5, {"keep_edges": 0.4, "fix_vertex": True}),
     "all edges at p=2": ("complete:n=4", 3, {"layers": 2}),
+    "routed by Qiskit": ("complete:n=4", 3, {"layers": 2, "profile": "qiskit"}),
 }
 
 

@@ -26,7 +26,8 @@ def make_samples():
         f"run-format-{FORMAT}-simulated": f"{RUN} --backend fake_manila --shots 500",
         f"run-format-{FORMAT}-standin": f"{RUN} --backend ibm_standin --shots 500",
         f"run-format-{FORMAT}-own-mixer": f"{RUN} --backend fake_manila --shots 500 --mixer X",
-        f"run-format-{FORMAT}-given": f"{RUN.replace(ANGLES, '')} --backend fake_manila --circuit c.qpy --readout c.json",
+        f"run-format-{FORMAT}-given": f"{RUN.replace(ANGLES, '')} --backend fake_manila "
+        "--circuit c.qpy --readout c.json",
         f"run-format-{FORMAT}-supplied": "analyse g.txt -k 2 --counts n.json --readout c.json --out r "
         "--calibration fake_manila",
         "tune-format-1": f"{RUN.replace('run', 'tune')} --backend fake_manila --rounds 1",

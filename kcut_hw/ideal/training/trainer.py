@@ -109,7 +109,9 @@ class Trainer:
         (best, *_), origin = self._find(layers)
         if self._first_layer:
             origin += f"; first layer searched over {self._first_layer.window.describe(self._scale)}"
-        gammas, betas = best.angles
+        # The last bits differ between processors, and would change the gates that Qiskit makes of the angles.
+        units = np.array([[1.0], [self._ansatz.spectrum.beta_unit]])
+        gammas, betas = (best.angles / units).round(10) * units
         if self._ansatz.spectrum.is_periodic:
             betas = wrap_angles(betas, 2 * np.pi)
         angles = Angles(tuple(gammas / self._scale), tuple(betas))
