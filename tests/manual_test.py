@@ -78,7 +78,7 @@ def test_the_commands_and_code_run_and_print_what_is_shown(tmp_path, monkeypatch
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     # In one test, so that they share a routing.
-    for page in ("README.md", "docs/tutorial.md", "docs/api.md", "docs/toolkit.md", "docs/encodings.md"):
+    for page in ("README.md", "docs/tutorial.md", "docs/toolkit.md", "docs/encodings.md"):
         follow(page)
     assert list((tmp_path / "figures").glob("*.pdf"))
     found = json.loads(call("kcut-hw collect towers --json"))

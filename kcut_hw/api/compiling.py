@@ -44,7 +44,7 @@ def compile_circuit(graph: GraphSource, k: int, **options: Unpack[CompileOptions
 def predict(graph: GraphSource, k: int, **options: Unpack[PredictOptions]) -> PredictionResult:
     """Give the ideal value, the prediction and the range to expect from the real device.
 
-    With `circuit` and `readout`, they are of that bound, measured circuit. Qiskit maps one that is not native.
+    With `circuit` and `readout`, they are of that bound, measured circuit, which must be native to the device.
     """
     path = check_output(options["out"], _CIRCUIT_SUFFIXES, graph)
     request = make_request(graph, k, **options)

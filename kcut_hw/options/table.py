@@ -357,7 +357,7 @@ class GivenCircuitOptions(TypedDict, total=False):
         "QuantumCircuit | PathSource | None",
         Option(
             CHECKED_WHERE_USED,
-            "A bound, measured circuit of your own. Qiskit maps it if it is not native.",
+            "A bound, measured circuit of your own. For a run, Qiskit maps it if it is not native.",
             metavar="FILE.qpy|.qasm",
             naming=Naming.BY_CONTENT,
         ),

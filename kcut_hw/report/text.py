@@ -19,6 +19,8 @@ def number(value: float | None, form: str = ".6g") -> str:
 
 def ratio(value: float | None, stderr: float | None = None, digits: int = 4) -> str:
     """Give a ratio with its standard error, if it has one. An error above 0 is never rounded down to 0."""
+    if stderr and stderr < 10**-digits:
+        digits = max(digits, 4)
     text = number(value, f".{digits}f")
     if value is None or stderr is None:
         return text

@@ -100,7 +100,7 @@ def test_the_same_gates_are_paid_for_once_whatever_their_file_and_names(service)
 def test_both_versions_of_openqasm_are_read(service, language):
     circuit = make_circuit(has_matrix=False)
     Path("c.qasm").write_text(language.dumps(circuit))
-    found = kcut_hw.predict(EDGES, 2, circuit="c.qasm", avoid_qubits=[], **OPTIONS)
+    found = kcut_hw.run(EDGES, 2, circuit="c.qasm", avoid_qubits=[], shots=10, **OPTIONS)
     assert found.ideal.cut == pytest.approx(exact_cut(circuit), abs=1e-3)
 
 
@@ -109,7 +109,7 @@ def test_a_native_circuit_is_moved_off_the_qubits_to_avoid(service):
     circuit.x(0)
     circuit.measure(range(4), list(CLBIT.values()))
     plain, moved = (
-        kcut_hw.predict(EDGES, 2, circuit=circuit, avoid_qubits=q, **OPTIONS) for q in (None, [0])
+        kcut_hw.run(EDGES, 2, circuit=circuit, avoid_qubits=q, shots=10, **OPTIONS) for q in (None, [0])
     )
     assert (plain.to_dict()["router"], plain.ideal.cut, moved.ideal.cut) == (
         "user",

@@ -32,16 +32,24 @@ from kcut_hw.transpile.stock import open_transpiler, unroll_circuit
 from kcut_hw.transpile.usable import TooWideError, check_region, usable_part
 
 _MAPPED = "The given circuit was not native to the device or its allowed qubits, so Qiskit has mapped and optimised it."
+_TRANSPILE = "Transpile the circuit for this backend first. Only a run has Qiskit map it."
 _NO_DELAYS = "The given circuit's delays are left out, and its gates are scheduled as late as can be."
 
 
 def adopt_circuit(
-    given: GivenCircuit, problem: Problem, device: Device, profile: Profile, region: Region, seed: int
+    given: GivenCircuit,
+    problem: Problem,
+    device: Device,
+    profile: Profile,
+    region: Region,
+    seed: int,
+    *,
+    may_map: bool,
 ) -> Compiled:
     """Give the circuit in our own form, without its barriers and delays.
 
     Raises:
-        InputError: if it cannot be run, or the readout does not fit it or the graph.
+        InputError: if it cannot be run, or is not native and we may not map it, or if the readout does not fit.
     """
     circuit = _unroll(given.circuit)
     native = read_circuit(circuit)
@@ -53,12 +61,15 @@ def adopt_circuit(
     readout = read_readout(given.readout, problem, written)
     notes = [_NO_DELAYS] if "delay" in circuit.count_ops() else []
     check_region(device, profile, region)
-    if _is_native(native, device) and all(map(region.holds, native.qubits)):
-        cost = measure_cost(native, device.calibration, "user", "unchecked", None)
-    else:
+    obstacle = _find_obstacle(native, device)
+    if may_map and (obstacle or not all(map(region.holds, native.qubits))):
         native, check = _map(native, device, profile, region, seed)
         cost = measure_cost(native, device.calibration, "qiskit", check, None)
         notes.append(_MAPPED)
+    elif obstacle:
+        raise InputError(f"The circuit is not native: {obstacle}", _TRANSPILE)
+    else:
+        cost = measure_cost(native, device.calibration, "user", "unchecked", None)
     return Compiled(native, device.width, readout, cost, notes=tuple(notes))
 
 
@@ -81,18 +92,19 @@ def _unroll(circuit: QuantumCircuit) -> QuantumCircuit:
         ) from error
 
 
-def _is_native(native: NativeCircuit, device: Device) -> bool:
+def _find_obstacle(native: NativeCircuit, device: Device) -> str | None:
+    """Say why the device cannot run the circuit as it is, or give None if it can."""
     if max(native.qubits) >= device.width:
-        return False
+        return f"it uses qubit {max(native.qubits)}, and {device.name} has only {device.width} qubits."
     try:
         check_native(native, device)
     except DeadGateError as error:
         # The user has laid it on these qubits, and would not want it moved unasked.
         advice = "The calibration gives it an error of 1. Lay the circuit on qubits and couplers that work."
         raise InputError(str(error), advice) from error
-    except KcutError:
-        return False
-    return True
+    except KcutError as error:
+        return str(error)
+    return None
 
 
 def _map(

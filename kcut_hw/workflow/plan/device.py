@@ -137,8 +137,15 @@ class GivenCircuitPlan(Plan):
         request = self.request
         assert request.given
         device = request.opened.device
+        # A prediction sets a user's own mapping beside ours, so it must be of that mapping.
         return adopt_circuit(
-            request.given, request.problem, device, request.profile, request.region, request.seed
+            request.given,
+            request.problem,
+            device,
+            request.profile,
+            request.region,
+            request.seed,
+            may_map=self.is_run,
         )
 
     @Stage

@@ -71,7 +71,7 @@ READ, ENTRIES = ("measure", [0, 1], [0, 1]), [{"vertex": v, "clbits": [v], "colo
         (build(READ), None, "Give both"), (None, ENTRIES, "Give both"),
         (build(READ), ENTRIES[:1], "lacks the vertices: 1"),
         (build(READ), [ENTRIES[0], ENTRIES[1] | {"clbits": [0]}], "twice"), (build(READ), [1, 2], "Each entry"),
-        (build(READ), [ENTRIES[0], ENTRIES[1] | {"clbits": [5]}], "does not measure"),
+        (build(READ), [ENTRIES[0], ENTRIES[1] | {"clbits": [5]}], "not measured"),
         (build(READ), [ENTRIES[0], ENTRIES[1] | {"colours": [0, 2]}], "neither None"),
         (build(READ), [ENTRIES[0], ENTRIES[1] | {"colours": [0]}], "each value"),
     ],
