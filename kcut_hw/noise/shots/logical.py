@@ -161,7 +161,8 @@ class _BackwardWalk:
         _require((stage, block.vertex) not in self.gates)
         self.gates[stage, block.vertex] = list(_local_gates(block, first))
         is_odd = characters(block.holds, self.levels) < 0
-        self.values[stage, block.vertex] = (1 << np.arange(self.size)) @ is_odd
+        # An initial state may leave some of its vertex's wires in |+>, and then has fewer.
+        self.values[stage, block.vertex] = (1 << np.arange(len(block.holds))) @ is_odd
 
     def make_spare(self, wires: Iterable[int]) -> None:
         self.labels.update(zip(wires, self.spare_labels, strict=False))

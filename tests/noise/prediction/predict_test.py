@@ -13,7 +13,7 @@ import pytest
 from kcut_hw import compile_circuit, load_graph
 from kcut_hw.analysis.decode import decode_shots, score_shots
 from kcut_hw.analysis.predicted import warn_of_weak_signal
-from kcut_hw.ansatz.ansatz import Angles, make_ansatz
+from kcut_hw.ansatz.ansatz import Angles, list_ansatzes, make_ansatz
 from kcut_hw.execution.backends import open_backend
 from kcut_hw.ideal.evaluation import evaluate_ideal
 from kcut_hw.noise.model.pauli import pauli_channels
@@ -38,6 +38,7 @@ CASES = [
     (3, "one-hot", "xy", 2, 1, ("cx",)),
     (3, "subspace", "grover-box", 4, 1, ("cx",), 0, FIXED),
     (3, "less-than-k", "grover-box", 3, 2, ("cx",)),
+    (6, "subspace", "lx", 2, 1, ("cz",)),
 ]
 
 
@@ -60,6 +61,17 @@ def test_a_prediction_is_aers_exact_mean(case):
     assert lost.gates + lost.idling + lost.readout == pytest.approx(
         whole, abs=1e-7 if case[4] == 1 else 6 * lost.stderr
     )
+
+
+@pytest.mark.parametrize("k", range(2, 9))
+def test_without_noise_every_listed_ansatz_is_predicted_at_its_exact_mean(k):
+    for ansatz in list_ansatzes(k):
+        if ansatz.mixer.per_vertex and ansatz.encoding.qubits <= 4:
+            names = (ansatz.encoding.name, ansatz.mixer.name)
+            problem, compiled, calibration = small_case(k, *names, 2, 1, ("cz",))
+            clean = predict(problem, compiled, scale_noise(calibration, 0))
+            assert "closed form" in clean.method, ansatz.name
+            assert clean.cut == pytest.approx(exact_cut(compiled, problem.graph)), ansatz.name
 
 
 def test_sampling_the_edges_keeps_the_mean(monkeypatch):

@@ -44,6 +44,8 @@ CASES = [
     (3, "one-hot", "xy", 2, 2, ("cx",)),
     (2, "subspace", "lx", 6, 3, ("cz", "rzz"), 1),
     (3, "subspace", "grover-box", 4, 1, ("cx",), 0, FIXED),
+    # Its initial state leaves one of a vertex's three qubits in |+>.
+    (6, "subspace", "lx", 2, 2, ("cz",)),
 ]
 BY_QISKIT = [
     (3, "subspace", "lx", 3, 1, ("ecr",), 1, STOCK),
