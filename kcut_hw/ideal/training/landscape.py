@@ -10,7 +10,7 @@ from kcut_hw.errors import InputError
 from kcut_hw.ideal.limits import DEFAULT_LIMITS, BeyondLimitsError, Limits
 from kcut_hw.ideal.objective import MEAN
 from kcut_hw.ideal.training.first_layer import search_first_layer
-from kcut_hw.ideal.training.search import scan_grid
+from kcut_hw.ideal.training.search import finish_angles, scan_grid
 from kcut_hw.ideal.weights import normalise_weights
 from kcut_hw.problem.graph import Graph
 from kcut_hw.progress import Progress, silent
@@ -60,6 +60,5 @@ def scan_landscape(
     gammas = np.linspace(0 if window.is_mirrored else -top, top, max(_FEWEST_POINTS, len(window.gammas)))
     betas = np.linspace(-0.5, 0.5, max(_FEWEST_POINTS, len(window.betas) + 1)) * span
     cuts = scan_grid(surface.scan, gammas, betas, "Scanning the landscape", progress)
-    return Landscape(
-        gammas / scale, betas, cuts * scale, Angles((gamma / scale,), (beta,)), best.value * scale
-    )
+    trained = finish_angles(best.angles, ansatz, scale)
+    return Landscape(gammas / scale, betas, cuts * scale, trained, best.value * scale)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kcut_hw.ansatz.ansatz import Angles, Ansatz
 from kcut_hw.arrays import Floats, Ints
 from kcut_hw.ideal.one_layer.surface import Scan
 from kcut_hw.ideal.training.climb import ScoredAngles, climb
@@ -76,6 +77,16 @@ def search_layer(scan: Scan, window: AngleWindow, *, climbs: int, progress: Prog
 def wrap_angles(angles: Floats, period: float) -> Floats:
     """Bring angles within half a period of 0. One on the border stays positive."""
     return np.asarray(angles - period * np.ceil(angles / period - 0.5 - 1e-6))
+
+
+def finish_angles(angles: Floats, ansatz: Ansatz, scale: float) -> Angles:
+    """Turn a search's gammas and betas into those that the user gets, whose heaviest weight is `scale`."""
+    # The last bits differ between processors, and would change the gates that Qiskit makes of the angles.
+    units = np.array([[1.0], [ansatz.spectrum.beta_unit]])
+    gammas, betas = (angles / units).round(10) * units
+    if ansatz.spectrum.is_periodic:
+        betas = wrap_angles(betas, 2 * np.pi)
+    return Angles(tuple(gammas / scale), tuple(betas))
 
 
 def _find_peaks(grid: Floats, is_periodic: bool) -> tuple[Ints, Ints, Floats]:

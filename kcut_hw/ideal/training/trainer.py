@@ -20,7 +20,7 @@ from kcut_hw.ideal.training.deepening import AMPLE_GRADIENTS, DepthSearch, count
 from kcut_hw.ideal.training.donor import make_donor
 from kcut_hw.ideal.training.first_layer import FirstLayer, search_first_layer
 from kcut_hw.ideal.training.refining import refine_guess
-from kcut_hw.ideal.training.search import wrap_angles
+from kcut_hw.ideal.training.search import finish_angles
 from kcut_hw.ideal.weights import natural_gamma, normalise_weights
 from kcut_hw.problem.graph import Graph
 from kcut_hw.progress import Progress, silent
@@ -109,12 +109,7 @@ class Trainer:
         (best, *_), origin = self._find(layers)
         if self._first_layer:
             origin += f"; first layer searched over {self._first_layer.window.describe(self._scale)}"
-        # The last bits differ between processors, and would change the gates that Qiskit makes of the angles.
-        units = np.array([[1.0], [self._ansatz.spectrum.beta_unit]])
-        gammas, betas = (best.angles / units).round(10) * units
-        if self._ansatz.spectrum.is_periodic:
-            betas = wrap_angles(betas, 2 * np.pi)
-        angles = Angles(tuple(gammas / self._scale), tuple(betas))
+        angles = finish_angles(best.angles, self._ansatz, self._scale)
         knows_mean = self._objective == MEAN and not np.isnan(best.value)
         return Training(angles, origin, best.value * self._scale if knows_mean else None)
 
