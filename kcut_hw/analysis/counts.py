@@ -20,6 +20,7 @@ from qiskit.primitives import BitArray, DataBin, PrimitiveResult
 from kcut_hw.arrays import Bytes
 from kcut_hw.errors import InputError
 from kcut_hw.execution.job import PackedShots
+from kcut_hw.system.files import GZIP_MARK
 from kcut_hw.system.machine import require_memory
 
 # The size of a piece, in bytes of a file or in shots of an array. Neither takes over 100 MB while it is read.
@@ -27,7 +28,6 @@ _PIECE_BYTES = 2**22
 _PIECE_SHOTS = 2**16
 # What analysis holds for each supplied shot beside its bits. `tests/analysis/memory_test.py` holds it to this.
 _BYTES_PER_SHOT = 40
-_GZIP_MARK = b"\x1f\x8b"
 _BINARY = re.compile("[01]+")
 _PREFIXED = re.compile("0x[0-9a-f]+|0b[01]+", re.IGNORECASE)
 
@@ -73,7 +73,7 @@ def _read_file(path: Path) -> Iterator[_Pairs]:
     """Give the counts of a JSON file, gzipped or not, piece by piece."""
     try:
         with path.open("rb") as file:
-            is_zipped = file.peek().startswith(_GZIP_MARK)
+            is_zipped = file.peek().startswith(GZIP_MARK)
             yield from _parse_in_pieces(gzip.GzipFile(fileobj=file) if is_zipped else file)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{path} is a gzip file that is damaged or cut short. Copy it again.") from error

@@ -1,6 +1,5 @@
 """Readout errors that were measured apart from the shots: by mthree, or by the owner of a backend."""
 
-import json
 import os
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,7 +12,7 @@ from qiskit.providers import BackendV2
 from kcut_hw.arrays import Floats
 from kcut_hw.errors import InputError
 from kcut_hw.execution.backends import LEAST_BUSY, open_backend
-from kcut_hw.system.files import read_text
+from kcut_hw.system.files import read_json
 from kcut_hw.system.wording import listed
 
 # mthree holds its matrices in single precision. So many digits are the same in its object and in its file.
@@ -46,10 +45,7 @@ def _list_matrices(source: Any) -> list[Any]:
     if is_name or isinstance(source, BackendV2):
         return _list_matrices_of_backend(source)
     if isinstance(source, str | os.PathLike):
-        try:
-            source = json.loads(read_text(Path(source)))
-        except (json.JSONDecodeError, RecursionError) as error:
-            raise InputError(f"{source} is not valid JSON: {error}.") from error
+        source = read_json(Path(source))
     matrices = (
         source.get("cals") if isinstance(source, dict) else getattr(source, "single_qubit_cals", source)
     )

@@ -1,13 +1,16 @@
 """Reading the text that users save, and writing files so that a crash never leaves half of one."""
 
+import gzip
 import hashlib
+import io
+import json
 import logging
 import os
 import re
 import tomllib
 import uuid
+import zlib
 from contextlib import suppress
-from io import BufferedIOBase
 from pathlib import Path
 from typing import IO, Any
 
@@ -18,6 +21,7 @@ log = logging.getLogger(__name__)
 MOST_BYTES = 128_000_000
 # The parser takes up to a second for this much.
 MOST_TOML_CHARACTERS = 500_000
+GZIP_MARK = b"\x1f\x8b"
 
 # Byte-order marks, or two Latin letters without one. UTF-32's mark starts with UTF-16's, so it is tried first.
 _WIDE_STARTS = {
@@ -37,7 +41,7 @@ _TOML_SLIPS = {
 }
 
 
-def read_stream(stream: IO[bytes] | BufferedIOBase, source: str) -> bytes:
+def read_stream(stream: IO[bytes] | io.BufferedIOBase, source: str) -> bytes:
     """Read to the end, but no further than the limit: a pipe or a zipped file does not tell its size."""
     content = stream.read(MOST_BYTES + 1)
     if len(content) > MOST_BYTES:
@@ -58,6 +62,16 @@ def read_bytes(path: Path) -> bytes:
             return read_stream(file, str(path))
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+def unzip(content: bytes, source: str) -> bytes:
+    """Undo gzip, if it was used, within the limit on a file's size."""
+    if not content.startswith(GZIP_MARK):
+        return content
+    try:
+        return read_stream(gzip.GzipFile(fileobj=io.BytesIO(content)), f"{source}, once unzipped,")
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{source} is a gzip file that is damaged or cut short. Copy it again.") from error
 
 
 def decode_text(content: bytes, source: str) -> str:
@@ -97,6 +111,18 @@ def read_text(path: Path) -> str:
         InputError: if it is missing, unreadable, too large or not text.
     """
     return decode_text(read_bytes(path), str(path))
+
+
+def read_json(path: Path) -> Any:
+    """Read a user's JSON file.
+
+    Raises:
+        InputError: if it cannot be read as text, or is not JSON.
+    """
+    try:
+        return json.loads(read_text(path))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}.") from error
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -1,10 +1,7 @@
-"""The text of a graph file, however it was zipped, encoded or pasted."""
+"""The text of a graph file, however it was encoded or pasted."""
 
-import gzip
-import io
 import logging
 import re
-import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,7 +11,7 @@ from kcut_hw.errors import InputError
 from kcut_hw.options.spelling import is_command, option
 from kcut_hw.problem.advice import reading_option
 from kcut_hw.problem.limits import MOST_EDGES, MOST_LINE_LENGTH, MOST_LINES, over_limit
-from kcut_hw.system.files import decode_text, read_stream
+from kcut_hw.system.files import decode_text
 
 log = logging.getLogger(__name__)
 
@@ -122,16 +119,6 @@ def choose_index(source: str, index: int | None, count: int) -> int:
         )
     log.info("%s: taking the graph with index %d, of 0 to %d.", source, index, count - 1)
     return index
-
-
-def unzip(content: bytes, source: str) -> bytes:
-    """Undo gzip, if it was used, within the limit on a file's size."""
-    if not content.startswith(b"\x1f\x8b"):
-        return content
-    try:
-        return read_stream(gzip.GzipFile(fileobj=io.BytesIO(content)), f"{source}, once unzipped,")
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{source} is a gzip file that is damaged or cut short. Copy it again.") from error
 
 
 def open_document(content: bytes, source: str, index: int | None) -> Document:

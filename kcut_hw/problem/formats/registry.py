@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from kcut_hw.errors import InputError
 from kcut_hw.problem.formats.dimacs import read_dimacs
-from kcut_hw.problem.formats.document import Document, choose_index, open_document, unzip
+from kcut_hw.problem.formats.document import Document, choose_index, open_document
 from kcut_hw.problem.formats.gexf import read_gexf
 from kcut_hw.problem.formats.gml import read_gml
 from kcut_hw.problem.formats.graph6 import read_graph6, sniff_graph6
@@ -18,6 +18,7 @@ from kcut_hw.problem.formats.pajek import read_pajek
 from kcut_hw.problem.formats.tables.kinds import TABLE_READERS, read_table
 from kcut_hw.problem.formats.tables.konect import KONECT
 from kcut_hw.problem.listing import Listing
+from kcut_hw.system.files import unzip
 
 _READERS: dict[str, Callable[[Document], Listing]] = {
     "dimacs": read_dimacs,

@@ -1,8 +1,6 @@
 """A circuit and a readout map that the user brought: their files, and what names them."""
 
-import gzip
 import io
-import json
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -16,10 +14,9 @@ from qiskit import QuantumCircuit, qasm2, qasm3, qpy
 
 from kcut_hw.circuits.gates import STANDARD
 from kcut_hw.errors import InputError
-from kcut_hw.system.files import decode_text, read_bytes, read_stream, read_text
+from kcut_hw.system.files import decode_text, read_bytes, read_json, unzip
 from kcut_hw.system.wording import listed
 
-_GZIP_MARK = b"\x1f\x8b"
 _QPY_MARK = b"QISKIT"
 
 
@@ -62,10 +59,7 @@ def load_readout(source: Any) -> list[dict[str, Any]]:
         InputError: if it is no list of entries with a vertex, classical bits and colours.
     """
     if isinstance(source, str | os.PathLike):
-        try:
-            source = json.loads(read_text(Path(source)))
-        except (json.JSONDecodeError, RecursionError) as error:
-            raise InputError(f"{source} is not valid JSON: {error}.") from error
+        source = read_json(Path(source))
     entries = source.get("readout") if isinstance(source, dict) else getattr(source, "readout", source)
     try:
         return [
@@ -89,10 +83,8 @@ def _to_plain(value: object) -> object:
 
 
 def _read_circuit_file(path: Path) -> QuantumCircuit:
-    content = read_bytes(path)
+    content = unzip(read_bytes(path), str(path))
     try:
-        if content.startswith(_GZIP_MARK):
-            content = read_stream(gzip.GzipFile(fileobj=io.BytesIO(content)), str(path))
         circuits = (
             qpy.load(io.BytesIO(content)) if content.startswith(_QPY_MARK) else [_parse_qasm(content, path)]
         )
